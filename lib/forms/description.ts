@@ -1,0 +1,35 @@
+/** A form that continues the session, as it was sent to the browser. Stored with the page, so it is plain JSON. */
+export interface FormDescription {
+  id?: string;
+  name?: string;
+  /** In document order, those joined by a `form` attribute included. */
+  controls: Control[];
+}
+
+export interface Control {
+  /**
+   * An `input`'s type in lower case (`text` if missing or unknown), `textarea`, `select`, or `anchor` for a submit
+   * anchor. A `button` that submits is `submit`. Controls that never send anything are not described.
+   */
+  type: string;
+  /** The name that the author wrote; empty for a button with none. */
+  name: string;
+  /** The name in the page, where a button was renamed because its own would not show that it was pressed. */
+  sentAs?: string;
+  /** Of a radio button or checkbox (`on` if it has none); of a number or date control, as its step base. */
+  value?: string;
+  /** The values of a `select`'s options that are not disabled. */
+  options?: string[];
+  multiple?: true;
+  /** By its own attribute or by a `fieldset` around it. */
+  disabled?: true;
+  readonly?: true;
+  required?: true;
+  formnovalidate?: true;
+  minlength?: string;
+  maxlength?: string;
+  pattern?: string;
+  min?: string;
+  max?: string;
+  step?: string;
+}

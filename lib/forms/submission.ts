@@ -1,0 +1,53 @@
+/** What a request carried, in order, before §5's rules are applied. */
+export type Submission = [name: string, value: string | SentFile][];
+
+export interface SentFile {
+  /** Empty, with no bytes, for a file control that was left untouched. */
+  filename: string;
+  /** Empty if the part declared none. */
+  contentType: string;
+  /** An encoding that decodes `bytes` without loss. */
+  charset: string;
+  bytes: Buffer;
+}
+
+/** A submission after §5's rules. It goes into the journal as JSON, and is all that `Fields` needs. */
+export interface Answer {
+  /**
+   * In the order sent. `null` is a radio group or single select with nothing chosen, and `false` a file control with
+   * no file.
+   */
+  values: [name: string, value: string | UploadRecord | null | false][];
+  /** The name of the pressed button, if one was. */
+  submit?: string;
+  /** Where an image button was clicked. */
+  click?: [x: number, y: number];
+  /** Which of the page's forms was sent, if not the first. */
+  form?: number;
+  /** The pressed button had `formnovalidate`. */
+  skipped?: true;
+}
+
+/** An upload whose content is stored beside the journal, under the name `blob`. */
+export interface UploadRecord {
+  blob: string;
+  filename: string;
+  contentType: string;
+  charset: string;
+  size: number;
+}
+
+/** How `Fields` and file handles reach the content of one thread's uploads. */
+export interface UploadSource {
+  /** The thread's key in the store, which a stored handle keeps. Empty for a page, whose uploads are never stored. */
+  readonly thread: string;
+  /** The content, decoded by its charset. In a session this may throw to have the engine fetch it: do not catch. */
+  text(upload: UploadRecord): string;
+  bytes(upload: UploadRecord): Promise<Buffer>;
+}
+
+/** Why an answer was refused. Without `field`, it concerns the whole form. */
+export interface Problem {
+  field?: string;
+  message: string;
+}

@@ -1,0 +1,38 @@
+/** Every bound on what a visitor or a thread may use. A value exactly at a limit passes. */
+export interface Limits {
+  /** Bytes of text in one submission: a urlencoded body, or the names and values of a multipart one. */
+  textBytes: number;
+  /** Fields in one submission. */
+  fields: number;
+  /** Bytes in one uploaded file. */
+  fileBytes: number;
+  /** Files in one submission. */
+  files: number;
+  /** Bytes of uploads that one thread holds. */
+  threadUploadBytes: number;
+  /** Bytes of uploads and threads' files in the whole store. */
+  storeUploadBytes: number;
+  /** Entries in one thread's journal. */
+  journalEntries: number;
+  /** Bytes in one thread's journal. */
+  journalBytes: number;
+  /** Seconds that one step, or the code gaps of one page, may take. */
+  stepSeconds: number;
+  /** Bytes that this node's cache of live threads may hold, uploads included. 0 turns the cache off. */
+  cacheBytes: number;
+}
+
+const MB = 1024 * 1024;
+
+export const defaultLimits: Readonly<Limits> = {
+  textBytes: 2 * MB,
+  fields: 10_000,
+  fileBytes: 25 * MB,
+  files: 20,
+  threadUploadBytes: 100 * MB,
+  storeUploadBytes: 2048 * MB,
+  journalEntries: 10_000,
+  journalBytes: 16 * MB,
+  stepSeconds: 600,
+  cacheBytes: 64 * MB,
+};
