@@ -19,7 +19,7 @@ function importRule(folder, allowed) {
   const barred = folders.filter((other) => other !== folder && !allowed.includes(other));
   const sources = [`^(\\.\\.\\x2f)+(${barred.join('|')})\\x2f`];
   if (folder !== 'examples') sources.push('^jwig(\\x2f|$)');
-  if (folder === 'lib') sources.push('^(ioredis|express|node:https?)$');
+  if (folder === 'lib') sources.push('^(ioredis|express)$');
   const importing = ':matches(ImportDeclaration, ImportExpression, ExportNamedDeclaration, ExportAllDeclaration)';
   return {
     files: [`${folder}/**`],
