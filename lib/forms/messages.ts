@@ -1,0 +1,74 @@
+/**
+ * What visitors are told when an answer is refused. Replace any of them with the `messages` option of `jwig` or of
+ * `show`. A word in braces stands for a figure or a name, and may be moved or left out.
+ */
+export const defaultMessages = {
+  summary: 'Please correct the following',
+  attached: 'Attached: {filename}',
+
+  required: 'Fill in this field',
+  choose: 'Choose an option',
+  tick: 'Tick this box to continue',
+  chooseFile: 'Choose a file',
+  notOffered: 'Choose one of the options that are offered',
+  notAllowed: 'That choice does not go with your other answers',
+  unexpected: 'The form was sent with something that this page does not offer: check it and send it again',
+
+  format: 'Enter a value in the expected format',
+  formatFile: 'Choose a file of the expected kind',
+  invalid: 'This answer is not accepted',
+  invalidForm: 'These answers do not go together',
+  leaveEmpty: 'Leave this field empty',
+  oneOf: 'Enter one of: {values}',
+  exactly: 'Enter {value}',
+  wholeNumber: 'Enter a whole number from {min} to {max}',
+  paddedNumber: 'Enter a number from {min} to {max}, with {count} digits',
+  digits: 'Enter {count} digits',
+  digitsBetween: 'Enter {min} to {max} digits',
+  onlyDigits: 'Enter digits only',
+  length: 'Enter {count} characters',
+  lengthBetween: 'Enter {min} to {max} characters',
+  minLength: 'Enter at least {min} characters',
+  maxLength: 'Enter at most {max} characters',
+  same: 'Enter the same value in both fields',
+  below: 'Enter a value below {max}',
+  increasing: 'Enter values that go from lower to higher',
+  count: 'Choose {count}',
+  countBetween: 'Choose {min} to {max}',
+  minCount: 'Choose at least {min}',
+  maxCount: 'Choose at most {max}',
+
+  email: 'Enter an email address, such as name@example.com',
+  url: 'Enter a web address, such as https://example.com',
+  number: 'Enter a number',
+  date: 'Enter a date, such as 2030-12-31',
+  time: 'Enter a time, such as 13:45',
+  dateTime: 'Enter a date and a time, such as 2030-12-31T13:45',
+  month: 'Enter a month, such as 2030-12',
+  week: 'Enter a week, such as 2030-W52',
+  color: 'Enter a colour, such as #336699',
+  between: 'Enter a value from {min} to {max}',
+  min: 'Enter {min} or more',
+  max: 'Enter {max} or less',
+  earliest: 'Enter {min} or later',
+  latest: 'Enter {max} or earlier',
+  whole: 'Enter a whole number',
+  step: 'Enter a value in steps of {step}',
+
+  statusGreen: 'Valid',
+  statusYellow: 'Incomplete',
+  statusRed: 'Not valid',
+  complete: 'Complete this field',
+};
+
+export type Messages = typeof defaultMessages;
+
+/** Gives the text for a key, with its placeholders filled in. */
+export type Wording = (key: keyof Messages, values?: Record<string, string | number | bigint>) => string;
+
+export function createWording(messages: Partial<Messages> | undefined): Wording {
+  return (key, values = {}) =>
+    (messages?.[key] ?? defaultMessages[key]).replace(/\{(\w+)\}/g, (placeholder, name: string) =>
+      Object.hasOwn(values, name) ? String(values[name]) : placeholder,
+    );
+}
