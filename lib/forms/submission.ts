@@ -20,6 +20,8 @@ export interface Answer {
   values: [name: string, value: string | UploadRecord | null | false][];
   /** The name of the pressed button, if one was. */
   submit?: string;
+  /** The pressed button's own value, where a field has the same name: in `values` it would pass for the field's. */
+  buttonValue?: string;
   /** Where an image button was clicked. */
   click?: [x: number, y: number];
   /** Which of the page's forms was sent, if not the first. */

@@ -1,0 +1,131 @@
+import { asFileDetail, isSubmitName } from './derived-names.js';
+import type { Control, FormDescription } from './description.js';
+import { append, coordinateName, rolesOf, type ButtonSignal, type Roles } from './roles.js';
+import type { Answer, SentFile, Submission, UploadRecord } from './submission.js';
+
+export interface ReadAnswerOptions {
+  formIndex?: number;
+  /** Names the content of the submission's `index`th file in the store. */
+  nameBlob(bytes: Buffer, index: number): string;
+  /** Uploads from an earlier showing of the page. They stand in for a file control that was left untouched. */
+  kept?: [name: string, upload: UploadRecord][];
+}
+
+/**
+ * Applies §5's rules to what a browser sent. `form` is undefined for the request that starts a thread. `blobs` holds
+ * the content of the new uploads, by the names that the answer gives them.
+ */
+export function readAnswer(
+  submission: Submission,
+  form: FormDescription | undefined,
+  options: ReadAnswerOptions,
+): { answer: Answer; blobs: Map<string, Buffer> } {
+  const roles = rolesOf(form);
+  const answer: Answer = { values: [] };
+  const blobs = new Map<string, Buffer>();
+  const fileNames = namesOfFiles(submission, roles);
+  let pressed: Control | undefined;
+  let fileCount = 0;
+
+  for (const [name, value] of submission) {
+    const controls = roles.fields.get(name);
+    const signal = controls ? undefined : roles.buttons.get(name);
+    if (signal) {
+      pressed ??= signal.button;
+      if (signal.button === pressed) notePress(answer, signal, typeof value === 'string' ? value : '', roles);
+    } else if (controls ? !couldSend(controls, value) : posesAsDerived(name, fileNames, form)) {
+      continue;
+    } else if (typeof value === 'string') {
+      answer.values.push([name, value]);
+    } else if (isUntouched(value)) {
+      answer.values.push([name, false]);
+    } else {
+      const { bytes, filename, contentType, charset } = value;
+      const blob = options.nameBlob(bytes, fileCount++);
+      blobs.set(blob, bytes);
+      answer.values.push([name, { blob, filename, contentType, charset, size: bytes.length }]);
+    }
+  }
+
+  addUnanswered(answer, roles);
+  if (options.kept?.length) restoreKept(answer, options.kept);
+  if (options.formIndex) answer.form = options.formIndex;
+  return { answer, blobs };
+}
+
+export function uploadsOf(answer: Answer): [name: string, upload: UploadRecord][] {
+  return answer.values.filter((entry): entry is [string, UploadRecord] => isUpload(entry[1]));
+}
+
+export function isUpload(value: Answer['values'][number][1]): value is UploadRecord {
+  return typeof value === 'object' && value !== null;
+}
+
+function isUntouched(file: SentFile): boolean {
+  return file.filename === '' && file.bytes.length === 0;
+}
+
+function isFileControl(control: Control): boolean {
+  return control.type === 'file';
+}
+
+function namesOfFiles(submission: Submission, roles: Roles): Set<string> {
+  const names = new Set<string>();
+  for (const [name, controls] of roles.fields) if (controls.some(isFileControl)) names.add(name);
+  for (const [name, value] of submission) if (typeof value !== 'string') names.add(name);
+  return names;
+}
+
+/** A file in a text field would get past the checks on text, and text in a file control past those on files. */
+function couldSend(controls: Control[], value: string | SentFile): boolean {
+  return controls.some((control) => isFileControl(control) === (typeof value !== 'string'));
+}
+
+function posesAsDerived(name: string, fileNames: Set<string>, form: FormDescription | undefined): boolean {
+  // A form that is not ours may well have a button called "submit". `argList` shows it; `receive` never does.
+  if (isSubmitName(name)) return form !== undefined;
+  const file = fileNames.size > 0 ? asFileDetail(name) : undefined;
+  return file !== undefined && fileNames.has(file.control);
+}
+
+function notePress(answer: Answer, { button, axis, skips }: ButtonSignal, value: string, roles: Roles): void {
+  const isRepeat = answer.submit !== undefined && !axis;
+  if (isRepeat) return;
+  answer.submit = button.name;
+  if (skips) answer.skipped = true;
+  if (axis) {
+    answer.click ??= [0, 0];
+    answer.click[axis === 'x' ? 0 : 1] = Number.parseInt(value, 10) | 0;
+  }
+  if (!button.name) return;
+  const name = axis ? coordinateName(button.name, axis) : button.name;
+  if (!roles.fields.has(name)) answer.values.push([name, value]);
+  else if (!axis) answer.buttonValue = value;
+}
+
+/** Browsers send nothing for a choice that was not made, but §5 gives it a value. */
+function addUnanswered(answer: Answer, roles: Roles): void {
+  let sent: Set<string> | undefined;
+  for (const [name, controls] of roles.fields) {
+    const control = controls.find(hasValueWhenUnanswered);
+    if (!control) continue;
+    sent ??= new Set(answer.values.map((entry) => entry[0]));
+    if (!sent.has(name)) answer.values.push([name, isFileControl(control) ? false : null]);
+  }
+}
+
+function hasValueWhenUnanswered({ type, multiple, disabled }: Control): boolean {
+  return !disabled && (type === 'radio' || type === 'file' || (type === 'select' && !multiple));
+}
+
+function restoreKept(answer: Answer, kept: [string, UploadRecord][]): void {
+  const standIns = new Map<string, Answer['values']>();
+  for (const entry of kept) append(standIns, entry[0], entry);
+  for (const [name] of uploadsOf(answer)) standIns.delete(name);
+  answer.values = answer.values.flatMap((entry) => {
+    const uploads = entry[1] === false ? standIns.get(entry[0]) : undefined;
+    if (!uploads) return [entry];
+    standIns.delete(entry[0]);
+    return uploads;
+  });
+}

@@ -1,0 +1,59 @@
+import { Readable } from 'node:stream';
+import type { UploadRecord, UploadSource } from './submission.js';
+
+let create: (record: UploadRecord, source: UploadSource) => UploadedFile;
+let open: (file: UploadedFile) => { thread: string; record: UploadRecord };
+
+/**
+ * A file that a visitor uploaded. The handle is small and can be kept in a variable, returned from a step or carried
+ * over a `restart`. The content stays in the store for as long as the thread lives.
+ */
+export class UploadedFile {
+  /** As the visitor's browser gave it, without any folders. */
+  readonly filename: string;
+  /** As the browser claimed it, without parameters. Empty if it claimed none. */
+  readonly contentType: string;
+  /** An encoding that turns the content into a string and back without loss. */
+  readonly charset: string;
+  /** In bytes. */
+  readonly size: number;
+  readonly #record: UploadRecord;
+  readonly #source: UploadSource;
+
+  // The codec needs both, and neither belongs in the public type.
+  static {
+    create = (record, source) => new UploadedFile(record, source);
+    open = (file) => ({ thread: file.#source.thread, record: file.#record });
+  }
+
+  private constructor(record: UploadRecord, source: UploadSource) {
+    this.filename = record.filename;
+    this.contentType = record.contentType;
+    this.charset = record.charset;
+    this.size = record.size;
+    this.#record = record;
+    this.#source = source;
+  }
+
+  /** A copy of the content. In a session, call it inside a step. */
+  async bytes(): Promise<Buffer> {
+    return Buffer.from(await this.#source.bytes(this.#record));
+  }
+
+  /** The content, fetched when the stream is first read. In a session, call it inside a step. */
+  stream(): Readable {
+    return Readable.from(this.#content(), { objectMode: false });
+  }
+
+  async *#content(): AsyncGenerator<Buffer> {
+    yield await this.bytes();
+  }
+}
+
+export function storeUpload(file: UploadedFile): { thread: string; record: UploadRecord } {
+  return open(file);
+}
+
+export function reviveUpload(record: UploadRecord, source: UploadSource): UploadedFile {
+  return create(record, source);
+}
