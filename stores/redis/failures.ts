@@ -1,0 +1,32 @@
+import { StoreException } from '../../lib/exceptions.js';
+
+const EXPLANATIONS: Record<string, string> = {
+  OOM: 'it has reached maxmemory',
+  READONLY: 'it is a replica, or a failover is under way',
+  MISCONF: 'it cannot write to its disk',
+  NOREPLICAS: 'it has too few replicas to accept a write',
+  LOADING: 'it is still loading its data',
+  BUSY: 'it is busy with another script',
+  NOAUTH: 'it wants a password',
+  WRONGPASS: 'the user name or password is wrong',
+  NOPERM: 'its ACL denies a command or a key that the store needs',
+  WRONGTYPE: "another program has written under the store's prefix",
+  CLUSTERDOWN: 'the cluster is down',
+  TRYAGAIN: 'a slot is being migrated',
+  ECONNREFUSED: 'nothing is listening at its address',
+  ENOTFOUND: 'its host name is unknown',
+};
+const KNOWN_CODE = new RegExp(`\\b(${Object.keys(EXPLANATIONS).join('|')})\\b`);
+
+/** Only a code is passed on, and no `cause`: ioredis attaches the command's arguments, and Redis may quote them. */
+export function explain(error: unknown): string {
+  const { code, name, message = String(error) } = Object(error) as Partial<NodeJS.ErrnoException>;
+  const known = KNOWN_CODE.exec(`${code} ${message}`)?.[1];
+  if (known) return `${EXPLANATIONS[known]} (${known})`;
+  if (/connection is closed|max retries|isn't writeable/i.test(message)) return 'the connection is closed';
+  return `it reported an error (${code ?? name ?? 'ERR'})`;
+}
+
+export function redisFailure(error: unknown): StoreException {
+  return new StoreException(`Redis could not serve the store: ${explain(error)}.`);
+}

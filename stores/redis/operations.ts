@@ -1,0 +1,166 @@
+import type { RecordsChange, StoredPage, StoredRecord, StoredThread, ThreadChange } from '../../lib/store.js';
+import { fromLossless, toLossless } from '../lossless-text.js';
+import type { Operation } from './batcher.js';
+import type { Bucket } from './keys.js';
+
+/** A client with `stringNumbers` gives integers as strings. */
+type Integer = number | string;
+type PageReply = [] | [state: string, head: string, page: string];
+type ThreadReply = [] | [state: string, head: string, offset: Integer, entries: string[]];
+type RecordReply = [] | [revision: Buffer, value: Buffer];
+
+const FOREVER_MS = 2 ** 50;
+
+/** JSON has no infinity, and Redis wants whole numbers. */
+export function whole(number: number): number {
+  return Math.max(-FOREVER_MS, Math.min(Math.floor(number), FOREVER_MS));
+}
+
+const isTrue = (reply: Integer) => Number(reply) === 1;
+
+export function readPage(bucket: Bucket, key: string): Operation<PageReply, StoredPage | undefined> {
+  return { name: 'readPage', keys: [bucket.thread + key], decode: decodePage };
+}
+
+function decodePage(reply: PageReply): StoredPage | undefined {
+  if (reply.length === 0) return undefined;
+  const [state, head, page] = reply;
+  return { revision: state.slice(0, state.indexOf(' ')), head: fromLossless(head), page: fromLossless(page) };
+}
+
+export function readThread(
+  bucket: Bucket,
+  key: string,
+  known?: { epoch: number; length: number },
+): Operation<ThreadReply, StoredThread | undefined> {
+  const parameters = known ? [known.epoch, known.length] : [0, 0];
+  return { name: 'readThread', keys: [bucket.thread + key], parameters, decode: decodeThread };
+}
+
+function decodeThread(reply: ThreadReply): StoredThread | undefined {
+  if (reply.length === 0) return undefined;
+  const [state, head, offset, entries] = reply;
+  const [revision, epoch] = state.split(' ', 2);
+  return {
+    revision: revision!,
+    head: fromLossless(head),
+    epoch: Number(epoch),
+    offset: Number(offset),
+    entries: entries.map(fromLossless),
+  };
+}
+
+export function commitThread(bucket: Bucket, key: string, change: ThreadChange): Operation<Integer, boolean> {
+  const { head, page, append = [], blobs } = change;
+  const keys = [bucket.thread + key, bucket.due];
+  const values: (string | Buffer)[] = [];
+  if (head !== undefined) values.push(toLossless(head));
+  if (page !== undefined) values.push(toLossless(page));
+  for (const entry of append) values.push(toLossless(entry));
+  const puts = blobs ? addWrites(values, blobs) : 0;
+  if (blobs?.size) keys.push(bucket.blobs + key, bucket.bytes);
+  const parameters = [
+    key,
+    change.expected ?? false,
+    change.revision,
+    whole(change.dueInMs),
+    head !== undefined,
+    page !== undefined,
+    change.truncate ?? false,
+    append.length,
+    puts,
+    (blobs?.size ?? 0) - puts,
+  ];
+  return { name: 'commitThread', keys, parameters, values, decode: isTrue };
+}
+
+/** Adds the name and bytes of each put, then the name of each removal, and returns the number of puts. */
+function addWrites(values: (string | Buffer)[], writes: ReadonlyMap<string, Buffer | null>): number {
+  const before = values.length;
+  for (const [name, bytes] of writes) if (bytes) values.push(toLossless(name), bytes);
+  const puts = (values.length - before) / 2;
+  for (const [name, bytes] of writes) if (!bytes) values.push(toLossless(name));
+  return puts;
+}
+
+export function removeThread(bucket: Bucket, key: string, expected: string): Operation<Integer, boolean> {
+  const keys = [bucket.thread + key, bucket.due, bucket.blobs + key, bucket.bytes];
+  return { name: 'removeThread', keys, parameters: [key, expected], decode: isTrue };
+}
+
+/** Gives only the size of a blob that is larger than `atMost`. */
+export function readBlob(
+  bucket: Bucket,
+  key: string,
+  name: string,
+  atMost: number,
+): Operation<[Integer, Buffer?], { size: number; bytes: Buffer | undefined }> {
+  return {
+    name: 'readBlob',
+    keys: [bucket.blobs + key],
+    parameters: [atMost],
+    values: [toLossless(name)],
+    binary: true,
+    replyBytes: atMost,
+    decode: ([size, bytes]) => ({ size: Number(size), bytes }),
+  };
+}
+
+export function blobBytes(buckets: readonly Bucket[]): Operation<Integer, number> {
+  return { name: 'blobBytes', keys: buckets.map(({ bytes }) => bytes), parameters: [buckets.length], decode: Number };
+}
+
+export function dueThreads(buckets: readonly Bucket[], limit: number, aheadMs: number) {
+  return {
+    name: 'dueThreads',
+    keys: buckets.map(({ due }) => due),
+    parameters: [buckets.length, Math.min(Math.floor(limit), 2 ** 31), whole(aheadMs)],
+    decode: (members: string[]) => members.map(decodeMember),
+  };
+}
+
+export function scanThreads(bucket: Bucket, cursor: string) {
+  return {
+    name: 'scanThreads',
+    keys: [bucket.due],
+    parameters: [cursor],
+    decode: ([next, membersAndScores]: [string, string[]]) => ({
+      next,
+      keys: membersAndScores.filter((_, index) => index % 2 === 0).map((member) => decodeMember(member).key),
+    }),
+  };
+}
+
+function decodeMember(member: string) {
+  const space = member.lastIndexOf(' ');
+  return { key: member.slice(0, space), revision: member.slice(space + 1) };
+}
+
+export function readRecords(
+  records: string,
+  names: readonly string[],
+): Operation<RecordReply[], (StoredRecord | undefined)[]> {
+  return {
+    name: 'readRecords',
+    keys: [records],
+    parameters: [names.length],
+    values: names.map(toLossless),
+    binary: true,
+    decode: (found) => found.map(([revision, value]) => revision && { revision: revision.toString(), value: value! }),
+  };
+}
+
+export function recordNames(records: string): Operation<string[], string[]> {
+  return { name: 'recordNames', keys: [records], decode: (names) => names.map(fromLossless) };
+}
+
+export function commitRecords(
+  { records, applied }: { records: string; applied: string },
+  { expected, revision, writes }: RecordsChange,
+): Operation<Integer, boolean> {
+  const values: (string | Buffer)[] = [];
+  for (const [name, wanted] of expected) values.push(toLossless(name), wanted ?? '');
+  const puts = addWrites(values, writes);
+  const parameters = [revision, expected.size, puts, writes.size - puts];
+  return { name: 'commitRecords', keys: [records, applied], parameters, values, decode: isTrue };
+}
