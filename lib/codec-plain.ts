@@ -1,0 +1,35 @@
+/** Whether JSON gives the value back exactly, down to which objects are one and the same. */
+export function survivesJson(value: unknown, seen?: Set<object>): boolean {
+  if (typeof value === 'string' || typeof value === 'boolean' || value === null) return true;
+  if (typeof value === 'number') return Number.isFinite(value) && !Object.is(value, -0);
+  if (typeof value !== 'object') return false;
+
+  seen ??= new Set();
+  if (seen.has(value)) return false;
+  seen.add(value);
+
+  const prototype: unknown = Object.getPrototypeOf(value);
+  if (prototype === Array.prototype) {
+    // Unlike every(), this loop meets the holes of a sparse array.
+    for (const item of value as unknown[]) if (!survivesJson(item, seen)) return false;
+    return true;
+  }
+  if (prototype !== Object.prototype || hasSymbolKeys(value)) return false;
+  for (const key in value) if (!survivesJson((value as Record<string, unknown>)[key], seen)) return false;
+  return true;
+}
+
+export function hasSymbolKeys(value: object): boolean {
+  return Object.getOwnPropertySymbols(value).some((key) => Object.prototype.propertyIsEnumerable.call(value, key));
+}
+
+/** By name and not by identity, because test runners and `node:vm` have built-in classes of their own. */
+export function className(value: object): string | undefined {
+  return (Object.getPrototypeOf(value) as { constructor?: { name?: string } } | null)?.constructor?.name;
+}
+
+export function isPlainObject(value: unknown): value is Record<string, unknown> {
+  if (typeof value !== 'object' || value === null) return false;
+  const prototype: unknown = Object.getPrototypeOf(value);
+  return prototype === null || Object.getPrototypeOf(prototype) === null;
+}

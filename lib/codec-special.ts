@@ -1,0 +1,120 @@
+import { type ClassTable, defineField } from './codec-classes.js';
+import { type Entries, errorFields, errorParts, instantiateError, isError, knownErrorName } from './codec-errors.js';
+import { className, hasSymbolKeys, isPlainObject } from './codec-plain.js';
+import { StoreException } from './exceptions.js';
+import { reviveUpload, storeUpload, UploadedFile, type UploadSource } from './forms/upload.js';
+import { reviveXml, storeXml } from './xml/stored.js';
+import { Xml } from './xml/xml.js';
+
+/** The stored form of what devalue does not handle by itself. */
+export type Special =
+  | [kind: 'buffer', base64: string]
+  | [kind: 'xml', json: string]
+  | [kind: 'upload', thread: string, json: string]
+  | [kind: 'dropped']
+  | Composite;
+
+/** `contents` are the items of a Map or a Set, or the parts of an error that are not enumerable. */
+type Composite = [kind: 'instance' | 'error' | 'object', name: string, fields: Entries, contents: unknown[]];
+
+export class Unstorable extends Error {
+  readonly value: unknown;
+
+  constructor(value: unknown, what: string) {
+    super(what);
+    this.value = value;
+  }
+}
+
+const LEFT_TO_DEVALUE =
+  /^(Array|Map|Set|RegExp|URL|URLSearchParams|ArrayBuffer|DataView|(Big)?(Int|Uint|Float)\d+(Clamped)?Array)$/;
+
+/** `undefined` leaves the value to devalue. */
+export function toSpecial(value: unknown, classes: ClassTable): Special | undefined {
+  if (typeof value === 'function' || typeof value === 'symbol') throw new Unstorable(value, `a ${typeof value}`);
+  if (typeof value !== 'object' || value === null) return undefined;
+
+  const registered = classes.nameOf(value);
+  if (registered !== undefined) {
+    const fields = Object.entries(value);
+    return ['instance', registered, fields, contentsOf(value, fields)];
+  }
+  if (value instanceof Xml) return ['xml', xmlText(value)];
+  if (isPlainObject(value)) {
+    if (hasSymbolKeys(value)) throw new Unstorable(value, 'an object with a symbol as a key');
+    // devalue refuses this key, which a visitor can put into any dictionary.
+    if (!Object.hasOwn(value, '__proto__')) return undefined;
+    return ['object', Object.getPrototypeOf(value) ? 'Object' : 'null', Object.entries(value), []];
+  }
+  if (Buffer.isBuffer(value)) return ['buffer', value.toString('base64')];
+  if (value instanceof UploadedFile) {
+    const { thread, record } = storeUpload(value);
+    return ['upload', thread, JSON.stringify(record)];
+  }
+  if (isError(value)) {
+    const fields = errorFields(value);
+    return ['error', knownErrorName(value), fields, errorParts(value, fields)];
+  }
+
+  const name = className(value);
+  const tag = Object.prototype.toString.call(value).slice('[object '.length, -1);
+  // Fake timers make every date an instance of a subclass.
+  if (tag === 'Date') return undefined;
+  if (name === tag && LEFT_TO_DEVALUE.test(tag)) return undefined;
+  if (value instanceof Promise) throw new Unstorable(value, 'a promise (is an await missing?)');
+  throw new Unstorable(value, `an instance of ${name || 'a class'}, which is not in the classes option`);
+}
+
+function contentsOf(instance: object, fields: Entries): unknown[] {
+  if (isError(instance)) return errorParts(instance, fields);
+  return instance instanceof Map || instance instanceof Set ? [...(instance as Iterable<unknown>)] : [];
+}
+
+function xmlText(document: Xml): string {
+  try {
+    return JSON.stringify(storeXml(document));
+  } catch (error) {
+    throw new Unstorable(document, `a document that cannot be stored (${(error as Error).message})`);
+  }
+}
+
+export function createReviver(classes: ClassTable, uploadsOf: (thread: string) => UploadSource) {
+  // Within a cycle devalue revives a value twice: first when its stored form is half read, then when it is whole.
+  const begun = new WeakMap<Composite, object>();
+
+  function instantiate([kind, name]: Composite): object {
+    if (kind === 'instance') return classes.instantiate(name);
+    if (kind === 'error') return instantiateError(name);
+    return name === 'null' ? (Object.create(null) as object) : {};
+  }
+
+  return function revive(special: Special): unknown {
+    switch (special[0]) {
+      case 'buffer':
+        return Buffer.from(special[1], 'base64');
+      case 'xml':
+        return reviveXml(JSON.parse(special[1]) as Parameters<typeof reviveXml>[0]);
+      case 'upload':
+        return reviveUpload(JSON.parse(special[2]) as Parameters<typeof reviveUpload>[0], uploadsOf(special[1]));
+      case 'dropped':
+        return undefined;
+      case 'instance':
+      case 'error':
+      case 'object': {
+        const target = begun.get(special) ?? instantiate(special);
+        if (3 in special) fill(target, special);
+        else begun.set(special, target);
+        return target;
+      }
+      default:
+        throw new StoreException('A stored value was written by a newer release of jwig. Upgrade this node.');
+    }
+  };
+}
+
+function fill(target: object, [, , fields, contents]: Composite): void {
+  for (const [key, value] of fields) defineField(target, key, value);
+  if (target instanceof Set) for (const item of contents) Set.prototype.add.call(target, item);
+  else if (target instanceof Map) for (const entry of contents as Entries) Map.prototype.set.apply(target, entry);
+  else for (const [key, value] of contents as Entries) defineField(target, key, value, false);
+}

@@ -1,0 +1,117 @@
+import { parse, stringify } from 'devalue';
+import { type Classes, ClassTable, defineField } from './codec-classes.js';
+import { fingerprintOf } from './codec-fingerprint.js';
+import { pathTo } from './codec-path.js';
+import { survivesJson } from './codec-plain.js';
+import { createReviver, type Special, toSpecial, Unstorable } from './codec-special.js';
+import { JwigException, ReplayException, StoreException } from './exceptions.js';
+import type { UploadSource } from './forms/upload.js';
+
+export type { Classes };
+
+export interface CodecOptions {
+  classes?: Classes | undefined;
+  uploadsOf: (thread: string) => UploadSource;
+}
+
+/** Turns results, errors and shared data into text for the store, and back. */
+export interface Codec {
+  /** Throws a `ReplayException` with the path to a part that cannot be stored. The path begins with `root`. */
+  encode(value: unknown, root?: string): string;
+  decode(text: string): unknown;
+  /** Never fails: the parts that cannot be stored come back as `undefined`. */
+  encodeThrown(error: unknown): string;
+  /** A digest that does not depend on the order of object keys. Throws as `encode` does. */
+  fingerprint(value: unknown): string;
+  readonly classes: ClassTable;
+}
+
+// The first character of a stored value names its format. A new format takes a new letter.
+const JSON_FORMAT = 'j';
+const DEVALUE_FORMAT = 'd';
+
+const operations = {
+  // A view is stored without the rest of its buffer, which may be a pool that holds other requests' bytes.
+  viewInfo({ buffer, byteOffset, byteLength }: ArrayBufferView) {
+    const own = new Uint8Array(buffer, byteOffset, byteLength).slice().buffer;
+    return { buffer: own, byteOffset: 0, byteLength, length: byteLength, bufferByteLength: byteLength };
+  },
+};
+
+export function createCodec(options: CodecOptions): Codec {
+  const classes = new ClassTable(options.classes);
+  const revivers = { jwig: createReviver(classes, options.uploadsOf) };
+
+  function strictly(value: unknown): Special | undefined {
+    return toSpecial(value, classes);
+  }
+
+  function leniently(value: unknown): Special | undefined {
+    try {
+      return toSpecial(value, classes);
+    } catch {
+      return ['dropped'];
+    }
+  }
+
+  function encode(value: unknown, root = 'value'): string {
+    try {
+      return survivesJson(value) ? JSON_FORMAT + JSON.stringify(value) : withDevalue(value, strictly);
+    } catch (error) {
+      if (error instanceof Unstorable) {
+        throw new ReplayException(`Cannot store ${root}${pathTo(value, error.value)}: it is ${error.message}.`);
+      }
+      throw new ReplayException(`Cannot store ${root}: it is nested too deeply, or a getter in it threw.`, {
+        cause: error,
+      });
+    }
+  }
+
+  function decode(text: string): unknown {
+    try {
+      if (text[0] === JSON_FORMAT) return JSON.parse(text.slice(1));
+      if (text[0] === DEVALUE_FORMAT) return parse(text.slice(1), revivers);
+    } catch (error) {
+      // The parser's own message is not passed on, since it quotes the text.
+      throw error instanceof JwigException ? error : new StoreException('A stored value is damaged.');
+    }
+    throw new StoreException(
+      'A stored value is damaged, or was written by a newer release of jwig than this node has.',
+    );
+  }
+
+  function encodeThrown(error: unknown): string {
+    try {
+      // Dropping the whole of what was thrown would leave nothing to report.
+      return withDevalue(error, (value) => (value === error ? strictly(value) : leniently(value)));
+    } catch {
+      return encode(bareError(error));
+    }
+  }
+
+  function fingerprint(value: unknown): string {
+    encode(value, 'input');
+    return fingerprintOf(value, classes, encode);
+  }
+
+  return { encode, decode, encodeThrown, fingerprint, classes };
+}
+
+function withDevalue(value: unknown, reduce: (value: unknown) => Special | undefined): string {
+  const text = stringify(value, { jwig: reduce }, { operations });
+  // Half a surrogate pair would not survive the store's UTF-8.
+  return DEVALUE_FORMAT + text.replace(/\p{Surrogate}/gu, (half) => `\\u${half.charCodeAt(0).toString(16)}`);
+}
+
+function bareError(thrown: unknown): Error {
+  const error = new Error('Something was thrown that cannot be stored.');
+  for (const part of ['name', 'message', 'code', 'stack']) {
+    try {
+      const value = typeof thrown === 'object' ? (thrown as Record<string, unknown>)[part] : undefined;
+      if (typeof value === 'string' || typeof value === 'number') defineField(error, part, value, part === 'code');
+    } catch {
+      // A getter threw; the other parts may still be there.
+    }
+  }
+  return error;
+}

@@ -1,0 +1,57 @@
+import type { RecordsChange, Store, StoredRecord } from '../store.js';
+import { randomToken } from '../tokens.js';
+
+/** Holds the highest version that has written. Its revision also changes whenever a field's record comes or goes. */
+export const META = 'meta';
+export const TURN = 'turn';
+export const SNAPSHOT = 'snapshot';
+export const FIELD = 'field:';
+export const THREAD = 'thread:';
+
+export type Writes = Map<string, Buffer | null>;
+
+/** Records as they were at one instant. A name that maps to `undefined` was read, and is absent. */
+export interface Reading {
+  records: ReadonlyMap<string, StoredRecord | undefined>;
+  /** Whether every stored field is among the records. */
+  complete: boolean;
+}
+
+/** The records of one service's shared data. */
+export class DataRecords {
+  readonly #store: Store;
+  readonly #space: string;
+  readonly #onFault: (error: unknown) => void;
+
+  constructor(store: Store, service: string, onFault: (error: unknown) => void) {
+    this.#store = store;
+    this.#space = `data:${service}`;
+    this.#onFault = onFault;
+  }
+
+  async read(names: readonly string[]): Promise<Reading> {
+    const found = await this.#watch(this.#store.readRecords(this.#space, names));
+    return { records: new Map(names.map((name, index) => [name, found[index]])), complete: false };
+  }
+
+  /** Also reads every field. Not `complete` if one came or went meanwhile. `names` must hold META. */
+  async readWithAllFields(names: readonly string[]): Promise<Reading> {
+    const before = await this.read([META]);
+    const stored = await this.#watch(this.#store.recordNames(this.#space));
+    const { records } = await this.read([...new Set([...names, ...stored.filter((name) => name.startsWith(FIELD))])]);
+    return { records, complete: records.get(META)?.revision === before.records.get(META)?.revision };
+  }
+
+  commit(expected: RecordsChange['expected'], writes: Writes, revision = randomToken()): Promise<boolean> {
+    return this.#watch(this.#store.commitRecords(this.#space, { expected, revision, writes }));
+  }
+
+  async #watch<T>(call: Promise<T>): Promise<T> {
+    try {
+      return await call;
+    } catch (error) {
+      this.#onFault(error);
+      throw error;
+    }
+  }
+}

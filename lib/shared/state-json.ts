@@ -1,0 +1,75 @@
+import { stepTo } from '../codec-path.js';
+import { isPlainObject } from '../codec-plain.js';
+import type { Codec } from '../codec.js';
+import { IOException } from '../exceptions.js';
+import { DELETED, type FieldTexts } from './draft.js';
+import { fromReadable, tagOf, toReadable } from './readable.js';
+
+const FORMAT = 1;
+
+export function stateToJson(fields: FieldTexts, version: number, codec: Codec): string {
+  const state = Object.fromEntries([...fields].map(([name, text]) => [name, exportField(text, codec)]));
+  return `${JSON.stringify({ jwigState: FORMAT, version, state }, null, 2)}\n`;
+}
+
+function exportField(text: string, codec: Codec): unknown {
+  if (text === DELETED) return { $deleted: true };
+  try {
+    const readable = toReadable(codec.decode(text), codec);
+    if (codec.encode(fromReadable(readable, codec)) === text) return readable;
+  } catch {
+    // A cycle, or a class that this code no longer has. The stored text holds either.
+  }
+  return { $encoded: text };
+}
+
+/** A field that `isDeclared` must be one that this code can read; any other is passed through. */
+export function stateFromJson(
+  text: string,
+  codec: Codec,
+  isDeclared: (name: string) => boolean,
+): { version: number; fields: FieldTexts } {
+  const file = parseJson(text);
+  const { jwigState, version, state } = isPlainObject(file) ? file : ({} as Record<string, unknown>);
+  if (typeof jwigState === 'number' && jwigState > FORMAT) {
+    throw new IOException('The state file was exported by a newer release of jwig. Upgrade before you import it.');
+  }
+  if (jwigState !== FORMAT || typeof version !== 'number' || !isPlainObject(state)) {
+    throw new IOException(
+      'This is not an exported state, which has the form { "jwigState": 1, "version": 1, "state": { … } }.',
+    );
+  }
+
+  const fields = new Map<string, string>();
+  for (const [name, json] of Object.entries(state)) {
+    try {
+      fields.set(name, importField(json, codec, isDeclared(name)));
+    } catch (error) {
+      throw new IOException(`Cannot import state${stepTo(name)}: ${(error as Error).message}`, { cause: error });
+    }
+  }
+  return { version, fields };
+}
+
+function importField(json: unknown, codec: Codec, declared: boolean): string {
+  if (isPlainObject(json)) {
+    const tag = tagOf(json);
+    if (tag === '$deleted') return DELETED;
+    if (tag === '$encoded' && typeof json[tag] === 'string' && !declared) return json[tag];
+  }
+  return codec.encode(fromReadable(json, codec));
+}
+
+function parseJson(text: string): unknown {
+  if (text.trim() === '') throw new IOException('The state file is empty.');
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    // Only the position is passed on, since the parser's message may quote a value.
+    const position = /at position (\d+)/.exec((error as Error).message)?.[1];
+    const where = position ? ` at line ${text.slice(0, Number(position)).split(/\r\n?|\n/).length}` : '';
+    throw new IOException(
+      `The state file is not valid JSON${where}. Look for a comment, a comma too many, curly quotes or a missing end.`,
+    );
+  }
+}
