@@ -1,0 +1,48 @@
+/** Every character with an entry comes before "?", so that one comparison passes most text. */
+const tableSize = 63;
+
+function tableOf(replacements: Record<string, string>): readonly string[] {
+  return Array.from({ length: tableSize }, (_, code) => replacements[String.fromCharCode(code)] ?? '');
+}
+
+// Parsers turn a raw CR into LF, and no markup at all can hold NUL.
+const inText = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '\r': '&#13;', '\0': '\uFFFD' };
+const textTable = tableOf(inText);
+const attributeTable = tableOf({ ...inText, '"': '&quot;', '\n': '&#10;', '\t': '&#9;' });
+
+function escapeBy(table: readonly string[], text: string): string {
+  let escaped = '';
+  let copied = 0;
+  for (let index = 0; index < text.length; index++) {
+    const code = text.charCodeAt(index);
+    if (code >= tableSize) continue;
+    const replacement = table[code]!;
+    if (replacement === '') continue;
+    escaped += text.slice(copied, index) + replacement;
+    copied = index + 1;
+  }
+  return copied === 0 ? text : escaped + text.slice(copied);
+}
+
+export function escapeText(text: string): string {
+  return escapeBy(textTable, text);
+}
+
+/** For a value in double quotes. `<` is escaped too, so that a value cannot end a `noscript` or `iframe` around it. */
+export function escapeAttribute(text: string): string {
+  return escapeBy(attributeTable, text);
+}
+
+/** Turns markup into the text that HTML would read from it inside `title` or `textarea`. */
+export function escapeTags(markup: string): string {
+  return markup.includes('<') ? markup.replaceAll('<', '&lt;').replaceAll('>', '&gt;') : markup;
+}
+
+export function unicodeEscape(text: string): string {
+  return text.replace(/[^]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
+}
+
+/** In JSON these characters occur only inside strings, where an escape means the same. */
+export function escapeJson(json: string): string {
+  return json.replace(/[<>&\0\u2028\u2029]/g, unicodeEscape);
+}

@@ -1,0 +1,66 @@
+/** Where a gap or hole stands, as bits: one name may stand in several places. */
+export const inContent = 1;
+export const inAttribute = 2;
+export const inJson = 4;
+
+export interface Removal {
+  readonly places: number;
+  readonly rest: GapSet;
+}
+
+/**
+ * The open gaps of a document. Sets are immutable and remember what was derived from them, so that plugging row after
+ * row in the same way builds each set once.
+ */
+export class GapSet {
+  static readonly empty = new GapSet(new Map());
+
+  readonly #places: ReadonlyMap<string, number>;
+  #removals: Map<string, Removal> | undefined;
+  #lastAdded: GapSet | undefined;
+  #lastUnion: GapSet = this;
+
+  private constructor(places: ReadonlyMap<string, number>) {
+    this.#places = places;
+  }
+
+  static of(places: ReadonlyMap<string, number>): GapSet {
+    return places.size === 0 ? GapSet.empty : new GapSet(places);
+  }
+
+  get isEmpty(): boolean {
+    return this === GapSet.empty;
+  }
+
+  get names(): string[] {
+    return [...this.#places.keys()];
+  }
+
+  remove(name: string): Removal | undefined {
+    const known = this.#removals?.get(name);
+    if (known) return known;
+    const places = this.#places.get(name);
+    if (places === undefined) return undefined;
+    const rest = new Map(this.#places);
+    rest.delete(name);
+    const removal = { places, rest: GapSet.of(rest) };
+    // Many gaps can be plugged in too many orders to remember.
+    if (rest.size < 12) (this.#removals ??= new Map<string, Removal>()).set(name, removal);
+    return removal;
+  }
+
+  union(other: GapSet): GapSet {
+    if (other === GapSet.empty || other === this) return this;
+    if (this === GapSet.empty) return other;
+    if (other !== this.#lastAdded) {
+      let merged: Map<string, number> | undefined;
+      for (const [name, places] of other.#places) {
+        const own = this.#places.get(name) ?? 0;
+        if ((own | places) !== own) (merged ??= new Map(this.#places)).set(name, own | places);
+      }
+      this.#lastAdded = other;
+      this.#lastUnion = merged ? new GapSet(merged) : this;
+    }
+    return this.#lastUnion;
+  }
+}

@@ -1,0 +1,114 @@
+import { decodeHTMLStrict } from 'entities/decode';
+import { XMLException } from '../exceptions.js';
+import type { Hole } from './tree.js';
+
+/** An XMLException from the parser, which knows the place in every form. */
+export class TemplateSyntaxException extends XMLException {
+  /** What is wrong, without the place. */
+  readonly reason: string;
+  readonly offset: number;
+  readonly excerpt: string;
+
+  constructor(reason: string, text: string, offset: number) {
+    const { line, column } = positionAt(text, offset);
+    const before = text.slice(offset - Math.min(column - 1, 60), offset).replaceAll('\t', ' ');
+    const after = text.slice(offset, offset + 40).split(/[\r\n]/)[0];
+    const excerpt = `  ${before}${after}\n  ${' '.repeat(before.length)}^`;
+    super(`${reason} (line ${line}, column ${column} of the template)\n${excerpt}`, { line, column });
+    this.reason = reason;
+    this.offset = offset;
+    this.excerpt = excerpt;
+  }
+}
+
+export function positionAt(text: string, offset: number): { line: number; column: number } {
+  const lines = text.slice(0, offset).split(/\r\n?|\n/);
+  return { line: lines.length, column: lines.at(-1)!.length + 1 };
+}
+
+export const normaliseNewlines = (text: string): string => text.replace(/\r\n?/g, '\n');
+
+/** A position in a template's text. Nothing is read across a hole: the caller takes the hole and reads on. */
+export class Scanner {
+  #index = 0;
+  #partStart = 0;
+  #position = 0;
+  #part: string;
+
+  constructor(private readonly parts: readonly string[]) {
+    this.#part = parts[0] ?? '';
+  }
+
+  get offset(): number {
+    return this.#partStart + this.#position;
+  }
+
+  get atHole(): boolean {
+    return this.#position === this.#part.length && this.#index < this.parts.length - 1;
+  }
+
+  get atEnd(): boolean {
+    return this.#position === this.#part.length && !this.atHole;
+  }
+
+  takeHole(): Hole | undefined {
+    if (!this.atHole) return undefined;
+    const hole: Hole = { kind: 'hole', index: this.#index, offset: this.offset };
+    this.#partStart = this.offset;
+    this.#position = 0;
+    this.#part = this.parts[++this.#index]!;
+    return hole;
+  }
+
+  sees(text: string): boolean {
+    return this.#part.startsWith(text, this.#position);
+  }
+
+  skip(text: string): boolean {
+    const found = this.sees(text);
+    if (found) this.#position += text.length;
+    return found;
+  }
+
+  /** `pattern` must be sticky. */
+  take(pattern: RegExp): string {
+    pattern.lastIndex = this.#position;
+    if (!pattern.test(this.#part)) return '';
+    const text = this.#part.slice(this.#position, pattern.lastIndex);
+    this.#position = pattern.lastIndex;
+    return text;
+  }
+
+  /** The text before `end`, which is passed too. Without `end`, moves to the next hole and gives nothing. */
+  takeThrough(end: string): string | undefined {
+    const found = this.#part.indexOf(end, this.#position);
+    const text = found < 0 ? undefined : this.#part.slice(this.#position, found);
+    this.#position = found < 0 ? this.#part.length : found + end.length;
+    return text;
+  }
+
+  takeReference(): string {
+    const start = this.offset;
+    const reference = this.take(/&(?:#\d+|#[xX][\da-fA-F]+|[A-Za-z_][\w.-]*);/y);
+    if (!reference) this.fail('A bare "&" starts no reference: write &amp;', start);
+    return (
+      decodeReference(reference) ??
+      this.fail(`${reference} names no character: only numeric references and those of HTML are known`, start)
+    );
+  }
+
+  fail(reason: string, offset = this.offset): never {
+    throw new TemplateSyntaxException(reason, this.parts.join(''), offset);
+  }
+}
+
+export function decodeReference(reference: string): string | undefined {
+  if (reference[1] !== '#') {
+    const decoded = decodeHTMLStrict(reference);
+    return decoded === reference ? undefined : decoded;
+  }
+  const hexadecimal = /^&#x/i.test(reference);
+  const code = parseInt(reference.slice(hexadecimal ? 3 : 2), hexadecimal ? 16 : 10);
+  const isCharacter = code > 0 && code <= 0x10ffff && (code < 0xd800 || code > 0xdfff);
+  return isCharacter ? String.fromCodePoint(code) : undefined;
+}
