@@ -3,6 +3,9 @@ export const inContent = 1;
 export const inAttribute = 2;
 export const inJson = 4;
 
+const smallSet = 24;
+const interned = new Map<string, GapSet>();
+
 export interface Removal {
   readonly places: number;
   readonly rest: GapSet;
@@ -25,7 +28,13 @@ export class GapSet {
   }
 
   static of(places: ReadonlyMap<string, number>): GapSet {
-    return places.size === 0 ? GapSet.empty : new GapSet(places);
+    if (places.size === 0) return GapSet.empty;
+    if (places.size > smallSet) return new GapSet(places);
+    // Equal sets are one object, or a loop of plugs would leave a trail of remembered sets as long as the loop.
+    const key = [...places].sort().join();
+    if (interned.size > 5000) interned.clear();
+    if (!interned.has(key)) interned.set(key, new GapSet(places));
+    return interned.get(key)!;
   }
 
   get isEmpty(): boolean {
@@ -33,7 +42,7 @@ export class GapSet {
   }
 
   get names(): string[] {
-    return [...this.#places.keys()];
+    return [...this.#places.keys()].sort();
   }
 
   remove(name: string): Removal | undefined {
@@ -45,7 +54,7 @@ export class GapSet {
     rest.delete(name);
     const removal = { places, rest: GapSet.of(rest) };
     // Many gaps can be plugged in too many orders to remember.
-    if (rest.size < 12) (this.#removals ??= new Map<string, Removal>()).set(name, removal);
+    if (rest.size <= smallSet) (this.#removals ??= new Map<string, Removal>()).set(name, removal);
     return removal;
   }
 
@@ -59,7 +68,7 @@ export class GapSet {
         if ((own | places) !== own) (merged ??= new Map(this.#places)).set(name, own | places);
       }
       this.#lastAdded = other;
-      this.#lastUnion = merged ? new GapSet(merged) : this;
+      this.#lastUnion = merged ? GapSet.of(merged) : this;
     }
     return this.#lastUnion;
   }

@@ -23,6 +23,8 @@ export function slotOf(node: Gap | Hole, place: number): Slot {
 /** An attribute, prepared for being filled in. */
 export interface AttributePlan {
   readonly name: string;
+  /** The markup before the value. */
+  readonly opening: string;
   readonly parts: readonly (string | Slot)[];
   readonly isBoolean: boolean;
   /** Set where plugged text could make the value a URL that runs code. */
@@ -35,6 +37,7 @@ export function planAttribute(element: ElementNode, attribute: Attribute): Attri
   const isPlugged = parts.some((part) => typeof part !== 'string');
   return {
     name: attribute.name,
+    opening: [' ', attribute.name, '="'].join(''),
     parts,
     isBoolean: booleanAttributes.has(attribute.name.toLowerCase()),
     runsCode: isPlugged

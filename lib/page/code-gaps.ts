@@ -1,0 +1,28 @@
+import { CodeGapException } from '../exceptions.js';
+import { Cursor } from '../xml/cursor.js';
+import { holdsCodeGap, type Fragment } from '../xml/fragment.js';
+import { isThreadClass } from '../xml/thread-link.js';
+import { capture, plugError, type Value } from '../xml/value.js';
+
+/** Runs a document's code gaps one after another, those in their results too, and gives the results in that order. */
+export async function runCodeGaps(doc: Fragment): Promise<Value[]> {
+  const values: Value[] = [];
+  const cursor = new Cursor(doc, (template) => template.slots, holdsCodeGap);
+  for (let step = cursor.next(); step; step = cursor.next()) {
+    if (step.kind === 'slot') cursor.enter(step);
+    else if (typeof step.value === 'function' && !isThreadClass(step.value)) {
+      const { slot, value: codeGap } = step;
+      let value: Value;
+      try {
+        value = capture(await codeGap(), slot.place);
+      } catch (error) {
+        const cause = plugError(error, 'Its place');
+        const reason = cause instanceof Error ? `: ${cause.message}` : '';
+        throw new CodeGapException(`A code gap${cursor.fragment.template.at(slot.offset)} failed${reason}`, { cause });
+      }
+      values.push(value);
+      cursor.enterValue(value, slot, undefined);
+    }
+  }
+  return values;
+}

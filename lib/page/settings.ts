@@ -1,0 +1,28 @@
+import type { FormDescription } from '../forms/description.js';
+import type { ThreadLink } from '../xml/thread-link.js';
+import type { ElementNode } from '../xml/tree.js';
+
+/** Gives `file:line:column` of the template source that an element came from. */
+export type PlaceOf = (element: ElementNode) => string | undefined;
+
+export interface RenderSettings {
+  doctype: 'xhtml1' | 'html5';
+  /** UTF-8 by default. */
+  encoding?: string;
+  /** The URL for the nth form that has no action. Without it, such forms get none. */
+  action?: (formIndex: number) => string;
+  urlOf(threadClass: ThreadLink): string;
+  assetUrl(name: string): string;
+  transform?: (document: Document) => void | Promise<void>;
+  /** Is given the finished page, and throws to refuse it. */
+  validate?: (root: ElementNode, placeOf: PlaceOf) => void | Promise<void>;
+  /** Makes the page reload itself. */
+  refreshSeconds?: number;
+}
+
+export interface RenderedPage {
+  /** Characters that the encoding lacks are already references. */
+  html: string;
+  /** The forms that had no action, in order. */
+  forms: FormDescription[];
+}
