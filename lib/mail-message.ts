@@ -1,0 +1,111 @@
+import { createHash } from 'node:crypto';
+import type { SendMailOptions } from 'nodemailer';
+import { findCodec } from './charsets.js';
+import { JwigException } from './exceptions.js';
+
+/** §12's mail. An address is `ann@example.org` or `Ann <ann@example.org>`; several go in an array, never in one string. */
+export interface Mail {
+  to: string | readonly string[];
+  subject?: string;
+  /** Default: the `From` header, else `from` in the `mail` option. */
+  from?: string;
+  /** Further header fields. `Cc` and `Bcc` add recipients; a `Content-Type` of `text/html` makes HTML mail. */
+  header?: Readonly<Record<string, string | readonly string[]>>;
+  body: string;
+  /** Default: the charset in `Content-Type`, else UTF-8, which is also used if the body does not fit this one. */
+  encoding?: string;
+}
+
+/** The mail itself is at fault. The message quotes none of it. */
+export class UnsendableMail extends JwigException {}
+
+interface Address {
+  name: string;
+  address: string;
+}
+
+type HeaderFields = Map<string, readonly string[]>;
+
+/** Fields that are read into the message, or that must match the way in which nodemailer encodes it. */
+const OWN_FIELDS = /^(to|cc|bcc|from|reply-to|subject|message-id|mime-version|content-(type|transfer-encoding))$/;
+const WORD = String.raw`[^\s\p{C}@<>(),;:"\\[\]]+`;
+/** To sendmail, a leading `-` is an option, `|` a program and `/` a file. */
+const ADDRESS = new RegExp(`^(?![-|/])${WORD}@${WORD}$`, 'u');
+const NAMED_ADDRESS = /^(?:"([^\p{Cc}]*)" *|([^\p{Cc}@<>]*))<([^<>]*)>$/u;
+const ADDRESS_LENGTH = 512;
+
+/** Checks a mail and puts it as nodemailer wants it. Throws UnsendableMail. */
+export async function composeMessage(
+  mail: Mail,
+  sending: { key: string | undefined; defaultFrom: string | undefined },
+): Promise<SendMailOptions> {
+  const fields = readHeader(mail.header ?? {});
+  const addresses = (field: string) => (fields.get(field.toLowerCase()) ?? []).map((text) => parseAddress(text, field));
+  const to = [mail.to].flat().map((text) => parseAddress(text, '"to"'));
+  if (to.length === 0) throw new UnsendableMail('"to" is empty');
+  const sender = mail.from ?? fields.get('from')?.[0] ?? sending.defaultFrom;
+  const from = sender === undefined ? undefined : parseAddress(sender, 'the sender');
+  const [cc, bcc] = [addresses('Cc'), addresses('Bcc')];
+  const subject = mail.subject ?? fields.get('subject')?.[0];
+
+  return {
+    from,
+    to: fields.has('to') ? addresses('To') : to,
+    cc,
+    replyTo: addresses('Reply-To'),
+    // Only the envelope says who gets the mail, so no header can add a recipient, and Bcc is in no copy.
+    envelope: { from: from?.address, to: [...to, ...cc, ...bcc].map(({ address }) => address) },
+    subject: subject === undefined ? undefined : oneLine(subject),
+    messageId: fields.get('message-id')?.[0] ?? (sending.key && messageIdFor(sending.key, from)),
+    headers: [...fields].flatMap(([key, values]) =>
+      OWN_FIELDS.test(key) ? [] : values.map((value) => ({ key, value })),
+    ),
+    alternatives: [await encodeBody(mail, fields.get('content-type')?.[0] ?? 'text/plain')],
+    disableFileAccess: true,
+    disableUrlAccess: true,
+  };
+}
+
+export function parseAddress(text: unknown, role: string): Address {
+  const trimmed = typeof text === 'string' && text.length <= ADDRESS_LENGTH ? text.trim() : '';
+  const [, quotedName, name = '', address = trimmed] = NAMED_ADDRESS.exec(trimmed) ?? [];
+  if (ADDRESS.test(address)) return { name: quotedName ?? name.trim(), address };
+  throw new UnsendableMail(`${role} is not one mail address (give several as an array)`);
+}
+
+function readHeader(header: NonNullable<Mail['header']>): HeaderFields {
+  const fields: HeaderFields = new Map();
+  const entries = header instanceof Map ? [...(header as HeaderFields)] : Object.entries(header);
+  for (const [name, value] of entries) {
+    if (!/^[!-9;-~]+$/.test(name))
+      throw new UnsendableMail("a header field's name is not printable ASCII without a colon");
+    if (value !== undefined) fields.set(name.toLowerCase(), [value].flat().map(oneLine));
+  }
+  return fields;
+}
+
+function oneLine(text: string): string {
+  return String(text).replace(/[\p{Cc}\p{Zl}\p{Zp}]+/gu, ' ');
+}
+
+/** A step that is run again after a crash sends the same id, by which mailboxes can drop the second copy. */
+function messageIdFor(key: string, from: Address | undefined): string {
+  const domain = /@([a-z\d.-]+)$/i.exec(from?.address ?? '')?.[1] ?? 'jwig.invalid';
+  return `<${createHash('sha256').update(key).digest('base64url')}@${domain}>`;
+}
+
+async function encodeBody(mail: Mail, contentType: string): Promise<{ contentType: string; content: Buffer }> {
+  if (typeof mail.body !== 'string') throw new UnsendableMail('"body" is not a string');
+  const [type = '', ...parameters] = contentType.split(';').map((part) => part.trim());
+  if (!/^text\/[\w.+-]+$/i.test(type))
+    throw new UnsendableMail('its Content-Type is not a text type such as text/plain');
+  const wanted = mail.encoding ?? /;\s*charset="?([^\s";]+)/i.exec(contentType)?.[1] ?? 'utf-8';
+  const codec = await findCodec(wanted);
+  if (!codec) throw new UnsendableMail('its encoding is unknown (use a name such as "utf-8")');
+
+  const text = mail.body.replace(/\r\n?|\n/g, '\r\n');
+  const encoded = codec.encode(text);
+  const [charset, content] = codec.decode(encoded) === text ? [wanted, encoded] : ['utf-8', Buffer.from(text)];
+  const others = parameters.filter((parameter) => parameter && !/^charset=/i.test(parameter));
+  return { contentType: [type, `charset=${charset}`, ...others].join('; '), content };
+}

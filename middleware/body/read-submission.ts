@@ -1,0 +1,142 @@
+import type { IncomingMessage } from 'node:http';
+import { Readable } from 'node:stream';
+import { namesUtf8 } from '../../lib/charsets.js';
+import type { FormDescription } from '../../lib/forms/description.js';
+import type { Submission } from '../../lib/forms/submission.js';
+import type { Limits } from '../../lib/limits.js';
+import { BadRequest, cutShort, tooLarge } from './bad-request.js';
+import { decodeParts } from './decode-parts.js';
+import { formDecoder, utf8Form, type FormDecoder } from './form-decoder.js';
+import { parseHeaderValue, type HeaderValue } from './header-value.js';
+import { readParts, type Part } from './multipart.js';
+import { mountedTooLate, recoverParsed, type ParsedBody } from './recover-parsed.js';
+import { checkUrlencoded, parseUrlencoded } from './urlencoded.js';
+
+/** A submission that has been read, but not decoded: that takes the encoding of the page it answers. */
+export type RawBody =
+  | { kind: 'urlencoded'; text: string; charset?: string | undefined }
+  | { kind: 'multipart'; parts: Part[]; charset?: undefined }
+  | ParsedBody;
+
+/** What body parsers leave on a request. Some hosts keep the bytes in `rawBody`. */
+type HostRequest = IncomingMessage & { body?: unknown; rawBody?: unknown };
+
+const URLENCODED = 'application/x-www-form-urlencoded';
+const MULTIPART = 'multipart/form-data';
+const PLAIN_URLENCODED: HeaderValue = { main: URLENCODED, parameters: new Map() };
+
+/**
+ * Reads the query of a GET, or the body of a POST.
+ *
+ * After a BadRequest the rest of the body is thrown away as it arrives. Reply without closing the connection: a
+ * browser reads the reply only once it has sent everything, and shows a network error if it is cut off before.
+ */
+export async function readBody(req: IncomingMessage, limits: Limits): Promise<RawBody> {
+  if (req.method === 'GET' || req.method === 'HEAD') return urlencodedBody(queryOf(req.url ?? ''), undefined, limits);
+  try {
+    const type = formTypeOf(req);
+    if (!type || declaredLength(req) === 0) return emptyBody(type);
+    if (req.readableEnded || req.readableDidRead || req.readableEncoding) return await recoverBody(req, type, limits);
+    if (type.main === MULTIPART) return await multipartBody(req, type, declaredLength(req) ?? 0, limits);
+    return urlencodedBody(await collectText(req, limits), type, limits);
+  } catch (error) {
+    req.resume();
+    throw error;
+  }
+}
+
+/**
+ * `encoding` and `form` are those of the page that is answered. A charset that the request declares wins. Synchronous
+ * for a urlencoded body in UTF-8, so it may throw as well as reject.
+ */
+export function decodeBody(raw: RawBody, encoding?: string, form?: FormDescription): Submission | Promise<Submission> {
+  const charset = raw.charset ?? encoding;
+  if (!charset || namesUtf8(charset)) return decodeWith(utf8Form, raw, form);
+  return formDecoder(charset).then((decoder) => decodeWith(decoder, raw, form));
+}
+
+function decodeWith(decoder: FormDecoder, raw: RawBody, form?: FormDescription): Submission | Promise<Submission> {
+  if (raw.kind === 'urlencoded') return parseUrlencoded(raw.text, decoder.decode);
+  if (raw.kind === 'multipart') return decodeParts(raw.parts, decoder.decode, form);
+  return recoverParsed(raw, decoder, form);
+}
+
+function queryOf(url: string): string {
+  const mark = url.indexOf('?');
+  return mark < 0 ? '' : url.slice(mark + 1);
+}
+
+function declaredLength(req: IncomingMessage): number | undefined {
+  const header = req.headers['content-length'];
+  return header === undefined ? undefined : Number(header);
+}
+
+/** Undefined for a request with no body. */
+function formTypeOf(req: IncomingMessage): HeaderValue | undefined {
+  const { 'content-type': header, 'content-encoding': compression, 'transfer-encoding': chunked } = req.headers;
+  if (compression && compression.toLowerCase() !== 'identity') {
+    throw new BadRequest(415, 'A form cannot be sent compressed. Send it without a Content-Encoding.');
+  }
+  if (header === URLENCODED) return PLAIN_URLENCODED;
+  if (!header && !chunked && !declaredLength(req)) return undefined;
+  const type = parseHeaderValue(header ?? '');
+  if (type.main === URLENCODED || type.main === MULTIPART) return type;
+  throw new BadRequest(415, `A form must be sent as ${URLENCODED} or ${MULTIPART}.`);
+}
+
+function emptyBody(type: HeaderValue | undefined): RawBody {
+  if (type?.main === MULTIPART) throw cutShort();
+  return { kind: 'urlencoded', text: '' };
+}
+
+function urlencodedBody(text: string, type: HeaderValue | undefined, limits: Limits): RawBody {
+  checkUrlencoded(text, limits);
+  return { kind: 'urlencoded', text, charset: type?.parameters.get('charset') };
+}
+
+async function multipartBody(body: Readable, type: HeaderValue, length: number, limits: Limits): Promise<RawBody> {
+  return { kind: 'multipart', parts: await readParts(body, type.parameters.get('boundary'), length, limits) };
+}
+
+/** The body, with one character for each byte. */
+function collectText(req: IncomingMessage, limits: Limits): Promise<string> {
+  if ((declaredLength(req) ?? 0) > limits.textBytes) throw tooLarge('textBytes', limits);
+  if (req.destroyed) throw cutShort();
+  return new Promise((resolve, reject) => {
+    let text = '';
+    req.on('data', function collect(chunk: Buffer) {
+      text += chunk.toString('latin1');
+      if (text.length <= limits.textBytes) return;
+      text = '';
+      req.off('data', collect);
+      reject(tooLarge('textBytes', limits));
+    });
+    req.on('end', () => resolve(text));
+    req.on('close', () => req.readableEnded || reject(cutShort()));
+    req.resume();
+  });
+}
+
+/** Makes what it can of a body that other middleware has read. */
+function recoverBody(req: HostRequest, type: HeaderValue, limits: Limits): RawBody | Promise<RawBody> {
+  const length = declaredLength(req);
+  if (type.main === URLENCODED && (length ?? 0) > limits.textBytes) throw tooLarge('textBytes', limits);
+  if (!req.readableEnded) throw req.destroyed ? cutShort() : mountedTooLate('is still reading it');
+
+  const bytes = originalBytes(req.rawBody, length) ?? originalBytes(req.body, length);
+  if (bytes && type.main === MULTIPART) return multipartBody(Readable.from(bytes), type, bytes.length, limits);
+  if (bytes) return urlencodedBody(bytes.toString('latin1'), type, limits);
+
+  const { body } = req;
+  if (type.main === MULTIPART || typeof body !== 'object' || body === null || Buffer.isBuffer(body)) {
+    throw mountedTooLate('has not kept it in a form that can be read again');
+  }
+  const fromBrowser = req.headers['sec-fetch-mode'] === 'navigate' || 'upgrade-insecure-requests' in req.headers;
+  return { kind: 'parsed', body, length, fromBrowser, charset: type.parameters.get('charset'), limits };
+}
+
+/** What `express.raw` kept, or `express.text` if its decoding lost nothing. */
+function originalBytes(kept: unknown, length: number | undefined): Buffer | undefined {
+  const bytes = typeof kept === 'string' && !kept.includes('\ufffd') ? Buffer.from(kept) : kept;
+  return Buffer.isBuffer(bytes) && bytes.length === (length ?? bytes.length) ? bytes : undefined;
+}
