@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { AccessRule } from '../access/rule.js';
+import { type AccessRule, checkedRule } from '../access/rule.js';
 import { packRecord, unpackRecord } from '../shared/versioned.js';
 import type { Store } from '../store.js';
 import { randomToken } from '../tokens.js';
@@ -56,12 +56,8 @@ export class ServiceSettings {
   }
 
   /** False if that was the rule already. */
-  setAccess(rule: AccessRule | undefined): Promise<boolean> {
-    // A fixed order of keys lets equal rules compare equal.
-    return this.#change(
-      'access',
-      rule && { realm: rule.realm, userFile: rule.userFile, requireSsl: rule.requireSsl || undefined },
-    );
+  async setAccess(rule: AccessRule | undefined): Promise<boolean> {
+    return this.#change('access', rule && checkedRule(rule));
   }
 
   async #change<K extends keyof Settings>(key: K, value: Settings[K]): Promise<boolean> {

@@ -1,0 +1,26 @@
+import type { Store } from '../store.js';
+import { randomToken } from '../tokens.js';
+
+/** Named bytes: where a folder keeps its files. */
+export interface Shelf {
+  read(name: string): Promise<Buffer | undefined>;
+  /** `null` removes. */
+  write(name: string, bytes: Buffer | null): Promise<void>;
+}
+
+export function serviceShelf(store: Store, service: string): Shelf {
+  const space = `files:${service}`;
+  return {
+    async read(name) {
+      const [record] = await store.readRecords(space, [name]);
+      return record?.value;
+    },
+    async write(name, bytes) {
+      await store.commitRecords(space, {
+        expected: new Map(),
+        revision: randomToken(),
+        writes: new Map([[name, bytes]]),
+      });
+    },
+  };
+}
