@@ -1,0 +1,136 @@
+import { StoreException } from '../../lib/exceptions.js';
+import { randomToken } from '../../lib/tokens.js';
+import type { BlobRef, Medium } from '../local/medium.js';
+import { Shelf, type ExpressSessionStore } from './shelf.js';
+import { inUse, Tenancy } from './tenancy.js';
+
+const FORMAT = 1;
+const BLOB_PIECE_BYTES = 256 * 1024;
+
+/** The log is a run of numbered segments. A snapshot is written at its end, and counts once the root points to it. */
+interface Root {
+  format: number;
+  log: string;
+  /** The segments from here to `snapshotStart` are still to be deleted. */
+  oldest: number;
+  snapshotStart: number;
+  snapshotEnd: number;
+}
+
+interface Segment {
+  batch: string;
+  ofSnapshot: boolean;
+}
+
+const taken = new WeakSet<ExpressSessionStore>();
+
+/** A log and its blobs as entries of a session store. */
+export class SessionMedium implements Medium {
+  readonly name = 'The session store';
+  onWiped: (() => void) | undefined;
+  readonly #store: ExpressSessionStore;
+  readonly #shelf: Shelf;
+  readonly #tenancy: Tenancy;
+  #root: Root = { format: FORMAT, log: randomToken(6, 'hex'), oldest: 0, snapshotStart: 0, snapshotEnd: 0 };
+  #next = 0;
+
+  constructor(store: ExpressSessionStore) {
+    if (taken.has(store)) throw inUse();
+    taken.add(store);
+    this.#store = store;
+    this.#shelf = new Shelf(store);
+    this.#tenancy = new Tenancy(this.#shelf, () => this.onWiped?.());
+  }
+
+  async load(replay: (batch: string) => void): Promise<void> {
+    await this.#tenancy.begin();
+    const root = await this.#shelf.get<Root>('root');
+    if (!root) return;
+    if (root.format !== FORMAT) {
+      throw new StoreException('The session store was written by a later version of jwig. Upgrade jwig.');
+    }
+    this.#root = root;
+    for (this.#next = root.snapshotStart; ; this.#next++) {
+      const segment = await this.#shelf.get<Segment>(this.#segmentName(this.#next));
+      if (!segment) break;
+      // A snapshot past the root's own was cut short by a crash.
+      if (!segment.ofSnapshot || this.#next < root.snapshotEnd) replay(segment.batch);
+    }
+    if (this.#next < root.snapshotEnd || (await this.#shelf.get(this.#segmentName(this.#next + 1)))) throw lost();
+  }
+
+  append(batch: string): Promise<void> {
+    return this.#addSegment({ batch, ofSnapshot: false });
+  }
+
+  async rewrite(batches: Iterable<string>): Promise<void> {
+    const snapshotStart = this.#next;
+    for (const batch of batches) await this.#addSegment({ batch, ofSnapshot: true });
+    // This one overwrites whatever a failed append left, even if the snapshot is empty.
+    await this.#addSegment({ batch: '[]', ofSnapshot: true });
+    await this.#setRoot({ snapshotStart, snapshotEnd: this.#next });
+    const names = [];
+    for (let number = this.#root.oldest; number < snapshotStart; number++) names.push(this.#segmentName(number));
+    while (names.length > 0) await Promise.all(names.splice(-32).map((name) => this.#shelf.delete(name)));
+    await this.#setRoot({ oldest: snapshotStart });
+  }
+
+  async putBlob(ref: BlobRef, bytes: Buffer): Promise<void> {
+    for (const { name, start } of piecesOf(ref)) {
+      await this.#shelf.set(name, bytes.toString('base64', start, start + BLOB_PIECE_BYTES));
+    }
+  }
+
+  async getBlob(ref: BlobRef): Promise<Buffer> {
+    const pieces = [];
+    for (const { name } of piecesOf(ref)) {
+      const piece = await this.#shelf.get<string>(name);
+      if (piece === undefined) throw lost();
+      pieces.push(Buffer.from(piece, 'base64'));
+    }
+    return Buffer.concat(pieces);
+  }
+
+  async dropBlob(ref: BlobRef): Promise<void> {
+    for (const { name } of piecesOf(ref)) await this.#shelf.delete(name);
+  }
+
+  confirmOwnership(): Promise<void> {
+    return this.#tenancy.confirm();
+  }
+
+  close(): Promise<void> {
+    return this.#tenancy.end().finally(() => taken.delete(this.#store));
+  }
+
+  async #addSegment(segment: Segment): Promise<void> {
+    await this.#tenancy.confirm();
+    await this.#shelf.set(this.#segmentName(this.#next), segment);
+    // A successor that loaded the log during a stall here has not seen this segment.
+    await this.#tenancy.confirm();
+    this.#next++;
+  }
+
+  async #setRoot(change: Partial<Root>): Promise<void> {
+    await this.#tenancy.confirm();
+    await this.#shelf.set('root', { ...this.#root, ...change });
+    Object.assign(this.#root, change);
+  }
+
+  #segmentName(number: number): string {
+    return `log.${this.#root.log}.${number}`;
+  }
+}
+
+function piecesOf({ id, length }: BlobRef): { name: string; start: number }[] {
+  return Array.from({ length: Math.ceil(length / BLOB_PIECE_BYTES) }, (_, number) => ({
+    name: `blob.${id}.${number}`,
+    start: number * BLOB_PIECE_BYTES,
+  }));
+}
+
+function lost(): StoreException {
+  return new StoreException(
+    'The session store has lost an entry of ours. It must not evict entries, or expire them before their cookie.',
+  );
+}
