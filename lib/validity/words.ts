@@ -1,3 +1,5 @@
+export const USE_LOWER_CASE = 'write it in lower case';
+
 /** Splits a list that is written with white space between its items. */
 export function names(list: string): string[] {
   return list.split(/[ \t\n\r\f]+/).filter((name) => name !== '');

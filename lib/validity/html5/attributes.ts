@@ -1,5 +1,8 @@
-import type { AttributeRule, Requirement } from '../rules.js';
-import { anyText, matching, oneOf, requirement } from '../values.js';
+import type { AttributeRule } from '../rules.js';
+import { anyText, matching, oneOf } from '../values.js';
+import { USE_LOWER_CASE } from '../words.js';
+import { conflictOf, type Use } from './combinations.js';
+import { isCustomElement } from './content.js';
 import { globalAttribute } from './global-attributes.js';
 import { control, encoding, INPUT_TYPES, inputType, lengths, method, popoverButton, submitter } from './inputs.js';
 import { inputTypeOf } from './traits.js';
@@ -14,6 +17,8 @@ import {
   keywords,
   language,
   notEmpty,
+  notNegative,
+  positive,
   number,
   positiveCount,
   target,
@@ -26,12 +31,13 @@ const size = each(count, 'width height');
 const crossorigin = keywords('anonymous use-credentials', '');
 const fetchpriority = keywords('high low auto');
 const loading = keywords('lazy eager');
-const blocking = keywords('render', '');
+const blocking = keywords('render');
 const referrerpolicy = keywords(
   `no-referrer no-referrer-when-downgrade same-origin origin strict-origin origin-when-cross-origin
   strict-origin-when-cross-origin unsafe-url`,
   '',
 );
+const frameName = matching('a name that does not start with "_"', /^[^_]/);
 const fetched = { crossorigin, fetchpriority, referrerpolicy };
 const hyperlink = { ...texts('href download ping type'), hreflang: language, referrerpolicy, target };
 const media = {
@@ -86,7 +92,7 @@ const OWN: Readonly<Record<string, Attributes>> = {
     ...flags('allowfullscreen'),
     loading,
     referrerpolicy,
-    name: matching('a name that does not start with "_"', /^[^_]/),
+    name: frameName,
   },
   img: {
     ...size,
@@ -114,12 +120,12 @@ const OWN: Readonly<Record<string, Attributes>> = {
     'http-equiv': keywords('content-type content-security-policy default-style refresh x-ua-compatible'),
   },
   meter: each(number, 'value min max low high optimum'),
-  object: { ...size, ...texts('data type'), form: idReference, name: notEmpty },
+  object: { ...size, ...texts('data type'), form: idReference, name: frameName },
   ol: { ...flags('reversed'), start: integer, type: oneOf(['1', 'a', 'A', 'i', 'I']) },
   optgroup: { ...flags('disabled'), label: anyText },
   option: { ...flags('disabled selected'), ...texts('label value') },
   output: { for: idReferences, form: idReference, name: notEmpty },
-  progress: each(number, 'value max'),
+  progress: { value: notNegative, max: positive },
   q: texts('cite'),
   script: { ...fetched, ...texts('integrity src type'), ...flags('async defer nomodule'), blocking },
   select: { ...control, ...flags('multiple required'), autocomplete: anyText, size: positiveCount },
@@ -150,27 +156,6 @@ const OWN: Readonly<Record<string, Attributes>> = {
   video: { ...media, ...size, ...flags('disablepictureinpicture playsinline'), poster: anyText },
 };
 
-/** Each entry is a choice of attributes, of which one must be there. */
-const REQUIRED = new Map([
-  ['base', ['href|target']],
-  ['bdo', ['dir']],
-  ['data', ['value']],
-  ['img', ['src|srcset', 'alt|title|aria-label|aria-labelledby']],
-  ['link', ['href|imagesrcset', 'rel|itemprop|property']],
-  ['map', ['name']],
-  ['meta', ['name|http-equiv|charset|itemprop|property', 'content|charset']],
-  ['meter', ['value']],
-  ['object', ['data']],
-  ['track', ['src']],
-]);
-
-/** Attributes that mean nothing without another one. */
-const DEPENDENT = new Map([
-  ['a', { on: 'href', names: ['download', 'hreflang', 'ping', 'referrerpolicy', 'target', 'type'] }],
-  ['area', { on: 'href', names: ['alt', 'download', 'hreflang', 'ping', 'referrerpolicy', 'target', 'type'] }],
-  ['script', { on: 'src', names: ['defer', 'integrity'] }],
-]);
-
 function lookUp(attributes: Attributes | undefined, name: string): AttributeRule | undefined {
   return attributes && Object.hasOwn(attributes, name) ? attributes[name] : undefined;
 }
@@ -188,15 +173,10 @@ export function hasAttribute(element: string, name: string): boolean {
   return elementAttribute(element, name) !== undefined || (element === 'input' && someInputHas(name));
 }
 
-/** The rule for an attribute of a standard element, or the fault. */
-export function attributeRule(element: string, traits: readonly string[], written: string): AttributeRule | string {
-  // An HTML parser folds the case of attribute names.
-  const name = written.toLowerCase();
-  const dependent = DEPENDENT.get(element);
-  if (dependent?.names.includes(name) && !traits.includes(dependent.on)) {
-    return `<${element}> may have ${name} only together with ${dependent.on}`;
-  }
-  const rule = elementAttribute(element, name);
+/** The rule for an attribute of a standard or custom element, or the fault. */
+export function attributeRule(use: Use, name: string): AttributeRule | string {
+  const { element, traits } = use;
+  const rule = conflictOf(use, name) ?? elementAttribute(element, name);
   if (rule) return rule;
   if (element === 'input' && someInputHas(name)) {
     const type = inputTypeOf(traits);
@@ -204,17 +184,9 @@ export function attributeRule(element: string, traits: readonly string[], writte
     if (type === undefined) return anyText;
     return lookUp(INPUT_TYPES.get(type), name) ?? `<input> of type ${type} has no attribute ${name}`;
   }
-  if (element === 'embed' && !['name', 'href', 'align', 'hspace', 'vspace'].includes(name)) return anyText;
-  return `<${element}> has no attribute ${written} in HTML5`;
-}
-
-export function requiredAttributes(element: string, traits: readonly string[], parent: string): Requirement[] {
-  const choices = [...(REQUIRED.get(element) ?? [])];
-  if (element === 'area' && traits.includes('href')) choices.push('alt');
-  if (element === 'source') choices.push(parent === 'picture' ? 'srcset' : 'src');
-  if (element === 'input' && inputTypeOf(traits) === 'image') choices.push('alt');
-  if (element === 'input' && inputTypeOf(traits) === 'button') choices.push('value');
-  return choices
-    .filter((choice) => !(parent === 'figure' && choice.startsWith('alt|')))
-    .map((choice) => requirement(element, ...choice.split('|')));
+  if (isCustomElement(element)) return anyText;
+  // An embed hands its other attributes to the plug-in.
+  if (element === 'embed' && !/^(name|href|align|hspace|vspace)$|:/.test(name)) return anyText;
+  const fault = `<${element}> has no attribute ${name} in HTML5`;
+  return hasAttribute(element, name.toLowerCase()) ? `${fault}; ${USE_LOWER_CASE}` : fault;
 }

@@ -34,6 +34,7 @@ export const CATEGORIES = new Map<string, Category>([
 ]);
 
 const METADATA = '(meta | link | style | noscript | %script)*';
+const BEFORE_BASE = '(meta | style | noscript | template)*';
 const TERMS = '(dt, (dt | %script)*, dd, (dd | %script)*)';
 const SELECT_ITEMS = '(option | optgroup | hr | div | noscript | %script)*';
 const OPTGROUP_ITEMS = '(option | div | noscript | %script)*';
@@ -47,9 +48,11 @@ const ELEMENTS_BY_MODEL = {
   '%flow*': `address article aside blockquote body caption dd dialog div dt figcaption footer form header li main nav
     search section td th`,
   '%transparent*': 'a canvas del ins map noscript object slot',
-  '%anything*': 'template',
+  [`(%flow | base | dd | dt | figcaption | legend | li | optgroup | option | source | style | summary | title | track)*
+    | (caption | colgroup | thead | tbody | tfoot | tr | %script)* | (td | th | %script)* | col*`]: 'template',
   'head, body': 'html',
-  [`${METADATA}, (title, ${METADATA}, (base, ${METADATA})? | base, ${METADATA}, title, ${METADATA})`]: 'head',
+  [`${METADATA}, title, ${METADATA} | ${BEFORE_BASE}, base, ${METADATA}, title, ${METADATA}
+    | ${BEFORE_BASE}, title, ${BEFORE_BASE}, base, ${METADATA}`]: 'head',
   '(li | %script)*': 'menu ol ul',
   [`%script*, (${TERMS}* | (div, %script*)+)`]: 'dl',
   '(p | %script)*, %heading, (p | %script)*': 'hgroup',
@@ -59,8 +62,8 @@ const ELEMENTS_BY_MODEL = {
   'figcaption, %flow* | %flow*, figcaption?': 'figure',
   '(source | %script)*, img, %script*': 'picture',
   'source*, track*, %transparent*': 'audio video',
-  '((%phrasing | rb)+, (rt+ | rp, (rt, rp)+ | rtc+))+': 'ruby',
-  '(%phrasing | rt | rp)*': 'rtc',
+  '((%phrasing | rb)*, (rt+ | rp, (rt, rp)+ | rtc+))+': 'ruby',
+  '(%phrasing | rt)*': 'rtc',
   [`button?, ${SELECT_ITEMS}`]: 'select',
   [`legend?, ${OPTGROUP_ITEMS}`]: 'optgroup',
   '(%phrasing | div)*': 'option',
@@ -88,7 +91,7 @@ const MODELS_IN_PARENT = new Map([
 ]);
 
 /** The parents that `contentOf` and the attribute rules tell apart. */
-export const NOTABLE_PARENTS = new Set(names('dl figure head optgroup picture select'));
+export const NOTABLE_PARENTS = new Set(names('audio dl figure head menu noscript optgroup picture select ul video'));
 
 /** The content model of a standard or custom element. */
 export function contentOf(element: string, traits: readonly string[], parent: string, parentModel: string): string {

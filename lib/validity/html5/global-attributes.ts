@@ -1,7 +1,9 @@
 import type { AttributeRule } from '../rules.js';
-import { anyText, checked } from '../values.js';
+import { anyText, checked, matching } from '../values.js';
 import { names } from '../words.js';
+import { isCustomElement } from './content.js';
 import {
+  between,
   count,
   each,
   flags,
@@ -14,7 +16,6 @@ import {
   number,
   positiveCount,
   texts,
-  token,
 } from './values.js';
 
 const EVENTS = `abort animationcancel animationend animationiteration animationstart auxclick beforeinput beforematch
@@ -22,8 +23,8 @@ const EVENTS = `abort animationcancel animationend animationiteration animations
   cuechange cut dblclick drag dragend dragenter dragleave dragover dragstart drop durationchange emptied ended error
   focus focusin focusout formdata gotpointercapture input invalid keydown keypress keyup load loadeddata loadedmetadata
   loadstart lostpointercapture mousedown mouseenter mouseleave mousemove mouseout mouseover mouseup paste pause play
-  playing pointercancel pointerdown pointerenter pointerleave pointermove pointerout pointerover pointerup progress
-  ratechange reset resize scroll scrollend securitypolicyviolation seeked seeking select slotchange stalled submit
+  playing pointercancel pointerdown pointerenter pointerleave pointermove pointerout pointerover pointerrawupdate pointerup
+  progress ratechange reset resize scroll scrollend securitypolicyviolation seeked seeking select slotchange stalled submit
   suspend timeupdate toggle touchcancel touchend touchmove touchstart transitioncancel transitionend transitionrun
   transitionstart volumechange waiting wheel`;
 
@@ -67,22 +68,24 @@ const RDFA = texts('about content datatype inlist prefix property rel resource r
 
 const GLOBAL = new Map<string, AttributeRule>([
   ...Object.entries({
-    ...texts('accesskey class exportparts nonce part slot style title'),
-    ...flags('autofocus inert'),
+    ...texts('class exportparts nonce part slot style title'),
+    ...flags('autofocus headingreset inert'),
     ...each(keywords('true false', ''), 'spellcheck writingsuggestions'),
     ...each(language, 'lang xml:lang'),
     ...MICRODATA,
     ...RDFA,
+    accesskey: matching('single characters with spaces between', /^\s*(\S(\s+|$))*$/u),
     autocapitalize: keywords('on off none sentences words characters'),
     autocorrect: keywords('on off', ''),
     contenteditable: keywords('true false plaintext-only', ''),
     dir: keywords('ltr rtl auto'),
     draggable: keywords('true false'),
     enterkeyhint: keywords('enter done go next previous search send'),
+    headingoffset: between(0, 8),
     hidden: keywords('hidden until-found', ''),
     id,
     inputmode: keywords('none text tel url email numeric decimal search'),
-    is: token,
+    is: checked('the name of a custom element', isCustomElement),
     popover: keywords('auto manual hint', ''),
     role,
     tabindex: integer,

@@ -8,6 +8,7 @@ import {
   keywords,
   notEmpty,
   number,
+  positive,
   positiveCount,
   target,
   texts,
@@ -30,10 +31,7 @@ export const submitter = {
 const DAY = String.raw`\d{4,}-(0[1-9]|1[0-2])-(0[1-9]|[12]\d|3[01])`;
 const TIME = String.raw`([01]\d|2[0-3]):[0-5]\d(:[0-5]\d(\.\d{1,3})?)?`;
 
-const step = checked(
-  'a number above 0, or "any"',
-  (value) => value.toLowerCase() === 'any' || (number.accepts(value) && Number(value) > 0),
-);
+const step = checked('a number above 0, or "any"', (value) => value.toLowerCase() === 'any' || positive.accepts(value));
 
 // A value is never checked against the type: a page that is shown again holds whatever the visitor typed.
 const valued = { ...control, value: anyText };

@@ -10,7 +10,7 @@ const BANNED_INSIDE = new Map([
   ['a', ['a', INTERACTIVE]],
   ['address', ['address', ...OUTLINE]],
   ['audio', ['audio', 'video']],
-  ['button', [INTERACTIVE]],
+  ['button', ['a', INTERACTIVE]],
   ['caption', ['table']],
   ['dfn', ['dfn']],
   ['dt', OUTLINE],
@@ -20,7 +20,7 @@ const BANNED_INSIDE = new Map([
   ['label', ['label']],
   ['meter', ['meter']],
   ['noscript', ['noscript']],
-  ['option', ['datalist', 'object', INTERACTIVE]],
+  ['option', ['a', 'datalist', 'object', INTERACTIVE]],
   ['progress', ['progress']],
   ['th', OUTLINE],
   ['video', ['audio', 'video']],
@@ -39,7 +39,6 @@ const NO_MAIN = '%no-main';
 
 function isInteractive(element: string, traits: readonly string[]): boolean {
   if (element === 'input') return inputTypeOf(traits) !== 'hidden';
-  if (element === 'a') return traits.includes('href');
   return ALWAYS_INTERACTIVE.has(element) || traits.includes('controls') || traits.includes('usemap');
 }
 

@@ -2,11 +2,11 @@ import { compileModel } from '../content-model.js';
 import { internRules, type Scope, type ScopedRules } from '../interning.js';
 import type { AttributeRule } from '../rules.js';
 import { anyText } from '../values.js';
-import { names } from '../words.js';
-import { attributeRule, requiredAttributes } from './attributes.js';
+import { names, USE_LOWER_CASE } from '../words.js';
+import { attributeRule } from './attributes.js';
+import { requiredAttributes } from './combinations.js';
 import { CATEGORIES, contentOf, isCustomElement, MODELS, NOTABLE_PARENTS } from './content.js';
 import { FOREIGN_CATEGORIES, FOREIGN_LANGUAGES, languageOfModel, type ForeignLanguage } from './foreign.js';
-import { globalAttribute } from './global-attributes.js';
 import { ancestorsInside, nestingFaults } from './nesting.js';
 import { decidingAttributes, traitsOf } from './traits.js';
 import { id } from './values.js';
@@ -43,6 +43,7 @@ function describeElement(scope: HtmlScope, element: string, traits: readonly str
   const language = languageOfModel(scope.model) ?? FOREIGN_LANGUAGES.get(element);
   if (language) return foreignElement(scope, element, language);
   if (!html5HasElement(element)) return unknownElement(scope, element);
+  const use = { element, traits, parent: scope.parent, ancestors: scope.ancestors };
   const isTemplate = element === 'template';
   return {
     known: true,
@@ -53,10 +54,8 @@ function describeElement(scope: HtmlScope, element: string, traits: readonly str
       ancestors: isTemplate ? [] : ancestorsInside(scope.ancestors, element),
       inTemplate: isTemplate || scope.inTemplate,
     },
-    required: requiredAttributes(element, traits, scope.parent),
-    attribute: isCustomElement(element)
-      ? (name) => globalAttribute(name) ?? anyText
-      : (name) => attributeRule(element, traits, name),
+    required: requiredAttributes(use),
+    attribute: (name) => attributeRule(use, name),
   };
 }
 
@@ -74,11 +73,17 @@ function foreignElement(scope: HtmlScope, element: string, language: ForeignLang
 function unknownElement(scope: HtmlScope, element: string): ScopedRules<HtmlScope> {
   return {
     known: false,
-    faults: [OBSOLETE.includes(element) ? `<${element}> is obsolete in HTML5` : `HTML5 has no element <${element}>`],
+    faults: [unknownElementFault(element)],
     inside: { ...scope, model: '%anything*', parent: '' },
     required: [],
     attribute: () => anyText,
   };
+}
+
+function unknownElementFault(element: string): string {
+  if (OBSOLETE.includes(element)) return `<${element}> is obsolete in HTML5`;
+  const fault = `HTML5 has no element <${element}>`;
+  return html5HasElement(element.toLowerCase()) ? `${fault}; ${USE_LOWER_CASE}` : fault;
 }
 
 /** What a `template` holds is not part of the page, so its ids neither clash with the page's nor have to be found. */

@@ -10,7 +10,7 @@ const DECIDING = new Map([
   ['img', ['usemap']],
   ['input', ['type']],
   ['link', ['rel', 'itemprop', 'property']],
-  ['meta', ['itemprop', 'property']],
+  ['meta', ['charset', 'http-equiv', 'name', 'itemprop', 'property']],
   ['optgroup', ['label']],
   ['script', ['src']],
   ['time', ['datetime']],
@@ -23,17 +23,20 @@ export function decidingAttributes(element: string): readonly string[] {
   return DECIDING.get(element) ?? [];
 }
 
-/** The deciding attributes that are present. For `input` it is the type, and `link` and `meta` may be `in-body`. */
+/** The deciding attributes that are present, and `in-body` for metadata that may stand there. For `input`, its type. */
 export function traitsOf(element: string, attribute: AttributeLookup): readonly string[] {
   if (element === 'input') {
     const type = attribute('type')?.toLowerCase() ?? 'text';
     return INPUT_TYPES.has(type) ? [type] : [];
   }
   const present = decidingAttributes(element).filter((name) => attribute(name) !== undefined);
-  if (element !== 'link' && element !== 'meta') return present;
-  const relations = element === 'link' ? names(attribute('rel')?.toLowerCase() ?? '') : [];
-  const inBody = present.some((name) => name !== 'rel') || relations.some((name) => LINKS_IN_BODY.includes(name));
-  return inBody ? ['in-body'] : [];
+  return mayBeInBody(element, present, attribute) ? [...present, 'in-body'] : present;
+}
+
+function mayBeInBody(element: string, present: string[], attribute: AttributeLookup): boolean {
+  if (present.includes('itemprop')) return true;
+  if (present.includes('property')) return !present.includes('name');
+  return element === 'link' && names(attribute('rel')?.toLowerCase() ?? '').some((rel) => LINKS_IN_BODY.includes(rel));
 }
 
 /** Undefined for a type that does not exist. */

@@ -4,9 +4,9 @@ import { names } from '../words.js';
 
 export type Attributes = Readonly<Record<string, AttributeRule>>;
 
-export const NUMBER = String.raw`-?(\d+(\.\d+)?|\.\d+)([eE][-+]?\d+)?`;
-
-export const number = matching('a number', new RegExp(`^${NUMBER}$`));
+export const number = matching('a number', /^-?(\d+(\.\d+)?|\.\d+)([eE][-+]?\d+)?$/);
+export const positive = checked('a number above 0', (value) => number.accepts(value) && Number(value) > 0);
+export const notNegative = checked('a number, 0 or more', (value) => number.accepts(value) && Number(value) >= 0);
 export const integer = matching('a whole number', /^-?\d+$/);
 export const count = matching('a whole number, 0 or more', /^\d+$/);
 export const positiveCount = matching('a whole number, 1 or more', /^0*[1-9]\d*$/);

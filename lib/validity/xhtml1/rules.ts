@@ -3,7 +3,7 @@ import { html5HasAttribute, html5HasElement } from '../html5/rules.js';
 import { internRules, withAncestor, type Scope, type ScopedRules } from '../interning.js';
 import type { AttributeRule } from '../rules.js';
 import { anyText, requirement } from '../values.js';
-import { names } from '../words.js';
+import { names, USE_LOWER_CASE } from '../words.js';
 import { ruleOfType } from './attributes.js';
 import type { ElementDeclaration } from './declarations.js';
 import { elements } from './elements.generated.js';
@@ -52,7 +52,7 @@ export const xhtml1Rules = internRules<XhtmlScope>({
         ancestors: BANNED_INSIDE.has(element) ? withAncestor(parent.ancestors, element) : parent.ancestors,
       },
       required,
-      attribute: (name) => attributes.get(name) ?? unknownAttribute(element, name),
+      attribute: (name) => attributes.get(name) ?? unknownAttribute(element, name, attributes),
     };
   },
   compile: (model) => compileModel(model, ANYTHING),
@@ -70,18 +70,24 @@ function attributeRules(element: string, declaration: ElementDeclaration): Map<s
   return rules;
 }
 
-function unknownAttribute(element: string, name: string): string {
+function unknownAttribute(element: string, name: string, known: Map<string, AttributeRule>): string {
   const fault = `<${element}> has no attribute ${name} in ${TITLE}`;
+  if (known.has(name.toLowerCase())) return `${fault}; ${USE_LOWER_CASE}`;
   return html5HasAttribute(element, name) ? `${fault}; to have it, ${USE_HTML5}` : fault;
 }
 
 function unknownElement(parent: XhtmlScope, element: string): ScopedRules<XhtmlScope> {
-  const fault = `${TITLE} has no element <${element}>`;
   return {
     known: false,
-    faults: [html5HasElement(element) ? `${fault}; to have it, ${USE_HTML5}` : fault],
+    faults: [unknownElementFault(element)],
     inside: { model: '%anything*', ancestors: parent.ancestors },
     required: [],
     attribute: () => anyText,
   };
+}
+
+function unknownElementFault(element: string): string {
+  const fault = `${TITLE} has no element <${element}>`;
+  if (Object.hasOwn(elements, element.toLowerCase())) return `${fault}; ${USE_LOWER_CASE}`;
+  return html5HasElement(element) ? `${fault}; to have it, ${USE_HTML5}` : fault;
 }

@@ -1,0 +1,67 @@
+import { parseTemplate } from '../../lib/xml/parse.js';
+import { page } from './trees.js';
+
+export const pageWith = (body) => page(parseTemplate([body]));
+
+/** Content for `body`, and our fault if it has one. The reference checkers are asked about each too. */
+export const CASES = {
+  xhtml1: [
+    ['Hi <form action="x">Your name? <input type="text" name="person"/> <input type="submit"/></form>'],
+    ['<table border="1"><thead><tr><th id="h">x</th></tr></thead><tr><td headers="h">x</td></tr></table>'],
+    ['<label for="blåbær">x</label><input id="blåbær" name="a" checked="checked"/>'],
+    ['<p><div>x</div></p>', '<div> is not allowed here in <p>: expected text or elements such as <span> or <em>'],
+    ['<ul>x<li>x</li></ul>', 'text is not allowed here in <ul>: expected <li>'],
+    ['<ul></ul>', '<ul> ends too early: expected <li>'],
+    ['<img src="x"/>', '<img> needs the attribute alt'],
+    ['<form action="x" method="POST"></form>', 'the attribute method of <form> must be "get" or "post"'],
+    ['<p id="1">x</p>', 'the attribute id of <p> must be a letter followed by'],
+    ['<p id="a">x</p><b id="a">x</b>', '<b> has the same id as an earlier <p>'],
+    ['<label for="a">x</label>', 'the attribute for of <label> names an id that is not on the page'],
+    ['<nav>x</nav>', "XHTML 1.0 Transitional has no element <nav>; to have it, use doctype: 'html5'"],
+    ['<input name="a" type="email"/>', "(for email, url, number, date and others, use doctype: 'html5')"],
+    ...['required', 'minlength', 'pattern', 'min', 'max', 'step', 'formnovalidate', 'multiple', 'data-x'].map(
+      (name) => [
+        `<input name="a" ${name}="1"/>`,
+        `<input> has no attribute ${name} in XHTML 1.0 Transitional; to have it, use doctype: 'html5'`,
+      ],
+    ),
+    ['<P>x</P>', 'has no element <P>; write it in lower case'],
+    ['<p onClick="x">x</p>', 'write it in lower case'],
+    ['<constructor>x</constructor>', 'has no element <constructor>'],
+    ['<p constructor="x">x</p>', '<p> has no attribute constructor'],
+  ],
+  html5: [
+    ['<form><label>Age <input type="number" name="a" min="0" step="any" required=""/></label></form>'],
+    ['<form method="POST"><input type="file" name="f" multiple=""/><button formnovalidate="">x</button></form>'],
+    ['<p data-row="1" role="alert" aria-live="polite"><my-clock zone="x"><b>x</b></my-clock></p>'],
+    ['<div><a href="x"><h1>x</h1></a></div><a href="x"><input type="hidden" name="a"/></a>'],
+    ['<dl><div><dt>x</dt><dd>x</dd></div></dl><table><col/><tr><td>x</td></tr></table>'],
+    ['<p id="a">x</p><template><li id="a">x</li></template><template><td>x</td></template>'],
+    ['<svg viewBox="0 0 1 1"><title>x</title><a href="x"><circle r="1"></circle></a><text>x</text></svg>'],
+    ['<svg><foreignObject width="1" height="1"><p>x</p></foreignObject></svg>'],
+    ['<p><math><mfrac><mi>x</mi><mn>2</mn></mfrac></math></p>'],
+    ['<link rel="stylesheet" href="x"/><picture><source srcset="x" media="print"/><img src="x" alt=""/></picture>'],
+    ['<span><a href="x"><div>x</div></a></span>', '<div> is not allowed here in <a>: expected text, inline elements'],
+    ['<a href="x"><b><button>x</button></b></a>', '<button> is not allowed anywhere inside <a>'],
+    ['<button><b tabindex="0">x</b></button>', '<b> may not have tabindex inside <button>'],
+    ['<svg><div>x</div></svg>', 'SVG has no element <div>'],
+    ['<svg id="a"></svg><p id="a">x</p>', '<p> has the same id as an earlier <svg>'],
+    ['<math><circle></circle></math>', 'MathML has no element <circle>'],
+    ['<template><p><li>x</li></p></template>', '<li> is not allowed here in <p>'],
+    ['<center>x</center>', '<center> is obsolete in HTML5'],
+    ['<font-face>x</font-face>', 'HTML5 has no element <font-face>'],
+    ['<input type="checkbox" maxlength="1"/>', '<input> of type checkbox has no attribute maxlength'],
+    ['<input type="date" min="soon"/>', 'the attribute min of <input> must be written like "2030-12-31"'],
+    ['<input type="txet" maxlength="1"/>', 'the attribute type of <input> must be "text",'],
+    ['<input required="false"/>', 'the attribute required of <input> must be "required" or ""'],
+    ['<p aria-lable="x">x</p>', '<p> has no attribute aria-lable in HTML5'],
+    ['<p role="shout">x</p>', 'must be an ARIA role'],
+    ['<label for="a">x</label>', 'names an id that is not on the page'],
+    ['<a target="_blank">x</a>', '<a> may have target only together with href'],
+    ['<details>x</details>', 'text is not allowed here in <details>: expected <summary>'],
+    ['<nav><main>x</main></nav>', '<main> may be inside only'],
+    ['<area/>', '<area> must be inside <map>'],
+    ['<meta name="a" content="x"/>', '<meta> belongs in <head>'],
+    ['<p constructor="x">x</p>', '<p> has no attribute constructor'],
+  ],
+};
