@@ -2,7 +2,8 @@ import { type ClassTable, defineField } from './codec-classes.js';
 import { type Entries, errorFields, errorParts, instantiateError, isError, knownErrorName } from './codec-errors.js';
 import { className, hasSymbolKeys, isPlainObject } from './codec-plain.js';
 import { StoreException } from './exceptions.js';
-import { reviveUpload, storeUpload, UploadedFile, type UploadSource } from './forms/upload.js';
+import type { UploadSource } from './forms/submission.js';
+import { reviveUpload, storeUpload, UploadedFile } from './forms/upload.js';
 import { reviveXml, storeXml } from './xml/stored.js';
 import { Xml } from './xml/xml.js';
 
@@ -42,6 +43,7 @@ export function toSpecial(value: unknown, classes: ClassTable): Special | undefi
   if (value instanceof Xml) return ['xml', xmlText(value)];
   if (isPlainObject(value)) {
     if (hasSymbolKeys(value)) throw new Unstorable(value, 'an object with a symbol as a key');
+    if (typeof value.then === 'function') throw new Unstorable(value, 'a promise (is an await missing?)');
     // devalue refuses this key, which a visitor can put into any dictionary.
     if (!Object.hasOwn(value, '__proto__')) return undefined;
     return ['object', Object.getPrototypeOf(value) ? 'Object' : 'null', Object.entries(value), []];

@@ -5,7 +5,7 @@ import { pathTo } from './codec-path.js';
 import { survivesJson } from './codec-plain.js';
 import { createReviver, type Special, toSpecial, Unstorable } from './codec-special.js';
 import { JwigException, ReplayException, StoreException } from './exceptions.js';
-import type { UploadSource } from './forms/upload.js';
+import type { UploadSource } from './forms/submission.js';
 
 export type { Classes };
 
