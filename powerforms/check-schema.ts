@@ -1,0 +1,49 @@
+import type { StandardSchemaV1 } from '@standard-schema/spec';
+import { ShowException } from '../lib/exceptions.js';
+import type { FormDescription } from '../lib/forms/description.js';
+import type { Verdict } from '../lib/forms/rules.js';
+import { schemaInput } from '../lib/forms/schema-input.js';
+import type { Answer, Problem, UploadSource } from '../lib/forms/submission.js';
+import type { Wording } from '../lib/forms/messages.js';
+
+export async function checkSchema(
+  schema: StandardSchemaV1,
+  answer: Answer,
+  form: FormDescription | undefined,
+  uploads: UploadSource,
+  say: Wording,
+): Promise<Verdict> {
+  if (typeof schema['~standard']?.validate !== 'function') {
+    throw new ShowException('The "schema" of show is not a Standard Schema: pass one from zod, valibot or the like');
+  }
+  const result = await schema['~standard'].validate(schemaInput(answer, form, uploads));
+  if (!result.issues) return { data: result.value };
+
+  const controls = form?.controls ?? [];
+  const names = new Set(controls.map(({ name }) => name));
+  const secretNames = new Set(controls.filter(({ type }) => type === 'password').map(({ name }) => name));
+  const passwords = answer.values.flatMap(([name, value]) =>
+    secretNames.has(name) && typeof value === 'string' && value !== '' ? value : [],
+  );
+  const problems = result.issues.map((issue): Problem => {
+    const message = passwords.reduce(withoutPassword, issue.message);
+    const field = fieldOf(issue);
+    if (field === undefined) return { message };
+    return names.has(field) ? { field, message } : { message: `${field}: ${message}` };
+  });
+  return { problems: problems.length > 0 ? problems : [{ message: say('invalidForm') }] };
+}
+
+function fieldOf({ path }: StandardSchemaV1.Issue): string | undefined {
+  const first = path?.[0];
+  return first === undefined ? undefined : String(typeof first === 'object' ? first.key : first);
+}
+
+/**
+ * Some libraries quote what they received, and the message is stored with the page. Only a quotation is hidden: to
+ * blank out a word of the message itself would tell the reader that it is the password.
+ */
+function withoutPassword(message: string, password: string): string {
+  const quotations = [`"${password}"`, `'${password}'`, JSON.stringify(password)];
+  return quotations.reduce((text, quotation) => text.replaceAll(quotation, '"…"'), message);
+}

@@ -1,0 +1,33 @@
+import type { Autocomplete, Body, Demand, StatusLook } from './language.js';
+import type { PackedAutomaton } from './unpack.js';
+
+interface Explained {
+  /** Says what is wanted, for a constraint that has no message of its own. */
+  message: string;
+}
+
+export type ExplainedDemand = Demand<number> & Explained;
+
+export interface Rule {
+  field?: string;
+  body: Body<number, Explained>;
+  help?: string;
+  warning?: string;
+  error?: string;
+  autocomplete?: Autocomplete;
+}
+
+/** What a page carries, as JSON, for the browser script. Stored pages hold it, so its shape must stay readable. */
+export interface PageProgram {
+  /** The rules of each form that continues the session. */
+  forms: Rule[][];
+  automata: PackedAutomaton[];
+  status: StatusLook;
+  texts: Texts;
+  /** For each form, the author's names of the buttons that were renamed, by their names in the page. */
+  buttons: [sentAs: string, name: string][][];
+}
+
+export type Texts = Record<'choose' | 'green' | 'yellow' | 'red' | 'complete', string>;
+
+export const programId = 'jwig-powerforms';

@@ -1,0 +1,115 @@
+import { uploadsOf } from '../lib/forms/answer.js';
+import type { Control, FormDescription } from '../lib/forms/description.js';
+import { createWording, type Wording } from '../lib/forms/messages.js';
+import type { RuleSetting } from '../lib/forms/rules.js';
+import type { Answer, Problem } from '../lib/forms/submission.js';
+import { reserializePage } from '../lib/page/edit.js';
+import type { ElementNode } from '../lib/xml/tree.js';
+import { stylesheet } from './assets.js';
+import { evaluateAnswer } from './evaluate-answer.js';
+import { fillChoices, fillTexts } from './fill-controls.js';
+import { isOffStep } from './html/check-value.js';
+import { addNote, clearMarks, markProblems, type MarkedForm } from './mark-problems.js';
+import { partId } from './markup.js';
+import { attributeOf, element, isHtml5, PageTree, setAttribute, setFlag, textOf, typeOf } from './page-tree.js';
+import { programId, type PageProgram } from './program.js';
+import { sentFields, valuesByName, type SentField } from './sent-fields.js';
+import { unpack } from './unpack.js';
+
+export async function refillPage(
+  html: string,
+  answer: Answer,
+  problems: Problem[],
+  forms: FormDescription[],
+  setting: RuleSetting,
+): Promise<string> {
+  const say = createWording(setting.messages);
+  const index = answer.form ?? 0;
+  const description = forms[index];
+
+  function edit(root: ElementNode): void {
+    clearMarks(new PageTree(root));
+    const tree = new PageTree(root);
+    const form = tree.form(index);
+    if (!form || !description) return;
+    const marked = { tree, form, index, controls: tree.controlsByName(form), html5: isHtml5(html) };
+    fillIn(marked, answer, description, problems, say);
+    if (problems.length > 0) markProblems(marked, problems, say('summary'));
+    if (problems.length > 0 || uploadsOf(answer).length > 0) linkStylesheet(tree, setting);
+  }
+  return reserializePage(html, edit, setting.encoding);
+}
+
+function fillIn(marked: MarkedForm, answer: Answer, form: FormDescription, problems: Problem[], say: Wording): void {
+  const { tree } = marked;
+  const refused = new Set(problems.map(({ field }) => field));
+  const sent = valuesByName(answer);
+  const released = problems.length > 0 ? releasedChoices(marked, answer, form) : undefined;
+
+  for (const [name, field] of sentFields(answer, form)) {
+    const controls = (marked.controls.get(name) ?? []).filter((control) => !tree.isDisabled(control));
+    // The visitor could not put such a value right, so it goes back to what it was.
+    const isStuck = refused.has(name) && field.typed.every(({ type, readonly }) => type === 'hidden' || readonly);
+    if (sent.has(name) && !isStuck) fillTyped(controls, field);
+    // With scripts off, there is no other way to clear a radio group or a select.
+    fillChoices(
+      tree,
+      controls,
+      field.chosen.filter((value) => !released?.get(name)?.includes(value)),
+    );
+
+    const files = controls.filter((control) => typeOf(control) === 'file');
+    if (files.length === 0) continue;
+    const kept = refused.has(name) ? [] : uploadsOf(answer).filter((entry) => entry[0] === name);
+    const described = field.typed.filter(({ type }) => type === 'file');
+    showAttached(
+      marked,
+      name,
+      files,
+      described,
+      kept.map(([, { filename }]) => filename),
+      say,
+    );
+  }
+}
+
+function fillTyped(controls: ElementNode[], { typed, texts }: SentField): void {
+  for (const [index, control] of fillTexts(controls, texts).entries()) {
+    const described = typed[index];
+    if (!described || described.min !== undefined) continue;
+    // With no `min`, browsers count steps from the `value` attribute, and would now refuse every right value.
+    if (isOffStep(described, texts[index]!)) setAttribute(control, 'step', 'any');
+    else if (attributeOf(control, 'step') === 'any') setAttribute(control, 'step', described.step);
+  }
+}
+
+function releasedChoices({ tree, index }: MarkedForm, answer: Answer, form: FormDescription) {
+  const carrier = tree.all('script').find((script) => attributeOf(script, 'id') === programId);
+  if (!carrier) return undefined;
+  const { forms, automata, texts } = JSON.parse(textOf(carrier)) as PageProgram;
+  return evaluateAnswer(answer, form, forms[index] ?? [], automata.map(unpack), texts).released;
+}
+
+function showAttached(
+  marked: MarkedForm,
+  name: string,
+  controls: ElementNode[],
+  described: Control[],
+  filenames: string[],
+  say: Wording,
+): void {
+  for (const [index, control] of controls.entries()) {
+    setFlag(control, 'required', described[index]?.required === true && index >= filenames.length);
+  }
+  if (filenames.length === 0) return;
+  const [before = '', after = ''] = say('attached').split('{filename}');
+  const list = filenames.flatMap((filename) => [', ', element('span', { class: 'jwig-filename' }, filename)]).slice(1);
+  const attributes = { id: partId('attached', marked.index, name), class: 'jwig-attached' };
+  addNote(marked, controls, element('span', attributes, before, ...list, after));
+}
+
+function linkStylesheet(tree: PageTree, setting: RuleSetting): void {
+  const href = setting.assetUrl(stylesheet.name);
+  if (tree.all('link').some((link) => attributeOf(link, 'href') === href)) return;
+  tree.all('head')[0]?.children.push(element('link', { rel: 'stylesheet', href }));
+}
