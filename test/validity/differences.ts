@@ -25,6 +25,7 @@ export const ONLY_NU = [
   /value of the +“(value|min|max|low|high|optimum)” attribute must be/,
   /“(link|meta|script)” element (with|\(i\.e)/,
   /Attribute “(color|disabled|media|referrerpolicy)” not allowed on element “(link|meta)”/,
+  /“hidden” must not have an “autocomplete”/,
   /“area” is missing required attribute “coords”|“id” attribute on a “map”/,
   // Rules over the whole page, or a whole table or control.
   /table row was|has no cells beginning|have no cells beginning|[Tt]able cell/,
@@ -36,7 +37,7 @@ export const ONLY_NU = [
   /“(a|area)” is missing required attribute “(href|alt)”/,
   // What the HTML standard allows, at least in some cases.
   /“name” attribute on the “a” element is obsolete|“img” element must have an “alt”|“base” element must come before/,
-  /not allowed as child of element “summary”/,
+  /not allowed as child of element “summary”|“referrerpolicy” not allowed on element “area”/,
   /“(option|optgroup|hr)” not allowed as child of element “noscript”/,
   /“(script|caption|colgroup|tbody)” not allowed as child of element “table”/,
   /“dialog” must not appear as a descendant/,
