@@ -1,8 +1,9 @@
+import { namesUtf8 } from '../charsets.js';
 import { ShowException } from '../exceptions.js';
 import { unicodeEscape } from '../xml/escape.js';
 
 export function isUtf8(encoding: string | undefined): boolean {
-  return encoding === undefined || /^utf-?8$/i.test(encoding);
+  return encoding === undefined || namesUtf8(encoding);
 }
 
 /** The bytes of a page that was rendered for `encoding`. */

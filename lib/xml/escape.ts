@@ -35,7 +35,8 @@ export function escapeAttribute(text: string): string {
 
 /** Turns markup into the text that HTML would read from it inside `title` or `textarea`. */
 export function escapeTags(markup: string): string {
-  return markup.includes('<') ? markup.replaceAll('<', '&lt;').replaceAll('>', '&gt;') : markup;
+  // A bare "&" can come from a comment or a script.
+  return markup.includes('<') ? markup.replace(/[<>]|&(?!(?:amp|lt|gt|quot|#\d+);)/g, escapeText) : markup;
 }
 
 export function unicodeEscape(text: string): string {

@@ -1,0 +1,139 @@
+import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
+import { fileURLToPath } from 'node:url';
+import { parse, serialize } from 'parse5';
+
+const thisFile = fileURLToPath(import.meta.url);
+const title = 'Orders & returns';
+const head = '<tr><th>No.</th><th>Customer</th><th>Note</th><th>Total</th></tr>';
+const pageStart = '<html xmlns="http://www.w3.org/1999/xhtml"><head><meta charset="UTF-8" />';
+
+function makeOrders(count) {
+  return Array.from({ length: count }, (_, index) => ({
+    id: 1000 + index,
+    name: index % 4 === 0 ? `Smith & Sons "${index}"` : `Customer number ${index}`,
+    note: index % 3 === 0 ? `Deliver <before> noon, gate ${index}` : `Leave the parcel at door ${index}`,
+    total: (index * 3.17).toFixed(2),
+    url: `/orders?id=${1000 + index}&view=full`,
+  }));
+}
+
+async function loadJwig() {
+  const { xml } = await import('../../lib/xml/xml.js');
+  const { renderPage } = await import('../../lib/page/render.js');
+  const settings = { doctype: 'html5', urlOf: String, assetUrl: String };
+  const wrap = xml`<html><head><title><[title]></title></head><body><table><thead><tr><th>No.</th><th>Customer</th><th>Note</th><th>Total</th></tr></thead><tbody><[rows]></tbody></table></body></html>`;
+  return { xml, wrap, render: (doc) => renderPage(doc, settings).html };
+}
+
+const around = (titleMarkup, rows) =>
+  `<!DOCTYPE html>\n${pageStart}<title>${titleMarkup}</title></head><body><table><thead>${head}</thead><tbody>${rows}</tbody></table></body></html>`;
+
+/** Each gives a function from orders to a page. */
+const contenders = {
+  'string loop': async () => {
+    const references = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;' };
+    const escape = (text) => (/[&<>"]/.test(text) ? text.replace(/[&<>"]/g, (found) => references[found]) : text);
+    return (orders) => {
+      let rows = '';
+      for (const { id, url, name, note, total } of orders) {
+        rows += `<tr><td>${id}</td><td><a href="${escape(url)}">${escape(name)}</a></td><td>${escape(note)}</td><td>${escape(total)}</td></tr>`;
+      }
+      return around(escape(title), rows);
+    };
+  },
+  Eta: async () => {
+    const eta = new (await import('eta')).Eta({ autoTrim: false });
+    const template = eta.compile(
+      around(
+        '<%= it.title %>',
+        '<% for (const o of it.orders) { %><tr><td><%= o.id %></td><td><a href="<%= o.url %>"><%= o.name %></a></td><td><%= o.note %></td><td><%= o.total %></td></tr><% } %>',
+      ),
+    );
+    return (orders) => eta.render(template, { title, orders });
+  },
+  Handlebars: async () => {
+    const template = (await import('handlebars')).default.compile(
+      around(
+        '{{title}}',
+        '{{#each orders}}<tr><td>{{id}}</td><td><a href="{{url}}">{{name}}</a></td><td>{{note}}</td><td>{{total}}</td></tr>{{/each}}',
+      ),
+    );
+    return (orders) => template({ title, orders });
+  },
+  'jwig, interpolated': async () => {
+    const { xml, wrap, render } = await loadJwig();
+    const row = (o) =>
+      xml`<tr><td>${o.id}</td><td><a href=${o.url}>${o.name}</a></td><td>${o.note}</td><td>${o.total}</td></tr>`;
+    return (orders) => render(wrap.plug({ title, rows: orders.map(row) }));
+  },
+  'jwig, plugged': async () => {
+    const { xml, wrap, render } = await loadJwig();
+    const row = xml`<tr><td><[id]></td><td><a href=[url]><[name]></a></td><td><[note]></td><td><[total]></td></tr><[rows]>`;
+    return (orders) => {
+      let page = wrap.plug({ title });
+      for (const { id, url, name, note, total } of orders) {
+        page = page.plug({ rows: row.plug({ id, url, name, note, total }) });
+      }
+      return render(page);
+    };
+  },
+};
+
+/** Microseconds of CPU time for one page, to bytes. CPU time is steadier than the clock on a busy machine. */
+async function measure(name, rowCount) {
+  const render = await contenders[name]();
+  const orders = makeOrders(rowCount);
+  const expected = (await contenders['string loop']())(orders);
+  assert.equal(serialize(parse(render(orders))), serialize(parse(expected)), `${name} gave another page`);
+
+  function time(pages) {
+    const before = process.cpuUsage();
+    for (let page = 0; page < pages; page++) Buffer.from(render(orders));
+    const { user, system } = process.cpuUsage(before);
+    return (user + system) / pages;
+  }
+  time(300_000 / rowCount);
+  return time(600_000 / rowCount);
+}
+
+function measureApart(name, rowCount) {
+  const env = { ...process.env, NODE_ENV: 'production' };
+  const command = ['--import', 'tsx', thisFile, '--measure', name, String(rowCount)];
+  return Number(execFileSync(process.execPath, command, { env, encoding: 'utf8' }));
+}
+
+const median = (numbers) => numbers.toSorted((a, b) => a - b)[numbers.length >> 1];
+
+const cases = [
+  { contender: 'string loop', rows: 200 },
+  { contender: 'Eta', rows: 200 },
+  { contender: 'Handlebars', rows: 200 },
+  { contender: 'jwig, interpolated', rows: 200, against: 'Eta', target: 1 },
+  { contender: 'jwig, plugged', rows: 200, against: 'Handlebars', target: 1 },
+  { contender: 'jwig, interpolated', rows: 2000, against: 'jwig, interpolated', target: 12 },
+  { contender: 'jwig, plugged', rows: 2000, against: 'jwig, plugged', target: 12 },
+];
+
+/** One row for each case. `ratio` compares it with `against` at 200 rows, and should not pass `target`. */
+export async function benchRendering(rounds = 5) {
+  const samples = cases.map(() => []);
+  for (let round = 0; round < rounds; round++) {
+    cases.forEach(({ contender, rows }, index) => samples[index].push(measureApart(contender, rows)));
+  }
+  const medians = samples.map(median);
+  return cases.map(({ contender, rows, against = 'string loop', target }, index) => ({
+    contender,
+    rows,
+    microseconds: Math.round(medians[index]),
+    against,
+    ratio: Number((medians[index] / medians[cases.findIndex((other) => other.contender === against)]).toFixed(2)),
+    target,
+  }));
+}
+
+if (process.argv[1] === thisFile) {
+  const [, , mode, name, rowCount] = process.argv;
+  if (mode === '--measure') console.log(String(await measure(name, Number(rowCount))));
+  else console.table(await benchRendering());
+}
