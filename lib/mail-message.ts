@@ -1,7 +1,9 @@
 import { createHash } from 'node:crypto';
 import type { SendMailOptions } from 'nodemailer';
 import { findCodec } from './charsets.js';
-import { JwigException } from './exceptions.js';
+import { JwigException, ShowException } from './exceptions.js';
+import { renderPage } from './page/render.js';
+import { Xml } from './xml/xml.js';
 
 /** §12's mail. An address is `ann@example.org` or `Ann <ann@example.org>`; several go in an array, never in one string. */
 export interface Mail {
@@ -9,9 +11,10 @@ export interface Mail {
   subject?: string;
   /** Default: the `From` header, else `from` in the `mail` option. */
   from?: string;
-  /** Further header fields. `Cc` and `Bcc` add recipients; a `Content-Type` of `text/html` makes HTML mail. */
+  /** Further header fields. `Cc` and `Bcc` add recipients. */
   header?: Readonly<Record<string, string | readonly string[]>>;
-  body: string;
+  /** Plain text, or a whole `html` document for HTML mail. */
+  body: string | Xml;
   /** Default: the charset in `Content-Type`, else UTF-8, which is also used if the body does not fit this one. */
   encoding?: string;
 }
@@ -60,7 +63,7 @@ export async function composeMessage(
     headers: [...fields].flatMap(([key, values]) =>
       OWN_FIELDS.test(key) ? [] : values.map((value) => ({ key, value })),
     ),
-    alternatives: [await encodeBody(mail, fields.get('content-type')?.[0] ?? 'text/plain')],
+    alternatives: [await encodeBody(mail, fields.get('content-type')?.[0])],
     disableFileAccess: true,
     disableUrlAccess: true,
   };
@@ -94,8 +97,10 @@ function messageIdFor(key: string, from: Address | undefined): string {
   return `<${createHash('sha256').update(key).digest('base64url')}@${domain}>`;
 }
 
-async function encodeBody(mail: Mail, contentType: string): Promise<{ contentType: string; content: Buffer }> {
-  if (typeof mail.body !== 'string') throw new UnsendableMail('"body" is not a string');
+async function encodeBody(mail: Mail, declaredType?: string): Promise<{ contentType: string; content: Buffer }> {
+  const body = mail.body instanceof Xml ? await renderBody(mail.body) : mail.body;
+  if (typeof body !== 'string') throw new UnsendableMail('"body" is not a string or a document');
+  const contentType = declaredType ?? (mail.body instanceof Xml ? 'text/html' : 'text/plain');
   const [type = '', ...parameters] = contentType.split(';').map((part) => part.trim());
   if (!/^text\/[\w.+-]+$/i.test(type))
     throw new UnsendableMail('its Content-Type is not a text type such as text/plain');
@@ -103,9 +108,21 @@ async function encodeBody(mail: Mail, contentType: string): Promise<{ contentTyp
   const codec = await findCodec(wanted);
   if (!codec) throw new UnsendableMail('its encoding is unknown (use a name such as "utf-8")');
 
-  const text = mail.body.replace(/\r\n?|\n/g, '\r\n');
+  const text = body.replace(/\r\n?|\n/g, '\r\n');
   const encoded = codec.encode(text);
   const [charset, content] = codec.decode(encoded) === text ? [wanted, encoded] : ['utf-8', Buffer.from(text)];
   const others = parameters.filter((parameter) => parameter && !/^charset=/i.test(parameter));
   return { contentType: [type, `charset=${charset}`, ...others].join('; '), content };
+}
+
+async function renderBody(doc: Xml): Promise<string> {
+  const refuseLink = (): never => {
+    throw new UnsendableMail('its document links to a thread or submits a form (plug a whole URL as a string)');
+  };
+  try {
+    return (await renderPage(doc, { doctype: 'html5', urlOf: refuseLink, assetUrl: refuseLink })).html;
+  } catch (error) {
+    if (error instanceof UnsendableMail) throw error;
+    throw new UnsendableMail(error instanceof ShowException ? error.message : 'a gap in its document failed');
+  }
 }

@@ -64,7 +64,7 @@ async function openTransport(settings: MailSettings): Promise<Transport> {
   const { createTransport } = await import('nodemailer');
   const { sendmail } = settings;
   const path = typeof sendmail === 'string' ? sendmail : sendmail && (settings.path ?? findSendmail());
-  return createTransport((sendmail ? { newline: 'unix', ...settings, path } : settings) as object) as Transport;
+  return createTransport(sendmail ? { newline: 'unix', ...settings, path } : settings);
 }
 
 /** sendmail's usual folders are not on an ordinary user's PATH. */

@@ -50,10 +50,11 @@ export function recoverParsed(parsed: ParsedBody, decoder: FormDecoder, form: Fo
     throw mountedTooLate("has not decoded it by the page's encoding");
   }
 
-  const fragile = [...expected].find(isFragile);
-  const pairs = chooseReading(readings, parsed, fragile !== undefined);
-  if (pairs) return pairs.map(([name, value]) => [decoder.restore(name), decoder.restore(value)]);
-  const example = fragile === undefined ? '' : `, such as ${JSON.stringify(fragile)}`;
+  const fragile = [...expected].filter(isFragile);
+  const pairs = chooseReading(readings, parsed, fragile.length > 0);
+  if (pairs && !mayHide(pairs, fragile))
+    return pairs.map(([name, value]) => [decoder.restore(name), decoder.restore(value)]);
+  const example = fragile.length === 0 ? '' : `, such as ${JSON.stringify(fragile[0])}`;
   throw mountedTooLate(`has dropped or changed some fields${example}`);
 }
 
@@ -66,7 +67,7 @@ function chooseReading(readings: Flattened[], parsed: ParsedBody, hasFragileName
   }
   // A body written by hand escapes less than a browser would. That is harmless if nothing was in doubt.
   const [plain] = readings;
-  if (isStrict || !plain || plain.guessed) return undefined;
+  if (isStrict || !plain?.pairs.length || plain.guessed) return undefined;
   if (length === undefined) return plain.pairs;
   const isLeftEscaped = plain.pairs.flat().some((text) => /%[0-9a-f]{2}/i.test(text));
   return !isLeftEscaped && length < encodedLength(plain.pairs, urlEncode) ? plain.pairs : undefined;
@@ -80,6 +81,12 @@ function encodedLength(pairs: Pair[], encode: Encoder): number {
 /** A name that a parser may drop or rewrite, leaving something that looks whole. */
 function isFragile(name: string): boolean {
   return name.includes('__proto__') || !/^[^[\]]+(\[[^[\]]*\])*$/.test(name);
+}
+
+/** A fragile name that is missing may have become another of the same length, as `[a]` becomes `a[]`. */
+function mayHide(pairs: Pair[], fragile: string[]): boolean {
+  const names = new Set(pairs.map(([name]) => name));
+  return fragile.some((name) => !names.has(name)) && pairs.some(([name]) => name.includes('['));
 }
 
 function checkLimits(pairs: Pair[], { length, limits }: ParsedBody): void {
