@@ -1,0 +1,39 @@
+import type { Codec } from './codec.js';
+import type { Messages } from './forms/messages.js';
+import type { FormRules } from './forms/rules.js';
+import type { Limits } from './limits.js';
+import type { Log, Logger } from './log.js';
+import type { Mailer } from './mail.js';
+import type { Store } from './store.js';
+
+export type Doctype = 'xhtml1' | 'html5';
+
+/** What one middleware's services have in common: its options with their defaults, and the parts made from them. */
+export interface Runtime {
+  readonly store: Store;
+  readonly codec: Codec;
+  readonly rules: FormRules;
+  readonly mailer: Mailer;
+  readonly logger: Logger | undefined;
+  readonly log: Log;
+  readonly limits: Limits;
+  readonly doctype: Doctype;
+  readonly validateXhtml: boolean;
+  readonly verifyReplay: boolean;
+  /** Whether errors should point at the author's source. */
+  readonly developing: boolean;
+  readonly showTimeout: number;
+  readonly replyTimeout: number;
+  readonly terminatedTimeout: number;
+  readonly leaseTimeout: number;
+  readonly graceTimeout: number;
+  readonly closeTimeout: number;
+  readonly messages: Partial<Messages> | undefined;
+  readonly transform: ((document: Document) => void | Promise<void>) | undefined;
+  /** How far `jwig/testing` has moved the clock. */
+  clockOffsetMs: number;
+}
+
+export function now(runtime: Runtime): number {
+  return Date.now() + runtime.clockOffsetMs;
+}
