@@ -1,0 +1,47 @@
+import { createCodec } from '../lib/codec.js';
+import { defaultLimits } from '../lib/limits.js';
+import { Log } from '../lib/log.js';
+import { createMailer } from '../lib/mail.js';
+import type { Runtime } from '../lib/runtime.js';
+import { Catalogue, type Services } from '../lib/service/catalogue.js';
+import { Engine } from '../lib/thread/engine.js';
+import { ThreadUploads } from '../lib/thread/uploads.js';
+import { formRules } from '../powerforms/form-rules.js';
+import { memoryStore } from '../stores/memory.js';
+import { refuseSealed, sealStore } from '../stores/sealed.js';
+import { checkOptions, type JwigOptions } from './options.js';
+
+/** Checks the services and the options, and puts the parts together. The engine's sweeper is not started. */
+export function createEngine(services: Services<never>, options: JwigOptions): Engine {
+  checkOptions(options);
+  const developing = process.env.NODE_ENV !== 'production';
+  const { secrets, acceptPlain, writePlain } = options;
+  const plainStore = options.store ?? memoryStore();
+  const store = secrets ? sealStore(plainStore, secrets, { acceptPlain, writePlain }) : refuseSealed(plainStore);
+  const log = new Log(options.logger, 'jwig');
+  const limits = Object.entries(options.limits ?? {}).filter(([, value]) => value !== undefined);
+
+  const runtime: Runtime = {
+    store,
+    codec: createCodec({ classes: options.classes, uploadsOf: (thread) => new ThreadUploads(store, thread) }),
+    rules: formRules,
+    mailer: createMailer(options.mail, log),
+    logger: options.logger,
+    log,
+    limits: { ...defaultLimits, ...Object.fromEntries(limits) },
+    doctype: options.doctype ?? 'xhtml1',
+    validateXhtml: options.validateXhtml ?? false,
+    verifyReplay: options.verifyReplay ?? developing,
+    developing,
+    showTimeout: options.showTimeout ?? 600,
+    replyTimeout: options.replyTimeout ?? 5,
+    terminatedTimeout: options.terminatedTimeout ?? 600,
+    leaseTimeout: options.leaseTimeout ?? 30,
+    graceTimeout: options.graceTimeout ?? 86_400,
+    closeTimeout: options.closeTimeout ?? 10,
+    messages: options.messages,
+    transform: options.transform,
+    clockOffsetMs: 0,
+  };
+  return new Engine(runtime, new Catalogue(services, runtime));
+}

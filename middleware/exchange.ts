@@ -1,0 +1,128 @@
+import type { ServerResponse } from 'node:http';
+import type { AccessRule } from '../lib/access/rule.js';
+import { JwigException } from '../lib/exceptions.js';
+import { Folder } from '../lib/files/folder.js';
+import type { FormDescription } from '../lib/forms/description.js';
+import type { Submission } from '../lib/forms/submission.js';
+import type { Engine } from '../lib/thread/engine.js';
+import type { Head } from '../lib/thread/head.js';
+import { threadKeyOf } from '../lib/thread/live-thread.js';
+import { readOnlyThreadShelf } from '../lib/thread/thread-files.js';
+import type { RequestFacts, Visit } from '../lib/thread/visit.js';
+import { digest } from '../lib/tokens.js';
+import { checkAccess } from './access.js';
+import { decodeBody, readBody, type RawBody } from './body/read-submission.js';
+import type { JwigOptions } from './options.js';
+import { Refusal } from './refusal.js';
+import { factsOf, isSecure, mountPathOf, originOf, type FrameworkRequest } from './request-facts.js';
+import type { Route } from './route.js';
+
+/** One middleware's engine and options. */
+export interface Site {
+  readonly engine: Engine;
+  readonly options: JwigOptions;
+  readonly basePath: string;
+  readonly serverUrl: string | undefined;
+}
+
+/** One request of ours and its response. Nothing is worked out from the request until it is asked for. */
+export class Exchange implements Visit {
+  #base: string | undefined;
+  #origin: string | undefined;
+  #facts: RequestFacts | undefined;
+  #user: string | undefined;
+  #body: Promise<RawBody> | undefined;
+
+  constructor(
+    readonly site: Site,
+    readonly route: Route,
+    readonly request: FrameworkRequest,
+    readonly response: ServerResponse,
+  ) {}
+
+  get base(): string {
+    return (this.#base ??= this.site.basePath + mountPathOf(this.request));
+  }
+
+  get origin(): string {
+    return (this.#origin ??= this.site.serverUrl ?? originOf(this.request));
+  }
+
+  get startUrl(): string | undefined {
+    return this.route.type && this.base + this.route.type.path;
+  }
+
+  sessionUrl(id: string): string {
+    return `${this.startUrl}/${id}/`;
+  }
+
+  facts(): RequestFacts {
+    return (this.#facts ??= factsOf(this.request, this.#user));
+  }
+
+  context(): unknown {
+    return this.site.options.context?.(this.request);
+  }
+
+  async owner(): Promise<string | undefined> {
+    const { type } = this.route;
+    const owner = await type?.owner?.(this.request);
+    if (owner === undefined || owner === null || owner === '' || owner === false) return undefined;
+    // Any two objects would print alike, and so own each other's threads.
+    if (typeof owner !== 'string' && typeof owner !== 'number' && typeof owner !== 'bigint') {
+      throw new JwigException(`static owner of ${type!.name} must give a string or a number, such as the user's id.`);
+    }
+    return digest(`owner ${owner}`);
+  }
+
+  admit(head: Head): void | Promise<void> {
+    if (head.owner !== undefined || head.access) return this.#admit(head);
+  }
+
+  async #admit({ owner, access }: Head): Promise<void> {
+    if (access) await this.checkAccess(access, this.threadFolder());
+    if (owner !== undefined && owner !== (await this.owner())) {
+      throw new Refusal(403, 'forbidden', 'This session belongs to someone else.');
+    }
+  }
+
+  async checkAccess(rule: AccessRule, folder: Folder): Promise<void> {
+    const verdict = await checkAccess(this.request, { rule, folder, secure: isSecure(this.request) });
+    if (verdict.allowed) this.#user = verdict.user ?? this.#user;
+    else if (verdict.status === 401) throw new Refusal(401, 'unauthorized', '', verdict.headers);
+    else throw new Refusal(403, 'forbidden', 'This page is served over HTTPS only.');
+  }
+
+  threadFolder(): Folder {
+    return new Folder(readOnlyThreadShelf(this.site.engine.runtime.store, threadKeyOf(this.route.id!)));
+  }
+
+  async submission(form?: FormDescription, encoding?: string): Promise<Submission> {
+    return decodeBody(await this.#readBody(), encoding, form);
+  }
+
+  /** It needs no description of the form, since an old page's is gone. Multipart boundaries differ and are left out. */
+  async fingerprint(): Promise<string> {
+    const body = await this.#readBody();
+    if (body.kind === 'urlencoded') return body.text;
+    if (body.kind === 'parsed') return JSON.stringify(body.body);
+    return JSON.stringify(body.parts, function (this: Record<string, unknown>, name, value: unknown) {
+      return Buffer.isBuffer(this[name]) ? digest(this[name]) : value;
+    });
+  }
+
+  #readBody(): Promise<RawBody> {
+    return (this.#body ??= readBody(this.request, this.site.engine.runtime.limits));
+  }
+
+  async saveHostSession(): Promise<void> {
+    const { session } = this.request as { session?: { save?: (done: (error?: Error) => void) => void } };
+    // cookie-session's `save` takes no callback, and has nothing to wait for.
+    if (!session?.save || session.save.length === 0) return;
+    await new Promise<void>((resolve, reject) => session.save!((error) => (error ? reject(error) : resolve())));
+  }
+
+  isWaiting(): boolean {
+    return !this.response.destroyed && !this.response.writableEnded;
+  }
+}

@@ -1,0 +1,68 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { Services } from '../lib/service/catalogue.js';
+import type { Store } from '../lib/store.js';
+import { createEngine } from './create-engine.js';
+import { handleError, type Next } from './errors.js';
+import { Exchange, type Site } from './exchange.js';
+import type { JwigOptions } from './options.js';
+import { unavailable } from './refusal.js';
+import { routeOf } from './route.js';
+import { serve } from './serve.js';
+import { engineWatchers } from './test-hook.js';
+
+/** Middleware for Express and Connect, and a request listener for `node:http`. */
+export interface JwigMiddleware {
+  (req: IncomingMessage, res: ServerResponse, next?: (error?: unknown) => void): void;
+  /** Takes no more requests, finishes or hands over running work, and closes what the store opened. */
+  close(): Promise<void>;
+}
+
+/** How many open middlewares use each store. The last one closes it. */
+const storeUsers = new WeakMap<Store, number>();
+
+export function jwig<Context = unknown>(
+  services: Services<Context>,
+  options: JwigOptions<Context> = {},
+): JwigMiddleware {
+  const engine = createEngine(services, options);
+  const site: Site = {
+    engine,
+    options,
+    basePath: options.basePath?.replace(/\/$/, '') ?? '',
+    serverUrl: options.serverUrl && new URL(options.serverUrl).origin,
+  };
+  const store = options.store ?? engine.runtime.store;
+  storeUsers.set(store, (storeUsers.get(store) ?? 0) + 1);
+  engine.sweeper.start();
+  let closing: Promise<void> | undefined;
+
+  function middleware(req: IncomingMessage, res: ServerResponse, next?: Next): void {
+    const route = routeOf(req.url!, engine.catalogue);
+    if (!route || !isOurMethod(req.method, route.type !== undefined)) return passOn(res, next);
+
+    engineWatchers.get(req.socket)?.(engine);
+    const exchange = new Exchange(site, route, req, res);
+    (closing ? Promise.reject(unavailable(1)) : serve(exchange)).then(
+      (served) => served === false && passOn(res, next),
+      (error: unknown) => handleError(exchange, error, next),
+    );
+  }
+
+  async function close(): Promise<void> {
+    await engine.close();
+    engine.runtime.mailer.close();
+    storeUsers.set(store, storeUsers.get(store)! - 1);
+    if (storeUsers.get(store) === 0) await store.close();
+  }
+
+  return Object.assign(middleware, { close: () => (closing ??= close()) });
+}
+
+function isOurMethod(method: string | undefined, isForThread: boolean): boolean {
+  return method === 'GET' || method === 'HEAD' || (method === 'POST' && isForThread);
+}
+
+function passOn(res: ServerResponse, next: Next | undefined): void {
+  if (next) next();
+  else res.writeHead(404, { 'Content-Type': 'text/plain' }).end('Not found\n');
+}

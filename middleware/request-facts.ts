@@ -1,0 +1,69 @@
+import type { IncomingMessage } from 'node:http';
+import { parseCookies } from '../lib/http-text.js';
+import type { RequestFacts } from '../lib/thread/visit.js';
+
+/** What Express and Connect add to a request. Bare `node:http` has none of it. */
+export interface FrameworkRequest extends IncomingMessage {
+  originalUrl?: string;
+  baseUrl?: string;
+  protocol?: string;
+  ip?: string;
+  app?: { get?(setting: string): unknown };
+}
+
+/** Follows Express's `trust proxy`. */
+export function isSecure(req: FrameworkRequest): boolean {
+  const { protocol } = req;
+  return protocol === undefined ? 'encrypted' in req.socket : protocol === 'https';
+}
+
+export function originOf(req: FrameworkRequest): string {
+  const host = forwardedHostOf(req) ?? req.headers.host ?? '';
+  return `${isSecure(req) ? 'https' : 'http'}://${/^([\w.-]+|\[[\da-f:.]+\])(:\d{1,5})?$/i.test(host) ? host : 'localhost'}`;
+}
+
+// Express 4's own `req.host` drops the port, and warns.
+function forwardedHostOf(req: FrameworkRequest): string | undefined {
+  const header = req.headers['x-forwarded-host'];
+  const trusts =
+    header && (req.app?.get?.('trust proxy fn') as ((address: unknown, hop: number) => boolean) | undefined);
+  return trusts && trusts(req.socket.remoteAddress, 0) ? String(header).split(',')[0]!.trim() : undefined;
+}
+
+/** The part of the path that the host has taken off. It may hold a visitor's text, if the mount has parameters. */
+export function mountPathOf({ originalUrl, baseUrl, url = '' }: FrameworkRequest): string {
+  const mount = originalUrl?.endsWith(url) ? originalUrl.slice(0, -url.length) : (baseUrl ?? '');
+  // Two slashes, or a slash and a backslash, would make a redirect lead to another site.
+  return mount && encodeForUrl(mount.replaceAll('\\', '%5C').replace(/^\/+/, '/').replace(/\/$/, ''));
+}
+
+/** Percent-encodes what cannot stand in a URL or a header, and leaves the escapes that are there. */
+export function encodeForUrl(url: string): string {
+  return url.replace(/[^\x21\x23-\x3b=\x3f-\x7e]+/g, (run) => encodeURIComponent(Buffer.from(run).toString()));
+}
+
+export function factsOf(req: FrameworkRequest, user: string | undefined): RequestFacts {
+  const env = Object.entries({
+    REMOTE_ADDR: req.ip ?? req.socket.remoteAddress,
+    REMOTE_PORT: req.socket.remotePort?.toString(),
+    HTTP_USER_AGENT: req.headers['user-agent'],
+    HTTP_REFERER: req.headers.referer,
+    HTTPS: isSecure(req) ? 'on' : undefined,
+    REMOTE_USER: user,
+  }).filter((pair): pair is [string, string] => pair[1] !== undefined);
+  return { env: Object.fromEntries(env), cookies: parseCookies(req.headers.cookie) };
+}
+
+/**
+ * Whether a browser says that the request comes from another site. Our own pages send no referrer, and over plain HTTP
+ * that makes their origin `null`; there the interaction key stands in.
+ */
+export function isCrossSite(req: FrameworkRequest, hasInteractionKey: boolean): boolean {
+  const { 'sec-fetch-site': site, origin, host, 'x-forwarded-host': forwardedHost } = req.headers;
+  if (site !== undefined) return site === 'cross-site';
+  if (origin === undefined) return false;
+  if (origin === 'null') return !hasInteractionKey;
+  // A page on another site cannot set either header, so they need no trusted proxy.
+  const ownHosts = [host, ...String(forwardedHost ?? '').split(',')].map((name) => name?.trim().toLowerCase());
+  return !URL.canParse(origin) || !ownHosts.includes(new URL(origin).host);
+}

@@ -1,0 +1,55 @@
+import type { ServiceBinding, ThreadType } from '../lib/service/binding.js';
+import type { Catalogue } from '../lib/service/catalogue.js';
+import type { Action } from '../lib/thread/answering.js';
+import { assetFolder } from '../lib/thread/render.js';
+
+/** What a URL below the mount point names. */
+export type Route = { service: ServiceBinding; type?: ThreadType; id?: string } & (
+  | { kind: 'start'; type: ThreadType }
+  | { kind: 'session' | 'sessionWithoutSlash'; type: ThreadType; id: string }
+  | { kind: 'answer'; type: ThreadType; id: string; action: Action }
+  | { kind: 'threadFile'; type: ThreadType; id: string; path: string }
+  | { kind: 'serviceFile'; path: string }
+  | { kind: 'asset'; name: string }
+);
+
+// Wider than what we hand out, so that a URL which was cut or mangled gets "expired" and a way to start again.
+const sessionId = /^[\w-]{16,128}$/;
+const actionPattern = /^([A-Za-z\d]+)(?:-([1-9]\d{0,5}))?$/;
+
+/** Gives nothing, and quickly, for a URL that is not ours. */
+export function routeOf(url: string, catalogue: Catalogue): Route | undefined {
+  const serviceEnd = url.indexOf('/', 1);
+  const service = serviceEnd > 0 && catalogue.services.get(nameIn(url.slice(1, serviceEnd)));
+  if (!service) return undefined;
+
+  const query = url.indexOf('?');
+  const path = url.slice(serviceEnd + 1, query < 0 ? undefined : query);
+  const [first = '', id, ...more] = path.split('/');
+  const rest = more.join('/');
+  const type = service.threads.get(nameIn(first));
+
+  if (type && !id && more.length === 0) return { kind: 'start', service, type };
+  if (type?.kind === 'session' && sessionId.test(id!)) return sessionRoute(type, id!, more.length > 0, rest);
+  if (first === assetFolder) return id && more.length === 0 ? { kind: 'asset', service, name: id } : undefined;
+  return /[._]|%2e|%5f/i.test(path) ? { kind: 'serviceFile', service, path } : undefined;
+}
+
+function sessionRoute(type: ThreadType, id: string, hasSlash: boolean, rest: string): Route {
+  const { service } = type;
+  if (rest === '' || rest === 'index.html')
+    return { kind: hasSlash ? 'session' : 'sessionWithoutSlash', service, type, id };
+  const action = actionPattern.exec(rest);
+  return action
+    ? { kind: 'answer', service, type, id, action: { key: action[1]!, form: Number(action[2] ?? 0) } }
+    : { kind: 'threadFile', service, type, id, path: rest };
+}
+
+function nameIn(segment: string): string {
+  if (!segment.includes('%')) return segment.toLowerCase();
+  try {
+    return decodeURIComponent(segment).toLowerCase();
+  } catch {
+    return '';
+  }
+}

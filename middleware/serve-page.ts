@@ -1,0 +1,23 @@
+import type { ThreadType } from '../lib/service/binding.js';
+import { constructThread } from '../lib/thread/host.js';
+import { OneShotHost } from '../lib/thread/one-shot-host.js';
+import type { Page } from '../lib/thread/one-shot-threads.js';
+import { renderFor } from '../lib/thread/render.js';
+import { checkDocument } from '../lib/thread/session.js';
+import type { Exchange } from './exchange.js';
+import { sendBuiltIn, sendPage } from './replies.js';
+import { outputEncodingOf } from '../lib/service/service.js';
+
+export async function servePage(exchange: Exchange, type: ThreadType): Promise<void> {
+  const submission = await exchange.submission(undefined, outputEncodingOf(type.service.instance));
+  const host = await OneShotHost.create(type, exchange, submission);
+  const page = constructThread(host) as Page;
+  const document = await page.main();
+  if (document === undefined) return sendBuiltIn(exchange, 'terminated', { cookies: host.reply.cookies });
+
+  checkDocument(document, `${type.name}.main, in a Page,`);
+  const { html } = await renderFor(page, document);
+  // What a page shows may depend on who asks. A host that knows better sets the header first.
+  const headers = exchange.response.hasHeader('Cache-Control') ? undefined : { 'Cache-Control': 'no-store' };
+  return sendPage(exchange.response, html, { headers, encoding: host.reply.encoding, cookies: host.reply.cookies });
+}

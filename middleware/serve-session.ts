@@ -1,0 +1,70 @@
+import type { ThreadType } from '../lib/service/binding.js';
+import type { Action } from '../lib/thread/answering.js';
+import type { Head } from '../lib/thread/head.js';
+import type { Outcome } from '../lib/thread/visit.js';
+import { ThreadFailure } from './errors.js';
+import type { Exchange } from './exchange.js';
+import { serveFile } from './files.js';
+import { Refusal } from './refusal.js';
+import { privateHeaders, sendBuiltIn, sendPage, sendRedirect } from './replies.js';
+
+export async function startSession(exchange: Exchange, type: ThreadType, owner: string | undefined): Promise<void> {
+  const { id, outcome } = await exchange.site.engine.start(type, owner, exchange);
+  sendOutcome(exchange, id, outcome);
+}
+
+export async function answerSession(exchange: Exchange, type: ThreadType, id: string, action: Action): Promise<void> {
+  sendOutcome(exchange, id, await exchange.site.engine.answer(type, id, action, exchange));
+}
+
+/** The session URL: always the newest page, read from the store. */
+export async function showSession(exchange: Exchange, type: ThreadType, id: string): Promise<void> {
+  const { response, request, site } = exchange;
+  const { head, page } = await readAdmitted(exchange, type, id);
+  const { shown } = head;
+
+  if (head.status === 'running') {
+    const lends = head.progress?.needsRequest && request.method === 'GET';
+    const outcome = lends && (await site.engine.lendRequest(type, id, exchange));
+    return outcome ? sendOutcome(exchange, id, outcome) : sendTemporaryReply(exchange, head);
+  }
+  if (head.status === 'failed') return sendBuiltIn(exchange, 'retry', { key: head.retryKey });
+  if (head.location !== undefined) return sendRedirect(response, head.location, shown?.cookies);
+  if (head.ending) return sendBuiltIn(exchange, 'terminated', { cookies: shown?.cookies });
+  return sendPage(response, page, { headers: privateHeaders, encoding: shown?.encoding, cookies: shown?.cookies });
+}
+
+export async function serveThreadFile(exchange: Exchange, type: ThreadType, id: string, path: string): Promise<void> {
+  await readAdmitted(exchange, type, id);
+  const folder = exchange.threadFolder();
+  const served = await serveFile(exchange.request, exchange.response, { folder, path, private: true });
+  if (!served) throw new Refusal(404, 'notFound');
+}
+
+async function readAdmitted(exchange: Exchange, type: ThreadType, id: string): Promise<{ head: Head; page: string }> {
+  const stored = await exchange.site.engine.read(type, id);
+  if (!stored) throw new Refusal(410, 'expired');
+  await exchange.admit(stored.head);
+  return stored;
+}
+
+function sendTemporaryReply(exchange: Exchange, { progress }: Head): void | Promise<void> {
+  const { temporaryReply: reply, refreshSeconds = 1 } = progress ?? {};
+  if (!reply) return sendBuiltIn(exchange, 'wait', { refreshSeconds });
+  return sendPage(exchange.response, reply.html, { headers: privateHeaders, encoding: reply.encoding });
+}
+
+function sendOutcome(exchange: Exchange, id: string, outcome: Outcome): void {
+  switch (outcome.kind) {
+    case 'page':
+      return sendRedirect(exchange.response, (outcome.origin ?? '') + exchange.sessionUrl(id));
+    case 'redirect':
+      return sendRedirect(exchange.response, outcome.location, outcome.cookies);
+    case 'expired':
+      throw new Refusal(410, 'expired');
+    case 'outOfDate':
+      throw new Refusal(409, 'outOfDate');
+    case 'failed':
+      throw new ThreadFailure(outcome.error);
+  }
+}

@@ -1,0 +1,65 @@
+import { pageAssets } from '../lib/page/assets.js';
+import type { ThreadType } from '../lib/service/binding.js';
+import { findFormAsset } from '../powerforms/form-rules.js';
+import type { Exchange } from './exchange.js';
+import { serveFile } from './files.js';
+import { Refusal, unavailable } from './refusal.js';
+import { privateHeaders, sendRedirect } from './replies.js';
+import { isCrossSite } from './request-facts.js';
+import { servePage } from './serve-page.js';
+import { serveSeslet } from './serve-seslet.js';
+import { answerSession, serveThreadFile, showSession, startSession } from './serve-session.js';
+
+/** Answers a request, or gives `false` if it turns out not to be ours. Its body is then unread. */
+export async function serve(exchange: Exchange): Promise<void | boolean> {
+  const { route, request, response } = exchange;
+  if (route.kind === 'asset') return serveAsset(exchange, route.name);
+
+  const { service } = route;
+  const current = service.settings.current();
+  const { access, locked } = current instanceof Promise ? await current : current;
+  if (access) await exchange.checkAccess(access, service.place.folder);
+  if (request.method === 'POST' && route.type?.crossSite === false && isCrossSite(request, route.kind === 'answer')) {
+    throw new Refusal(403, 'forbidden', 'This form was sent from another site.');
+  }
+
+  switch (route.kind) {
+    case 'start':
+      if (locked) throw unavailable(30);
+      return start(exchange, route.type);
+    case 'answer':
+      if (request.method === 'HEAD') break;
+      return answerSession(exchange, route.type, route.id, route.action);
+    case 'session':
+      // With no interaction key, this cannot be an answer to the current page.
+      if (request.method === 'POST') throw new Refusal(409, 'outOfDate');
+      return showSession(exchange, route.type, route.id);
+    case 'threadFile':
+      return serveThreadFile(exchange, route.type, route.id, route.path);
+    case 'serviceFile': {
+      const { place, staticFolder } = service;
+      return serveFile(request, response, { folder: place.folder, staticFolder, path: route.path, private: false });
+    }
+  }
+  return sendRedirect(response, exchange.sessionUrl(route.id));
+}
+
+async function start(exchange: Exchange, type: ThreadType): Promise<void> {
+  const owner = type.owner && (await exchange.owner());
+  if (type.owner && owner === undefined) throw new Refusal(403, 'forbidden', 'Please log in first.');
+  if (exchange.request.method === 'HEAD') return void exchange.response.writeHead(200, privateHeaders).end();
+  if (type.kind === 'session') return startSession(exchange, type, owner);
+  return type.kind === 'page' ? servePage(exchange, type) : serveSeslet(exchange, type);
+}
+
+async function serveAsset({ response }: Exchange, name: string): Promise<boolean> {
+  const asset = Object.hasOwn(pageAssets, name) ? pageAssets[name] : await findFormAsset(name);
+  if (!asset) return false;
+  response.writeHead(200, {
+    'Content-Type': asset.contentType,
+    'Content-Length': Buffer.byteLength(asset.body),
+    'Cache-Control': 'public, max-age=31536000, immutable',
+  });
+  response.end(asset.body);
+  return true;
+}
