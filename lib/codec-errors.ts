@@ -32,7 +32,7 @@ export function knownErrorName(error: Error): string {
 }
 
 export function instantiateError(name: string): Error {
-  return Reflect.construct(Error, [], knownErrors.get(name) ?? Error) as Error;
+  return Reflect.construct<[], Error>(Error, [], knownErrors.get(name) ?? Error);
 }
 
 /**

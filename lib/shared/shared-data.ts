@@ -6,6 +6,7 @@ import type { Store } from '../store.js';
 import { type Block, runBlock } from './block.js';
 import { DELETED, type Draft, type FieldTexts } from './draft.js';
 import { BlockFailed, NewerData } from './errors.js';
+import { forgetThread } from './forget.js';
 import { FIELD, SNAPSHOT, THREAD } from './records.js';
 import { decodeStateFile } from './state-file.js';
 import { stateFromJson, stateToJson } from './state-json.js';
@@ -71,7 +72,7 @@ export class SharedData<State extends object = object> {
 
   /** Removes what `runOnce` keeps for a thread. */
   forget(thread: string): Promise<void> {
-    return this.#transactions.remove(THREAD + thread);
+    return forgetThread(this.#options.store, this.#options.service, thread);
   }
 
   async checkpoint(): Promise<void> {

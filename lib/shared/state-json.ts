@@ -36,7 +36,7 @@ export function stateFromJson(
   }
   if (jwigState !== FORMAT || typeof version !== 'number' || !isPlainObject(state)) {
     throw new IOException(
-      'This is not an exported state, which has the form { "jwigState": 1, "version": 1, "state": { … } }.',
+      'This is not an exported state, which has the form { "jwigState": 1, "version": 0, "state": { … } }.',
     );
   }
 
@@ -69,7 +69,7 @@ function parseJson(text: string): unknown {
     const position = /at position (\d+)/.exec((error as Error).message)?.[1];
     const where = position ? ` at line ${text.slice(0, Number(position)).split(/\r\n?|\n/).length}` : '';
     throw new IOException(
-      `The state file is not valid JSON${where}. Look for a comment, a comma too many, curly quotes or a missing end.`,
+      `The state file is not valid JSON${where}. Look for a comment, a comma too many, NaN, curly quotes or a missing end.`,
     );
   }
 }

@@ -42,10 +42,6 @@ export class Transactions {
     return this.#queue.run(() => this.#untilCommitted(transaction).finally(() => this.#turn.abandon()));
   }
 
-  async remove(record: string): Promise<void> {
-    await this.#records.commit(new Map(), new Map([[record, null]]));
-  }
-
   async #untilCommitted<T>(transaction: Transaction<T>): Promise<T> {
     const names = [META, TURN, ...transaction.records];
     let allFields = transaction.allFields ?? false;
