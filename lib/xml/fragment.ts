@@ -1,3 +1,4 @@
+/* eslint-disable @typescript-eslint/no-unsafe-declaration-merging, @typescript-eslint/no-empty-object-type */
 import { PlugException } from '../exceptions.js';
 import { inJson, type GapSet } from './gap-set.js';
 import { resolveTree } from './resolve-tree.js';
@@ -15,7 +16,7 @@ export const holdsFormPart = 2;
  * What an `Xml` is inside: a template, the values of its holes, and a list of the plugs made since. A plug adds to a
  * list that it shares with the original, and so copies nothing. Gaps meet their values when the document is written.
  */
-export class Fragment extends Xml {
+export class Fragment {
   // Declared only: defining each field before the constructor sets it would double the cost of a row.
   declare readonly template: Template;
   declare readonly holes: readonly Value[];
@@ -30,7 +31,6 @@ export class Fragment extends Xml {
     gaps: GapSet,
     holds: number,
   ) {
-    super();
     this.template = template;
     this.holes = holes;
     this.plugged = plugged;
@@ -90,6 +90,11 @@ export class Fragment extends Xml {
     return `xml\`${this.toString()}\``;
   }
 }
+
+// In place of `extends`: V8 fails to optimise a derived constructor whose name was set anew, as tsx and esbuild's
+// keepNames do, and plugging is then several times slower.
+Object.setPrototypeOf(Fragment.prototype, Xml.prototype);
+export interface Fragment extends Xml {}
 
 /** One plug, and those made before it on the same template. */
 export interface Plug {

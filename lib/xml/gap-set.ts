@@ -16,19 +16,17 @@ export interface Removal {
  * row in the same way builds each set once.
  */
 export class GapSet {
-  static readonly empty = new GapSet(new Map());
-
   readonly #places: ReadonlyMap<string, number>;
   #removals: Map<string, Removal> | undefined;
   #lastAdded: GapSet | undefined;
   #lastUnion: GapSet = this;
 
-  private constructor(places: ReadonlyMap<string, number>) {
+  constructor(places: ReadonlyMap<string, number>) {
     this.#places = places;
   }
 
   static of(places: ReadonlyMap<string, number>): GapSet {
-    if (places.size === 0) return GapSet.empty;
+    if (places.size === 0) return noGaps;
     if (places.size > smallSet) return new GapSet(places);
     // Equal sets are one object, or a loop of plugs would leave a trail of remembered sets as long as the loop.
     const key = [...places].sort().join();
@@ -38,7 +36,7 @@ export class GapSet {
   }
 
   get isEmpty(): boolean {
-    return this === GapSet.empty;
+    return this === noGaps;
   }
 
   get names(): string[] {
@@ -59,8 +57,8 @@ export class GapSet {
   }
 
   union(other: GapSet): GapSet {
-    if (other === GapSet.empty || other === this) return this;
-    if (this === GapSet.empty) return other;
+    if (other === noGaps || other === this) return this;
+    if (this === noGaps) return other;
     if (other !== this.#lastAdded) {
       let merged: Map<string, number> | undefined;
       for (const [name, places] of other.#places) {
@@ -73,3 +71,5 @@ export class GapSet {
     return this.#lastUnion;
   }
 }
+
+const noGaps = new GapSet(new Map());

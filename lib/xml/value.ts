@@ -13,7 +13,7 @@ export type Value = Item | Item[];
 /** Takes a value that later changes to `plugged` do not reach. The error's message is for the caller to complete. */
 export function capture(plugged: unknown, place: number): Value {
   if (place === inJson) return captureJson(plugged);
-  if (!isIterable(plugged)) return captureItem(plugged, place);
+  if (plugged instanceof Xml || !isIterable(plugged)) return captureItem(plugged, place);
   if (Array.isArray(plugged) && !plugged.some(isIterable)) {
     return plugged.map((item) => captureItem(item, place)).filter((item) => item !== null);
   }

@@ -1,7 +1,6 @@
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
-import { parse, serialize } from 'parse5';
 
 const thisFile = fileURLToPath(import.meta.url);
 const title = 'Orders & returns';
@@ -80,12 +79,15 @@ const contenders = {
   },
 };
 
+/** The contenders differ in which harmless characters they escape. */
+const normalise = (html) => html.replaceAll('&quot;', '"').replaceAll('&#x3D;', '=');
+
 /** Microseconds of CPU time for one page, to bytes. CPU time is steadier than the clock on a busy machine. */
 async function measure(name, rowCount) {
   const render = await contenders[name]();
   const orders = makeOrders(rowCount);
   const expected = (await contenders['string loop']())(orders);
-  assert.equal(serialize(parse(render(orders))), serialize(parse(expected)), `${name} gave another page`);
+  assert.ok(normalise(render(orders)) === normalise(expected), `${name} gave another page`);
 
   function time(pages) {
     const before = process.cpuUsage();
@@ -93,8 +95,8 @@ async function measure(name, rowCount) {
     const { user, system } = process.cpuUsage(before);
     return (user + system) / pages;
   }
-  time(300_000 / rowCount);
-  return time(600_000 / rowCount);
+  time(200_000 / rowCount);
+  return time(400_000 / rowCount);
 }
 
 function measureApart(name, rowCount) {
@@ -111,23 +113,29 @@ const cases = [
   { contender: 'Handlebars', rows: 200 },
   { contender: 'jwig, interpolated', rows: 200, against: 'Eta', target: 1 },
   { contender: 'jwig, plugged', rows: 200, against: 'Handlebars', target: 1 },
-  { contender: 'jwig, interpolated', rows: 2000, against: 'jwig, interpolated', target: 12 },
-  { contender: 'jwig, plugged', rows: 2000, against: 'jwig, plugged', target: 12 },
+  // Between 200 and 2,000 rows a page becomes a large object to V8 and to malloc, which costs any renderer more for
+  // each byte. The string loop shows how much.
+  ...['string loop', 'jwig, interpolated', 'jwig, plugged'].flatMap((contender) => {
+    const target = contender === 'string loop' ? undefined : 12;
+    return [2000, 20_000].map((rows) => ({ contender, rows, against: contender, againstRows: rows / 10, target }));
+  }),
 ];
 
-/** One row for each case. `ratio` compares it with `against` at 200 rows, and should not pass `target`. */
+/** One row for each case. `ratio` compares it with the case in `against`, and should not pass `target`. */
 export async function benchRendering(rounds = 5) {
   const samples = cases.map(() => []);
   for (let round = 0; round < rounds; round++) {
     cases.forEach(({ contender, rows }, index) => samples[index].push(measureApart(contender, rows)));
   }
   const medians = samples.map(median);
-  return cases.map(({ contender, rows, against = 'string loop', target }, index) => ({
+  const medianOf = (name, count) =>
+    medians[cases.findIndex(({ contender, rows }) => contender === name && rows === count)];
+  return cases.map(({ contender, rows, against = 'string loop', againstRows = 200, target }, index) => ({
     contender,
     rows,
     microseconds: Math.round(medians[index]),
-    against,
-    ratio: Number((medians[index] / medians[cases.findIndex((other) => other.contender === against)]).toFixed(2)),
+    against: `${against}, ${againstRows} rows`,
+    ratio: Number((medians[index] / medianOf(against, againstRows)).toFixed(2)),
     target,
   }));
 }
