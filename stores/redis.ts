@@ -13,9 +13,6 @@ export interface RedisStoreOptions {
   prefix?: string;
 }
 
-/** A larger blob is fetched by a second request, whose deadline can then allow for its size. */
-const SMALL_BLOB_BYTES = 2 ** 20 - 1;
-
 /** Keeps everything in Redis, for any number of nodes. A URL is connected to on first use. */
 export function redisStore(urlOrClient: string | RedisClient, options: RedisStoreOptions = {}): Store {
   const target = typeof urlOrClient === 'string' ? checkUrl(urlOrClient) : checkClient(urlOrClient);
@@ -41,10 +38,10 @@ export function redisStore(urlOrClient: string | RedisClient, options: RedisStor
     removeThread: (key, expected) => batcher.run(operations.removeThread(keys.bucketOf(key), key, expected)),
 
     async readBlob(key, name) {
-      for (let atMost = SMALL_BLOB_BYTES; ;) {
-        const { size, bytes } = await batcher.run(operations.readBlob(keys.bucketOf(key), key, name, atMost));
-        if (size <= atMost) return bytes;
-        atMost = size;
+      for (let knownSize = 0; ;) {
+        const { size, bytes } = await batcher.run(operations.readBlob(keys.bucketOf(key), key, name, knownSize));
+        if (bytes || size === 0) return bytes;
+        knownSize = size;
       }
     },
 

@@ -35,8 +35,8 @@ export class Connection {
   /** Held here because ioredis's own offline queue cannot give up a command that has timed out. */
   readonly #awaitingReady = new Set<Request>();
   readonly #unanswered = new Map<string, { count: number; lastSent: number }>();
-  /** A large transfer delays everything behind it on the connection. */
-  #transferMs = 0;
+  /** The deadlines of large transfers, which delay everything behind them on the connection. */
+  readonly #transfers = new Map<Request, number>();
 
   constructor(target: string | Ioredis) {
     if (typeof target === 'string') this.#url = target;
@@ -57,7 +57,6 @@ export class Connection {
   async close(): Promise<void> {
     this.#closed = true;
     await this.#opening?.catch(() => {});
-    await Promise.resolve();
     if (this.#open.size > 0) await new Promise<void>((resolve) => (this.#onIdle = resolve));
     if (this.#url) this.#client?.disconnect();
   }
@@ -74,8 +73,7 @@ export class Connection {
     if (client.status === 'ready' && this.#isStalled(request.lane)) {
       return request.fail(new StoreException('Redis has stopped answering.'));
     }
-    this.#transferMs += transferMs(request);
-    const allowedMs = DEADLINE_MS + this.#transferMs;
+    const allowedMs = this.#allowTime(request);
     // If it was this process that stalled, the reply is waiting in the socket, and is read before an immediate runs.
     const timer = setTimeout(() => setImmediate(() => this.#expire(request, allowedMs)), allowedMs);
     this.#open.set(request, timer.unref());
@@ -84,6 +82,13 @@ export class Connection {
     if (this.#awaitingReady.size === 0) client.on('ready', this.#writeWaiting);
     this.#awaitingReady.add(request);
     if (client.status === 'wait') client.connect().catch(() => {});
+  }
+
+  #allowTime(request: Request): number {
+    const ownMs = DEADLINE_MS + Math.floor(request.bytes / 2 ** 20) * MS_PER_MEGABYTE;
+    if (ownMs > DEADLINE_MS) this.#transfers.set(request, performance.now() + ownMs);
+    if (this.#transfers.size === 0) return ownMs;
+    return Math.max(ownMs, Math.floor(Math.max(...this.#transfers.values()) - performance.now()));
   }
 
   readonly #writeWaiting = (): void => {
@@ -139,12 +144,8 @@ export class Connection {
   #finish(request: Request): boolean {
     clearTimeout(this.#open.get(request));
     if (!this.#open.delete(request)) return false;
-    this.#transferMs -= transferMs(request);
+    this.#transfers.delete(request);
     if (this.#open.size === 0) this.#onIdle?.();
     return true;
   }
-}
-
-function transferMs({ bytes }: Request): number {
-  return Math.floor(bytes / 2 ** 20) * MS_PER_MEGABYTE;
 }

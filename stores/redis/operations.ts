@@ -10,9 +10,10 @@ type ThreadReply = [] | [state: string, head: string, offset: Integer, entries: 
 type RecordReply = [] | [revision: Buffer, value: Buffer];
 
 const FOREVER_MS = 2 ** 50;
+const SMALL_BLOB_BYTES = 2 ** 20 - 1;
 
 /** JSON has no infinity, and Redis wants whole numbers. */
-export function whole(number: number): number {
+function whole(number: number): number {
   return Math.max(-FOREVER_MS, Math.min(Math.floor(number), FOREVER_MS));
 }
 
@@ -88,20 +89,20 @@ export function removeThread(bucket: Bucket, key: string, expected: string): Ope
   return { name: 'removeThread', keys, parameters: [key, expected], decode: isTrue };
 }
 
-/** Gives only the size of a blob that is larger than `atMost`. */
+/** Gives only the size of an unexpectedly large blob, so that a second request can have a deadline to match. */
 export function readBlob(
   bucket: Bucket,
   key: string,
   name: string,
-  atMost: number,
+  knownSize: number,
 ): Operation<[Integer, Buffer?], { size: number; bytes: Buffer | undefined }> {
   return {
     name: 'readBlob',
     keys: [bucket.blobs + key],
-    parameters: [atMost],
+    parameters: [Math.max(knownSize, SMALL_BLOB_BYTES)],
     values: [toLossless(name)],
     binary: true,
-    replyBytes: atMost,
+    replyBytes: knownSize,
     decode: ([size, bytes]) => ({ size: Number(size), bytes }),
   };
 }

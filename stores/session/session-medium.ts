@@ -56,7 +56,10 @@ export class SessionMedium implements Medium {
       // A snapshot past the root's own was cut short by a crash.
       if (!segment.ofSnapshot || this.#next < root.snapshotEnd) replay(segment.batch);
     }
-    if (this.#next < root.snapshotEnd || (await this.#shelf.get(this.#segmentName(this.#next + 1)))) throw lost();
+    const pastEnd = await this.#shelf.get<Segment>(this.#segmentName(this.#next + 1));
+    if (this.#next < root.snapshotEnd || pastEnd?.ofSnapshot === false) throw lost();
+    // A predecessor that was frozen in mid-write may yet finish its segment, which must not replace one of ours.
+    this.#next += 2;
   }
 
   append(batch: string): Promise<void> {

@@ -1,4 +1,4 @@
-type Callback = (error?: unknown, session?: unknown) => void;
+type Callback = (error?: Error | null, session?: unknown) => void;
 
 /** A store for express-session. These three methods are all that one has to have. */
 export interface ExpressSessionStore {
@@ -49,7 +49,7 @@ function meansAbsent(error: unknown): boolean {
 
 function settled(call: (done: Callback) => unknown): Promise<unknown> {
   return new Promise((resolve, reject) => {
-    const returned = call((error, session) => (error ? reject(error as Error) : resolve(session)));
+    const returned = call((error, session) => (error ? reject(error) : resolve(session)));
     // An async method may reject where it should have called back.
     if (returned instanceof Promise) returned.catch(reject);
   });

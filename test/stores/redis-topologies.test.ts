@@ -1,0 +1,96 @@
+import { RedisStore } from 'connect-redis';
+import { afterAll, beforeAll, beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest';
+import { redisStore } from '../../stores/redis.js';
+import { sessionStore } from '../../stores/session.js';
+import { startCluster, startSentinel } from '../support/redis-topologies.js';
+import { blob, change, describeContract, patiently, recordChange, recordText } from './helpers.js';
+
+let sentinel, cluster;
+beforeAll(async () => void ([sentinel, cluster] = await Promise.all([startSentinel(), startCluster()])));
+afterAll(() => Promise.all([sentinel?.stop(), cluster?.stop()]));
+
+function connect(topology, options = {}) {
+  const client = topology.connect(options);
+  onTestFinished(() => client.disconnect());
+  return client;
+}
+
+describe('Sentinel', () => {
+  let stores = 0;
+  describeContract('Sentinel', () => redisStore(connect(sentinel, { keyPrefix: `${stores++}:` })));
+
+  test('a thread and its records carry on after a failover', async () => {
+    const store = redisStore(connect(sentinel));
+    await store.commitThread('k', change(undefined, 'r1', { append: ['before'] }));
+    await store.commitRecords('s', recordChange(undefined, 'r1', 'shared'));
+    await sentinel.failover();
+    const commit = () => store.commitThread('k', change('r1', 'r2', { append: ['after'] }));
+    expect(await vi.waitFor(commit, patiently)).toBe(true);
+    expect((await store.readThread('k')).entries).toEqual(['before', 'after']);
+    expect(await recordText(store)).toBe('shared');
+  });
+
+  test('a client for a replica is refused', () => {
+    expect(() => redisStore(connect(sentinel, { role: 'slave', lazyConnect: true }))).toThrow(/master/);
+  });
+});
+
+describe('Cluster', () => {
+  beforeEach(() => cluster.onEach('FLUSHALL'));
+  describeContract('Cluster', () => redisStore(connect(cluster)));
+  describeContract('Cluster with keyPrefix', () => redisStore(connect(cluster, { keyPrefix: 'app:' })));
+
+  async function withThreads(count, store = redisStore(connect(cluster))) {
+    const keys = Array.from({ length: count }, (_, number) => `k${number}`);
+    const rest = { dueInMs: 0, append: ['a'], ...blob('a', 'x') };
+    await Promise.all(keys.map((key) => store.commitThread(key, change(undefined, 'r1', rest))));
+    await store.commitRecords('s', recordChange(undefined, 'r1', 'shared'));
+    return { store, keys };
+  }
+
+  test('threads spread over the masters, through connect-redis too', async () => {
+    await withThreads(100, sessionStore(new RedisStore({ client: connect(cluster) })));
+    for (const keys of await cluster.onEach('DBSIZE')) expect(keys).toBeGreaterThan(40);
+  });
+
+  test.each([0, 1, 3, 4])('with %i keys of a slot migrated, nothing is absent or half done', async (moved) => {
+    const { store, keys } = await withThreads(3);
+    const migration = await cluster.beginMigration(moved);
+    await cluster.onEach('SCRIPT', 'FLUSH');
+    for (const key of keys) {
+      expect((await store.readThread(key)).entries).toEqual(['a']);
+      expect(String(await store.readBlob(key, 'a'))).toBe('x');
+    }
+    expect(await recordText(store)).toBe('shared');
+
+    const changes = [
+      () => store.commitThread('k0', change('r1', 'r2', { append: ['b'], blobs: new Map([['a', null]]) })),
+      () => store.commitThread('k1', change('r1', 'r2', { append: ['b'] })),
+      () => store.removeThread('k2', 'r1'),
+      () => store.commitRecords('s', recordChange('r1', 'r2', null)),
+    ];
+    const during = Promise.allSettled(changes.map((send) => send()));
+    await store.dueThreads(9, 0);
+    expect(await migration.finish()).toBe(4);
+    for (const { value, reason } of await during) expect([true, 'StoreException']).toContain(value ?? reason?.name);
+    for (const send of changes) expect(await send()).toBe(true);
+    for (const key of ['k0', 'k1']) expect((await store.readThread(key)).entries).toEqual(['a', 'b']);
+    expect([await store.blobBytes(), await recordText(store)]).toEqual([1, undefined]);
+    expect(await store.dueThreads(9, 120_000)).toHaveLength(2);
+  });
+
+  test("a frozen master does not hold up the others' threads", async () => {
+    const { store, keys } = await withThreads(30);
+    cluster.servers[0].freeze();
+    onTestFinished(() => cluster.servers[0].thaw());
+    const [due, reads] = await Promise.all([
+      store.dueThreads(99, 0),
+      Promise.allSettled(keys.map((key) => store.readPage(key))),
+    ]);
+    const served = keys.filter((_, index) => reads[index].value);
+    expect(new Set(reads.map(({ value, reason }) => value?.revision ?? reason.name))).toEqual(
+      new Set(['r1', 'StoreException']),
+    );
+    expect(due.map(({ key }) => key).sort()).toEqual(served.sort());
+  });
+});

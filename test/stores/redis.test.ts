@@ -1,0 +1,152 @@
+import { RedisStore } from 'connect-redis';
+import { Redis } from 'ioredis';
+import { afterAll, beforeAll, beforeEach, expect, onTestFinished, test, vi } from 'vitest';
+import { redisStore } from '../../stores/redis.js';
+import { sealStore } from '../../stores/sealed.js';
+import { sessionStore } from '../../stores/session.js';
+import { startRedis } from '../support/redis.js';
+import { blob, change, closedAfterTest, describeContract, recordChange } from './helpers.js';
+import { recordText, SECRET, startWriter } from './helpers.js';
+
+let redis, admin;
+beforeAll(async () => {
+  redis = await startRedis();
+  admin = new Redis(redis.url);
+});
+beforeEach(() => admin.flushall());
+afterAll(async () => {
+  admin.disconnect();
+  await redis.stop();
+});
+
+function connect(options = {}) {
+  const client = new Redis(redis.url, options);
+  onTestFinished(() => client.disconnect());
+  return client;
+}
+
+const unusual = { lazyConnect: true, enableOfflineQueue: false, enableAutoPipelining: true, stringNumbers: true };
+describeContract('a URL', () => redisStore(redis.url));
+describeContract('keyPrefix', () => redisStore(connect({ keyPrefix: 'app:' }), { prefix: 'x:' }));
+describeContract('unusual client options', () => redisStore(connect({ ...unusual, protocol: 2 })));
+describeContract('Redis, sealed', () => sealStore(redisStore(connect()), [SECRET]));
+describeContract('connect-redis', () => sessionStore(new RedisStore({ client: connect() })));
+
+test('keys follow the documented layout, and a removed thread leaves none', async () => {
+  const store = redisStore(connect({ keyPrefix: 'app:' }));
+  await store.commitThread('key', change(undefined, 'r1', { append: ['a'], ...blob('a', 'x') }));
+  await store.commitThread('key', change('r1', 'r2'));
+  const keys = (await admin.keys('*')).sort();
+  expect(keys).toEqual(['b:key', 'bytes', 'due', 't:key'].map((name) => `app:jwig:{110}${name}`));
+  expect(await Promise.all(keys.map((key) => admin.ttl(key)))).toEqual([-1, -1, -1, -1]);
+  await store.removeThread('key', 'r2');
+  expect(await admin.keys('*')).toEqual([]);
+});
+
+test('the calls of one turn are one command, and one failure spares the others', async () => {
+  const client = connect();
+  const store = redisStore(client);
+  await admin.set('jwig:{110}t:key', 'not ours');
+  await store.readPage('k');
+  const sent = vi.spyOn(client, 'sendCommand');
+  const keys = ['a', 'key', 'b'];
+  const outcomes = await Promise.allSettled(keys.map((key) => store.commitThread(key, change(undefined, 'r'))));
+  expect(outcomes.map(({ value, reason }) => value ?? reason.message)).toEqual([
+    true,
+    expect.stringContaining('WRONGTYPE'),
+    true,
+  ]);
+  expect(sent).toHaveBeenCalledOnce();
+});
+
+test('SCRIPT FLUSH goes unnoticed', async () => {
+  const store = redisStore(connect());
+  await admin.script('FLUSH');
+  expect(await store.commitThread('k', change(undefined, 'r1', blob('a', 'x')))).toBe(true);
+  await admin.script('FLUSH');
+  expect(String(await store.readBlob('k', 'a'))).toBe('x');
+});
+
+test("due times follow Redis's clock", async () => {
+  const store = redisStore(connect());
+  await store.commitThread('k', change(undefined, 'r1'));
+  vi.useFakeTimers({ toFake: ['Date'], now: Date.now() + 3_600_000 });
+  onTestFinished(() => void vi.useRealTimers());
+  expect(await store.dueThreads(9, 0)).toEqual([]);
+});
+
+test('a backlog that nobody clears hides no bucket', async () => {
+  const store = redisStore(connect());
+  const keys = Array.from({ length: 2000 }, (_, number) => `k${number}`);
+  await Promise.all(keys.map((key) => store.commitThread(key, change(undefined, 'r', { dueInMs: 0 }))));
+  expect(await store.dueThreads(1999, 0)).toHaveLength(1999);
+  const seen = new Set();
+  for (let poll = 0; poll < 50; poll++) for (const { key } of await store.dueThreads(64, 0)) seen.add(key);
+  expect(seen.size).toBe((await admin.keys('*due')).length);
+});
+
+test('the memory of applied commits is trimmed by age and by count', async () => {
+  const store = redisStore(connect());
+  const applied = 'jwig:{s:s}applied';
+  await admin.zadd(applied, 1, 'ancient');
+  await store.commitRecords('s', recordChange(undefined, 'r1', 'x'));
+  expect(await admin.zrange(applied, 0, -1)).toEqual(['r1']);
+  await admin.zadd(applied, Array.from({ length: 50_000 }, (_, n) => [Date.now() - 1000, `old${n}`]).flat());
+  await store.commitRecords('s', recordChange('r1', 'r2', 'y'));
+  expect(await admin.zcard(applied)).toBe(50_000);
+  expect(await admin.ttl(applied)).toBeGreaterThan(0);
+});
+
+test('a full Redis refuses a commit whole, and still serves reads and removals', async () => {
+  const store = redisStore(connect());
+  await store.commitThread('k', change(undefined, 'r1', { append: ['a'] }));
+  await admin.config('SET', 'maxmemory', 1);
+  onTestFinished(() => admin.config('SET', 'maxmemory', 0));
+  await expect(store.commitThread('k', change('r1', 'r2', { truncate: 0 }))).rejects.toThrow(/maxmemory/);
+  expect(await store.readThread('k')).toMatchObject({ revision: 'r1', entries: ['a'] });
+  expect(await store.removeThread('k', 'r1')).toBe(true);
+});
+
+test("close() finishes what was asked, leaves the caller's client open, and lets a process exit", async () => {
+  const client = connect();
+  for (const store of [redisStore(client), redisStore(redis.url, { prefix: 'own:' })]) {
+    const pending = store.commitThread('k', change(undefined, 'r1'));
+    await store.close();
+    expect(await pending).toBe(true);
+    await expect(store.readPage('k')).rejects.toThrow(/closed/);
+  }
+  expect(await client.ping()).toBe('PONG');
+  const writer = startWriter('redis', `${redis.url}/1`, '1');
+  await writer.ended;
+  expect(writer.lines).toEqual(['1']);
+});
+
+test.each(['sess:', 'jwig:', 'j'])(
+  'connect-redis with the prefix %s neither lists nor clears our keys',
+  async (prefix) => {
+    const sessions = new RedisStore({ client: connect(), prefix });
+    const store = closedAfterTest(sessionStore(sessions));
+    await store.commitRecords('s', recordChange(undefined, 'r1', 'shared'));
+    expect(await sessions.length()).toBe(0);
+    await sessions.clear();
+    expect(await recordText(sessionStore(new RedisStore({ client: connect(), prefix })))).toBe('shared');
+  },
+);
+
+test('connect-redis with no prefix is refused', () => {
+  expect(() => sessionStore(new RedisStore({ client: connect(), prefix: '' }))).toThrow(/Give it a prefix/);
+});
+
+test.each([
+  [[undefined], /got undefined/],
+  [['localhost:6379'], /not a Redis URL/],
+  [['http://user:hunter2@localhost'], /^(?!.*hunter2).*not a Redis URL/],
+  [['redis://localhost/name'], /database number/],
+  [[{ host: 'localhost' }], /new Redis\(options\)/],
+  [[{ isOpen: false, evalSha() {} }], /node-redis/],
+  [['redis://localhost', { keyPrefix: 'a' }], /no option "keyPrefix"/],
+  [['redis://localhost', { prefix: 'a{}' }], /hash tags/],
+  [['redis://localhost', 'app:'], /is an object/],
+])('%j is refused at once', (args, message) => {
+  expect(() => redisStore(...args)).toThrow(message);
+});
