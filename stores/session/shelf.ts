@@ -1,4 +1,4 @@
-type Callback = (error?: Error | null, session?: unknown) => void;
+type Callback = (error?: unknown, session?: unknown) => void;
 
 /** A store for express-session. These three methods are all that one has to have. */
 export interface ExpressSessionStore {
@@ -49,6 +49,7 @@ function meansAbsent(error: unknown): boolean {
 
 function settled(call: (done: Callback) => unknown): Promise<unknown> {
   return new Promise((resolve, reject) => {
+    // eslint-disable-next-line @typescript-eslint/prefer-promise-reject-errors -- the store's own error is passed on
     const returned = call((error, session) => (error ? reject(error) : resolve(session)));
     // An async method may reject where it should have called back.
     if (returned instanceof Promise) returned.catch(reject);
