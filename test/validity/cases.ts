@@ -60,6 +60,7 @@ export const CASES = {
     ['<a target="_blank">x</a>', '<a> may have target only together with href'],
     ['<details>x</details>', 'text is not allowed here in <details>: expected <summary>'],
     ['<nav><main>x</main></nav>', '<main> may be inside only'],
+    ['<a><img src="x" alt="x" ismap=""/></a>', '<img> may have ismap only inside an <a> with href'],
     ['<area/>', '<area> must be inside <map>'],
     ['<meta name="a" content="x"/>', '<meta> belongs in <head>'],
     ['<p constructor="x">x</p>', '<p> has no attribute constructor'],

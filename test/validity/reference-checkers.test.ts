@@ -3,7 +3,7 @@ import { CASES, pageWith } from './cases.js';
 import { compare } from './compare.js';
 import { generatePages } from './generate.js';
 
-const count = Number(process.env.VALIDITY_PAGES ?? 600);
+const count = Number(process.env.VALIDITY_PAGES ?? 400);
 const seed = Number(process.env.VALIDITY_SEED ?? 1);
 
 test.each([

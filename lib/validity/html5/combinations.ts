@@ -1,6 +1,7 @@
 import type { Requirement } from '../rules.js';
 import { requirement } from '../values.js';
 import { names } from '../words.js';
+import { LINK } from './nesting.js';
 import { inputTypeOf } from './traits.js';
 
 /** An element with what bears on its attributes. */
@@ -78,7 +79,9 @@ export function conflictOf({ element, traits, parent, ancestors }: Use, name: st
   if (NOT_IN_PARENT.get(`${parent} ${element}`)?.includes(name)) {
     return `<${element}> may not have ${name} inside <${parent}>`;
   }
-  if (element === 'img' && name === 'ismap' && !ancestors.includes('a')) return '<img> may have ismap only inside <a>';
+  if (element === 'img' && name === 'ismap' && !ancestors.includes(LINK)) {
+    return '<img> may have ismap only inside an <a> with href';
+  }
   const control = name === 'tabindex' && ancestors.find((ancestor) => ancestor === 'a' || ancestor === 'button');
   return control ? `<${element}> may not have tabindex inside <${control}>` : undefined;
 }

@@ -36,6 +36,8 @@ const ALWAYS_INTERACTIVE = new Set(names('button details embed iframe label sele
 const AROUND_MAIN = new Set(names('html body div form'));
 /** Stands for any ancestor that `main` may not have. Naming each one would multiply the scopes. */
 const NO_MAIN = '%no-main';
+/** The ancestor that is an `a` with `href`. */
+export const LINK = '%link';
 
 function isInteractive(element: string, traits: readonly string[]): boolean {
   if (element === 'input') return inputTypeOf(traits) !== 'hidden';
@@ -43,8 +45,13 @@ function isInteractive(element: string, traits: readonly string[]): boolean {
 }
 
 /** The ancestors that matter to this element's descendants. */
-export function ancestorsInside(ancestors: readonly string[], element: string): readonly string[] {
-  const notable = NOTABLE_ANCESTORS.has(element) ? withAncestor(ancestors, element) : ancestors;
+export function ancestorsInside(
+  ancestors: readonly string[],
+  element: string,
+  traits: readonly string[],
+): readonly string[] {
+  let notable = NOTABLE_ANCESTORS.has(element) ? withAncestor(ancestors, element) : ancestors;
+  if (element === 'a' && traits.includes('href')) notable = withAncestor(notable, LINK);
   return AROUND_MAIN.has(element) || element.includes('-') ? notable : withAncestor(notable, NO_MAIN);
 }
 

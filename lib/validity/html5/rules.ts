@@ -51,7 +51,7 @@ function describeElement(scope: HtmlScope, element: string, traits: readonly str
     inside: {
       model: contentOf(element, traits, scope.parent, scope.model),
       parent: NOTABLE_PARENTS.has(element) ? element : '',
-      ancestors: isTemplate ? [] : ancestorsInside(scope.ancestors, element),
+      ancestors: isTemplate ? [] : ancestorsInside(scope.ancestors, element, traits),
       inTemplate: isTemplate || scope.inTemplate,
     },
     required: requiredAttributes(use),
