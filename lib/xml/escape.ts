@@ -1,36 +1,33 @@
-/** Every character with an entry comes before "?", so that one comparison passes most text. */
-const tableSize = 63;
-
-function tableOf(replacements: Record<string, string>): readonly string[] {
-  return Array.from({ length: tableSize }, (_, code) => replacements[String.fromCharCode(code)] ?? '');
-}
-
 // Parsers turn a raw CR into LF, and no markup at all can hold NUL.
 const inText = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '\r': '&#13;', '\0': '\uFFFD' };
-const textTable = tableOf(inText);
-const attributeTable = tableOf({ ...inText, '"': '&quot;', '\n': '&#10;', '\t': '&#9;' });
+const inAttribute: Record<string, string> = { ...inText, '"': '&quot;', '\n': '&#10;', '\t': '&#9;' };
 
-function escapeBy(table: readonly string[], text: string): string {
+/** Every character that is ever escaped comes before "?", so that one comparison passes most text. */
+const characters = Array.from({ length: 63 }, (_, code) => String.fromCharCode(code));
+const replacements = characters.map((character) => inAttribute[character] ?? character);
+const escapedInText = Uint8Array.from(characters, (character) => Number(character in inText));
+const escapedInAttribute = Uint8Array.from(characters, (character) => Number(character in inAttribute));
+
+function escapeBy(isEscaped: Uint8Array, text: string): string {
   let escaped = '';
   let copied = 0;
-  for (let index = 0; index < text.length; index++) {
+  for (let index = 0, { length } = text; index < length; index++) {
     const code = text.charCodeAt(index);
-    if (code >= tableSize) continue;
-    const replacement = table[code]!;
-    if (replacement === '') continue;
-    escaped += text.slice(copied, index) + replacement;
-    copied = index + 1;
+    if (code < 63 && isEscaped[code] === 1) {
+      escaped += text.slice(copied, index) + replacements[code]!;
+      copied = index + 1;
+    }
   }
   return copied === 0 ? text : escaped + text.slice(copied);
 }
 
 export function escapeText(text: string): string {
-  return escapeBy(textTable, text);
+  return escapeBy(escapedInText, text);
 }
 
 /** For a value in double quotes. `<` is escaped too, so that a value cannot end a `noscript` or `iframe` around it. */
 export function escapeAttribute(text: string): string {
-  return escapeBy(attributeTable, text);
+  return escapeBy(escapedInAttribute, text);
 }
 
 /** Turns markup into the text that HTML would read from it inside `title` or `textarea`. */

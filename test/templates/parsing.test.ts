@@ -85,7 +85,7 @@ describe('what is refused', () => {
     [() => xml`<${'p'}/>`, 'element name'],
     [() => xml`<input ${'checked'}/>`, 'only a value'],
     [() => xml`<a href=${1}x/>`, 'needs quotes'],
-  ])('a gap where text could become more: %s', (make, advice) => {
+  ])('a gap where text could become more (%#)', (make, advice) => {
     expect(make).toThrow(XMLException);
     expect(make).toThrow(advice);
   });

@@ -88,7 +88,7 @@ describe('plug', () => {
     [() => xml`${JSON.parse('{"toString": 1}')}`, /no text/],
     [() => xml`${cycle}`, /contains itself/],
     [() => xml`<[a]>`.plug('a'), /takes an object/],
-  ])('refuses %s', (attempt, message) => {
+  ])('refuses what cannot be plugged (%#)', (attempt, message) => {
     expect(attempt).toThrow(PlugException);
     expect(attempt).toThrow(message);
   });
