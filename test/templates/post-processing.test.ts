@@ -144,11 +144,8 @@ test.each([{}, { transform() {} }])('validate is told where each element was wri
   };
   expect((await render(doc, { ...more, validate })).html).toBe(render(doc).html);
   const [, file, line, column] = /^(.*):(\d+):(\d+)$/.exec(place);
-  expect(
-    readFileSync(file, 'utf8')
-      .split('\n')
-      [line - 1].slice(column - 1),
-  ).toMatch(/^<em id="here"/);
+  const sourceLine = readFileSync(file, 'utf8').split('\n')[line - 1];
+  expect(sourceLine.slice(column - 1)).toMatch(/^<em id="here"/);
 });
 
 describe('another encoding', () => {
