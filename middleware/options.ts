@@ -98,7 +98,7 @@ const checks: Record<keyof JwigOptions, Check> = {
     defaultLimits,
     (value) => !(typeof value === 'number' && value >= 0) && 'a number, 0 or more',
   ),
-  classes: checkedByItsUser,
+  classes: (value) => (typeof value !== 'object' || value === null) && 'an array or an object of classes',
   verifyReplay: flag,
   basePath: (value) =>
     !(typeof value === 'string' && /^(\/[^/\\?#\s]+)*\/?$/.test(value)) &&
