@@ -74,7 +74,8 @@ function formsOf(
   if (optional && found.length === 0) return [];
 
   if (named.length === 0) {
-    if (form === undefined) return fail('The page has no form that continues the session, which is one with no "action".');
+    if (form === undefined)
+      return fail('The page has no form that continues the session, which is one with no "action".');
     fail(`The page has no form with the name or id "${form}". ${suggestion(form, forms.flatMap(labelsOf))}`);
   }
   const chosen = found.length > 0 ? found : named;

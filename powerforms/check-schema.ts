@@ -1,10 +1,11 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { ShowException } from '../lib/exceptions.js';
 import type { FormDescription } from '../lib/forms/description.js';
+import type { Wording } from '../lib/forms/messages.js';
 import type { Verdict } from '../lib/forms/rules.js';
 import { schemaInput } from '../lib/forms/schema-input.js';
 import type { Answer, Problem, UploadSource } from '../lib/forms/submission.js';
-import type { Wording } from '../lib/forms/messages.js';
+import { valuesByName } from './sent-fields.js';
 
 export async function checkSchema(
   schema: StandardSchemaV1,
@@ -21,10 +22,11 @@ export async function checkSchema(
 
   const controls = form?.controls ?? [];
   const names = new Set(controls.map(({ name }) => name));
-  const secretNames = new Set(controls.filter(({ type }) => type === 'password').map(({ name }) => name));
-  const passwords = answer.values.flatMap(([name, value]) =>
-    secretNames.has(name) && typeof value === 'string' && value !== '' ? value : [],
-  );
+  const secretNames = controls.filter(({ type }) => type === 'password').map(({ name }) => name);
+  const sent = valuesByName(answer);
+  const passwords = [...new Set(secretNames)]
+    .flatMap((name) => sent.get(name)?.slice(0, secretNames.length) ?? [])
+    .filter(Boolean);
   const problems = result.issues.map((issue): Problem => {
     const message = passwords.reduce(withoutPassword, issue.message);
     const field = fieldOf(issue);

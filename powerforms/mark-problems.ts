@@ -60,6 +60,9 @@ export function markProblems(marked: MarkedForm, problems: Problem[], heading: s
     if (!messages.has(name) || controls.length === 0) continue;
     const message = sentences(messages.get(name)!);
     messages.delete(name);
+    const target = controls.find((control) => !tree.isDisabled(control)) ?? controls[0]!;
+    const id = attributeOf(target, 'id') || partId('field', index, name);
+    setAttribute(target, 'id', id);
 
     addNote(
       marked,
@@ -70,14 +73,9 @@ export function markProblems(marked: MarkedForm, problems: Problem[], heading: s
       setToken(control, 'class', 'jwig-invalid', true);
       if (html5) setAttribute(control, 'aria-invalid', 'true');
     }
-    const target = controls.find((control) => !tree.isDisabled(control)) ?? controls[0]!;
-    const id = attributeOf(target, 'id') || partId('field', index, name);
-    setAttribute(target, 'id', id);
-    const link = element(
-      'a',
-      { href: `#${encodeURIComponent(id)}` },
-      `${captionOf(tree, controls) || name}: ${message}`,
-    );
+    const caption = captionOf(tree, controls) || name;
+    const text = `${caption}${caption.endsWith('?') ? '' : ':'} ${message}`;
+    const link = element('a', { href: `#${encodeURIComponent(id)}` }, text);
     items.push(element('li', {}, link));
   }
   for (const message of new Set([...messages.values()].flat())) items.push(element('li', {}, message));

@@ -32,8 +32,8 @@ export function withToken(list: string, token: string, present: boolean): string
 
 /** Several messages as one, each said once. */
 export function sentences(messages: string[]): string {
-  return [...new Set(messages)].reduce(
-    (text, next) => (text ? `${text.replace(/[\p{L}\d]$/u, '$&.')} ${next}` : next),
-    '',
-  );
+  const distinct = [...new Set(messages)];
+  return distinct
+    .map((text, index) => (index < distinct.length - 1 ? text.replace(/[\p{L}\d]$/u, '$&.') : text))
+    .join(' ');
 }

@@ -51,11 +51,12 @@ function fillIn(marked: MarkedForm, answer: Answer, form: FormDescription, probl
     // The visitor could not put such a value right, so it goes back to what it was.
     const isStuck = refused.has(name) && field.typed.every(({ type, readonly }) => type === 'hidden' || readonly);
     if (sent.has(name) && !isStuck) fillTyped(controls, field);
+    const barred = new Set(released?.get(name));
     // With scripts off, there is no other way to clear a radio group or a select.
     fillChoices(
       tree,
       controls,
-      field.chosen.filter((value) => !released?.get(name)?.includes(value)),
+      field.chosen.filter((value) => !barred.has(value)),
     );
 
     const files = controls.filter((control) => typeOf(control) === 'file');

@@ -16,17 +16,17 @@ export const styles = `:where(:root) {
   text-align: center;
   vertical-align: middle;
   color: #fff;
+  forced-color-adjust: none;
 }
 :where(.jwig-green) { background: var(--jwig-green); border-radius: 50%; }
 :where(.jwig-green)::before { content: '\\2713'; }
-:where(.jwig-yellow) { background: var(--jwig-yellow); color: #000; clip-path: polygon(50% 0, 100% 100%, 0 100%); }
-:where(.jwig-yellow)::before { content: '\\b7\\b7'; line-height: 1.7; }
+:where(.jwig-yellow) { background: var(--jwig-yellow); clip-path: polygon(50% 0, 100% 100%, 0 100%); }
 :where(.jwig-red) { background: var(--jwig-red); }
 :where(.jwig-red)::before { content: '\\2715'; }
 :where(.jwig-image) { width: auto; height: auto; background: none; clip-path: none; }
 :where(.jwig-image)::before { content: none; }
-:where(.jwig-message, .jwig-attached) { display: block; }
-:where(.jwig-message:not(:empty), .jwig-attached) { width: fit-content; margin: 0.3em 0; }
+:where(.jwig-message, .jwig-attached) { display: block; width: fit-content; margin: 0.3em 0; }
+:where(.jwig-message:empty) { position: absolute; }
 :where(.jwig-error, .jwig-warning) { padding: 0.15em 0.5em; border-left: 4px solid; }
 :where(.jwig-error) { color: var(--jwig-red); background: #fff4f3; font-weight: bold; }
 :where(.jwig-warning) { color: #5c4400; background: #fff9e0; }
@@ -35,6 +35,7 @@ export const styles = `:where(:root) {
   margin: 1em 0;
   padding: 0.75em 1em;
   border: 3px solid var(--jwig-red);
+  outline-offset: 3px;
   color: #1a1a1a;
   background: #fff;
 }

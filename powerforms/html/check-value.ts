@@ -43,7 +43,7 @@ function formatFault(control: Control, value: string, patterns: PatternMatcher, 
   if (type === 'email' && !items.every(isEmail)) return say('email');
   if (type === 'url' && !isUrl(value)) return say('url');
   if (pattern === undefined || type === 'textarea') return undefined;
-  return items.every((item) => patterns.matches(pattern, item)) ? undefined : say('format');
+  return patterns.matches(pattern, items) ? undefined : say('format');
 }
 
 function rangeFault(control: Control, scale: Scale, place: number, say: Wording): string | undefined {

@@ -10,12 +10,11 @@ interface Compiled {
 interface Position {
   nodes: PatternNode[];
   moves: Map<number, Position>;
+  accepts?: boolean;
 }
 
 const maxSteps = 500_000;
 const maxMilliseconds = 100;
-/** A run shorter than this is mostly the cost of its timer, and is not counted. */
-const freeMilliseconds = 2;
 const maxCached = 200;
 
 const cache = new Map<string, Compiled | undefined>();
@@ -26,19 +25,29 @@ let sandbox: { context: Context; script: Script } | undefined;
  * matched without backtracking. Any other runs on a timer, and a value that uses up the time does not match.
  */
 export class PatternMatcher {
+  /** The positions met so far in each graph, by their nodes. Its start has the empty key. */
+  readonly #positions = new Map<PatternGraph, Map<string, Position>>();
   #steps = maxSteps;
   #milliseconds = maxMilliseconds;
 
-  matches(pattern: string, value: string): boolean {
+  /** Whether every one of the values matches. */
+  matches(pattern: string, values: string[]): boolean {
     const compiled = compile(pattern);
     // Browsers ignore a malformed pattern.
     if (!compiled) return true;
-    return (compiled.graph && this.#walk(compiled.graph, value)) ?? this.#backtrack(compiled.whole, value);
+    for (const value of values) {
+      const verdict = compiled.graph && this.#walk(compiled.graph, value);
+      if (!verdict) return verdict ?? this.#backtrack(compiled.whole, values);
+    }
+    return true;
   }
 
-  #walk({ start, end }: PatternGraph, value: string): boolean | undefined {
-    const known = new Map<string, Position>();
-    let position: Position = { nodes: this.#spread([start], ['^']), moves: new Map() };
+  /** Undefined if the allowance runs out. */
+  #walk(graph: PatternGraph, value: string): boolean | undefined {
+    const known =
+      this.#positions.get(graph) ?? new Map([['', { nodes: this.#spread([graph.start], ['^']), moves: new Map() }]]);
+    this.#positions.set(graph, known);
+    let position: Position = known.get('')!;
     for (const character of value) {
       const point = character.codePointAt(0)!;
       let next = position.moves.get(point);
@@ -57,7 +66,7 @@ export class PatternMatcher {
       }
       position = next;
     }
-    return this.#spread(position.nodes, value === '' ? ['^', '$'] : ['$']).includes(end);
+    return (position.accepts ??= this.#spread(position.nodes, value === '' ? ['^', '$'] : ['$']).includes(graph.end));
   }
 
   #spread(from: PatternNode[], anchors: string[]): PatternNode[] {
@@ -69,26 +78,36 @@ export class PatternMatcher {
     return [...reached];
   }
 
-  #backtrack(regexp: RegExp, value: string): boolean {
+  #backtrack(regexp: RegExp, values: string[]): boolean {
     const { context, script } = (sandbox ??= { context: createContext(), script: new Script('run()') });
     // The timer follows the clock, but the allowance is processor time, so that a busy machine refuses nobody.
     while (this.#milliseconds > 0) {
-      const before = process.cpuUsage();
-      context.run = () => regexp.test(value);
+      let started: number | undefined;
+      let ended: number | undefined;
+      context.run = () => {
+        started = processorTime();
+        const verdict = values.every((value) => regexp.test(value));
+        ended = processorTime();
+        return verdict;
+      };
       try {
-        return script.runInContext(context, { timeout: Math.ceil(this.#milliseconds) + freeMilliseconds }) as boolean;
+        return script.runInContext(context, { timeout: Math.ceil(this.#milliseconds) }) as boolean;
       } catch (error) {
         // The only other failure is the engine's stack, overflowed by a long value.
         if ((error as { code?: string }).code !== 'ERR_SCRIPT_EXECUTION_TIMEOUT') return false;
-        this.#milliseconds -= freeMilliseconds;
+        this.#milliseconds -= 1;
       } finally {
         context.run = undefined;
-        const { user, system } = process.cpuUsage(before);
-        this.#milliseconds -= Math.max(0, (user + system) / 1000 - freeMilliseconds);
+        if (started !== undefined) this.#milliseconds -= (ended ?? processorTime()) - started;
       }
     }
     return false;
   }
+}
+
+function processorTime(): number {
+  const { user, system } = process.cpuUsage();
+  return (user + system) / 1000;
 }
 
 function compile(pattern: string): Compiled | undefined {
