@@ -1,0 +1,155 @@
+import { inContent, inJson } from '../../lib/xml/gap-set.js';
+import { isContent, isXml, partsOf, type Content, type Plug, type Template } from '../domain/documents.js';
+import { itemsOf } from '../domain/lists.js';
+import { remember, type Atom, type Value } from '../domain/values.js';
+import type { Findings } from '../findings.js';
+import { holeOf, type MarkupOf } from './templates.js';
+import { offer } from './wording.js';
+
+/** The gaps of a node of the summary graph. */
+export interface Gaps {
+  /** Those that may be open, each with the kinds of place that it is in, as bits. */
+  readonly may: ReadonlyMap<string, number>;
+  /** Those that are sure to be open. Until anything is known, that is all of them. */
+  readonly must: ReadonlySet<string> | 'all';
+  /** It holds something that cannot be followed, which may have gaps of its own. */
+  readonly doubt: 'none' | 'reported' | 'foreign';
+}
+
+const CLOSED: Gaps = { may: new Map(), must: new Set(), doubt: 'none' };
+const UNSOLVED: Gaps = { ...CLOSED, must: 'all' };
+
+function combine(a: Gaps, b: Gaps, must: Gaps['must']): Gaps {
+  let { may } = a;
+  if (may.size === 0) may = b.may;
+  else if (b.may.size > 0)
+    may = new Map([...may, ...[...b.may].map(([name, places]) => [name, places | (a.may.get(name) ?? 0)] as const)]);
+  return { may, must, doubt: a.doubt === 'none' || b.doubt === 'reported' ? b.doubt : a.doubt };
+}
+
+function both(a: Gaps, b: Gaps): Gaps {
+  if (a === CLOSED || b === CLOSED) return a === CLOSED ? b : a;
+  return combine(a, b, a.must === 'all' || b.must === 'all' ? 'all' : new Set([...a.must, ...b.must]));
+}
+
+function either(a: Gaps, b: Gaps): Gaps {
+  if (a === b) return a;
+  const [first, second] = [a.must, b.must];
+  return combine(
+    a,
+    b,
+    first === 'all' ? second : second === 'all' ? first : new Set([...first].filter((name) => second.has(name))),
+  );
+}
+
+function without({ may, must, doubt }: Gaps, gap: string): Gaps {
+  const others = (name: string) => name !== gap;
+  return {
+    may: new Map([...may].filter(([name]) => others(name))),
+    must: must === 'all' ? must : new Set([...must].filter(others)),
+    doubt,
+  };
+}
+
+function summary({ may, must, doubt }: Gaps): string {
+  return `${may.size} ${[...may.values()].reduce((sum, places) => sum + places, 0)} ${must === 'all' ? must : must.size} ${doubt}`;
+}
+
+/** Solves, for every node, which gaps may and must be open, and checks each plug against that. */
+export class GapAnalysis {
+  private readonly solved = new Map<Content, Gaps>();
+
+  constructor(
+    private readonly contents: readonly Content[],
+    private readonly markupOf: MarkupOf,
+  ) {
+    const users = new Map<Atom, Content[]>();
+    for (const content of contents)
+      for (const part of partsOf(content)) if (isContent(part)) remember(users, part, () => []).push(content);
+    const pending = new Set(contents);
+    for (const content of pending) {
+      pending.delete(content);
+      const [before, after] = [this.solved.get(content) ?? UNSOLVED, this.derive(content)];
+      this.solved.set(content, after);
+      if (summary(before) !== summary(after)) for (const user of users.get(content) ?? []) pending.add(user);
+    }
+  }
+
+  of(value: Value): Gaps {
+    return value.length === 0 ? CLOSED : value.map((atom) => this.ofAtom(atom)).reduce(either);
+  }
+
+  private ofAtom(atom: Atom): Gaps {
+    if (atom.kind === 'opaque' && atom.origin.trust !== 'data') {
+      return { ...CLOSED, doubt: atom.origin.trust === 'foreign' ? 'foreign' : 'reported' };
+    }
+    return isContent(atom) && atom.kind !== 'code' ? (this.solved.get(atom) ?? UNSOLVED) : CLOSED;
+  }
+
+  private derive(content: Content): Gaps {
+    if (content.kind === 'plug') return both(without(this.of(content.target), content.gap), this.of(content.value));
+    if (content.kind === 'sequence') {
+      return content.items
+        .map(({ value, count }) => (count === 'one' ? this.of(value) : either(this.of(value), CLOSED)))
+        .reduce(both, CLOSED);
+    }
+    const markup = content.kind === 'template' ? this.markupOf(content) : undefined;
+    if (!markup || content.kind !== 'template') return { ...CLOSED, doubt: 'reported' };
+    const may = new Map<string, number>();
+    for (const { name, place } of markup.slots) if (name) may.set(name, place | (may.get(name) ?? 0));
+    return content.holes
+      .map((hole) => this.of(hole))
+      .reduce(both, may.size > 0 ? { may, must: new Set(may.keys()), doubt: 'none' } : CLOSED);
+  }
+
+  check(findings: Findings): void {
+    for (const content of this.contents) {
+      if (content.kind === 'plug') this.checkPlug(content, findings);
+      if (content.kind === 'template') this.checkHoles(content, findings);
+    }
+  }
+
+  private checkPlug({ site, gap, target, value }: Plug, findings: Findings): void {
+    const { may, must, doubt } = this.of(target);
+    const places = may.get(gap) ?? 0;
+    if (places & ~inContent && holdsXml(value)) {
+      findings.report('plug', site, `A template is plugged into the gap "${gap}", which is ${describeSlot(places)}.`);
+    }
+    if (must === 'all' || must.has(gap) || doubt === 'reported') return;
+    if (places === 0 && doubt === 'foreign') {
+      const message = `The gap "${gap}" does not exist, unless it is in a part of the document that the analysis cannot follow.`;
+      findings.report('plug', site, message + offer(gap, may.keys(), 'open gaps'), gap);
+    } else if (places === 0) {
+      findings.report(
+        'plug',
+        site,
+        `The gap "${gap}" does not exist in this document.${offer(gap, may.keys(), 'open gaps') || ' It has no open gaps.'}`,
+        gap,
+      );
+    } else {
+      findings.report(
+        'plug',
+        site,
+        `The gap "${gap}" may be missing: on some paths to here the document lacks it, or it is already plugged.`,
+        gap,
+      );
+    }
+  }
+
+  private checkHoles(template: Template, findings: Findings): void {
+    for (const { index, place } of this.markupOf(template)?.slots ?? []) {
+      if (index < 0 || place === inContent || !holdsXml(template.holes[index] ?? [])) continue;
+      findings.report('plug', holeOf(template, index), `A template is plugged here, which is ${describeSlot(place)}.`);
+    }
+  }
+}
+
+function describeSlot(places: number): string {
+  return places & inJson ? 'in a JSON script and takes only data' : 'in an attribute and takes only text';
+}
+
+export function holdsXml(value: Value): boolean {
+  const atoms = new Set(value);
+  for (const atom of atoms) if (atom.kind === 'sequence') for (const item of itemsOf(atom.items)) atoms.add(item);
+  return [...atoms].some(isXml);
+}

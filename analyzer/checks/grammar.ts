@@ -1,0 +1,219 @@
+import type * as t from '@babel/types';
+import { isBlank } from '../../lib/validity/rules.js';
+import type { ElementNode, TemplateNode } from '../../lib/xml/tree.js';
+import { isXml, type Plug, type Show, type Template } from '../domain/documents.js';
+import { patternOf, samples } from '../domain/strings.js';
+import { isNullish, remember, type Atom, type Opaque, type Value } from '../domain/values.js';
+import type { Findings } from '../findings.js';
+import { placeOf, type Place } from '../source/source-file.js';
+import type { GapAnalysis } from './gaps.js';
+import { holeOf, type Markup, type MarkupOf } from './templates.js';
+
+/** All that a document may be, as a grammar over elements: the summary graph with its plugs carried out. */
+export type Part = Choice | Row | Leaf;
+export type Leaf = Element | Words | typeof UNKNOWN;
+
+export interface Choice {
+  readonly kind: 'choice';
+  readonly parts: Part[];
+}
+
+export interface Row {
+  readonly kind: 'row';
+  readonly parts: readonly Part[];
+}
+
+/** How a piece got into the document: the plug or `${…}` that took it, and how that one got there. */
+export interface Route {
+  readonly site: t.Node;
+  readonly gap?: string;
+  readonly outer: Route | undefined;
+}
+
+export interface Element {
+  readonly kind: 'element';
+  readonly node: ElementNode;
+  readonly content: Part;
+  readonly template: Template;
+  readonly plugs: Plugs | undefined;
+  readonly route: Route | undefined;
+  place(): Place;
+}
+
+/** Text that is not blank. */
+export interface Words {
+  readonly kind: 'words';
+  readonly route: Route | undefined;
+  place(): Place;
+}
+
+/** The plugs still to be applied to a piece: this one, and then any one of `later`. */
+export interface Plugs {
+  readonly plug: Plug;
+  /** Undefined among them stands for no more plugs. */
+  readonly later: Set<Plugs | undefined>;
+  readonly fillings: Map<string, { choice: Choice; route: Route | undefined }>;
+  /** The one that it was first made within. Finding a plug again along these means that the graph has a cycle. */
+  readonly within: Plugs | undefined;
+}
+
+export const UNKNOWN = { kind: 'unknown' } as const;
+export const EMPTY: Row = { kind: 'row', parts: [] };
+
+export interface Surroundings {
+  readonly markupOf: MarkupOf;
+  readonly gaps: GapAnalysis;
+  readonly findings: Findings;
+}
+
+const MAX_PARTS = 300_000;
+
+/** Builds the grammar of one document of a show. It works from a queue, as a chain of plugs may be very long. */
+export class Grammar {
+  readonly root: Part;
+  /** Some part of it cannot be followed, and a finding says so. */
+  uncertain = false;
+  private readonly expansions = new Map<Value, Map<Plugs | undefined, Choice>>();
+  private readonly tasks: (() => void)[] = [];
+
+  constructor(
+    document: Value,
+    readonly show: Show,
+    readonly surroundings: Surroundings,
+  ) {
+    this.root = this.expand(document, undefined, undefined);
+    for (const task of this.tasks) {
+      if (this.tasks.length > MAX_PARTS) throw new RangeError('The grammar is too large.');
+      task();
+    }
+  }
+
+  /** Whether a value from outside may be a template, in which case it is reported. */
+  doubts({ origin }: Opaque, site: t.Node): boolean {
+    if (origin.trust === 'data') return false;
+    this.uncertain = true;
+    if (origin.trust === 'foreign') {
+      const message = `This value comes from ${origin.name}, which the analysis cannot follow, so the page is not proved. If it is text, give it a type or wrap it in String().`;
+      this.surroundings.findings.report('unknown', site, message, '');
+    }
+    return true;
+  }
+
+  private expand(value: Value, given: Plugs | undefined, route: Route | undefined): Part {
+    if (value.length === 0) return EMPTY;
+    const plugs = this.surroundings.gaps.of(value).may.size > 0 ? given : undefined;
+    const known = remember(this.expansions, value, () => new Map<Plugs | undefined, Choice>());
+    return remember(known, plugs, () => {
+      const choice: Choice = { kind: 'choice', parts: [] };
+      // Paths through the same plug share its record, or n optional plugs would make 2^n documents.
+      const spine = new Map<Plug, Plugs>();
+      for (const atom of value) this.tasks.push(() => this.addOption(choice, atom, plugs, route, spine));
+      return choice;
+    });
+  }
+
+  private addOption(
+    choice: Choice,
+    atom: Atom,
+    plugs: Plugs | undefined,
+    route: Route | undefined,
+    spine: Map<Plug, Plugs>,
+  ): void {
+    if (atom.kind !== 'plug') return void choice.parts.push(this.partOf(atom, plugs, route));
+    if (spine.has(atom)) return this.addLater(spine.get(atom)!, plugs);
+    let record = plugs;
+    while (record && record.plug !== atom) record = record.within;
+    const own = record ?? { plug: atom, later: new Set(), fillings: new Map(), within: plugs };
+    spine.set(atom, own);
+    this.addLater(own, plugs);
+    for (const target of atom.target) this.tasks.push(() => this.addOption(choice, target, own, route, spine));
+  }
+
+  private addLater(plugs: Plugs, later: Plugs | undefined): void {
+    if (plugs.later.has(later)) return;
+    plugs.later.add(later);
+    for (const [gap, { choice, route }] of plugs.fillings) this.addFilling(choice, gap, plugs, later, route);
+  }
+
+  private addFilling(
+    choice: Choice,
+    gap: string,
+    { plug }: Plugs,
+    later: Plugs | undefined,
+    route: Route | undefined,
+  ): void {
+    this.tasks.push(() => {
+      choice.parts.push(
+        plug.gap === gap
+          ? this.expand(plug.value, later, { site: plug.site, gap, outer: route })
+          : this.fill(gap, later, route),
+      );
+    });
+  }
+
+  private fill(gap: string, plugs: Plugs | undefined, route: Route | undefined): Part {
+    if (!plugs) return EMPTY;
+    return remember(plugs.fillings, gap, () => {
+      const choice: Choice = { kind: 'choice', parts: [] };
+      for (const later of plugs.later) this.addFilling(choice, gap, plugs, later, route);
+      return { choice, route };
+    }).choice;
+  }
+
+  private partOf(atom: Atom, plugs: Plugs | undefined, route: Route | undefined): Part {
+    const site = route?.site ?? this.show.site;
+    if (isXml(atom)) {
+      const markup = this.surroundings.markupOf(atom as Template);
+      this.uncertain ||= !markup;
+      return markup ? this.rowOf(markup.nodes, { template: atom as Template, markup, plugs, route }) : UNKNOWN;
+    }
+    if (atom.kind === 'code') return this.expand(this.show.gapResults.get(atom) ?? [], undefined, route);
+    if (atom.kind === 'sequence') {
+      const parts = atom.items.map(({ value, count }): Part => {
+        const item = this.expand(value, plugs, route);
+        if (count === 'one') return item;
+        const choice: Choice = { kind: 'choice', parts: [EMPTY] };
+        choice.parts.push(count === 'optional' ? item : { kind: 'row', parts: [item, choice] });
+        return choice;
+      });
+      return { kind: 'row', parts };
+    }
+    if (atom.kind === 'opaque' && this.doubts(atom, site)) return UNKNOWN;
+    const blank = isNullish(atom) ? [true] : samples(patternOf(atom)).map(isBlank);
+    if (!blank.includes(false)) return EMPTY;
+    const words: Words = { kind: 'words', route, place: () => placeOf(site) };
+    return blank.includes(true) ? { kind: 'choice', parts: [words, EMPTY] } : words;
+  }
+
+  private rowOf(
+    nodes: readonly TemplateNode[],
+    setting: Pick<Element, 'template' | 'plugs' | 'route'> & { markup: Markup },
+  ): Part {
+    const { template, markup, plugs, route } = setting;
+    const parts = nodes.flatMap((node): Part | [] => {
+      const place = () => markup.placeAt(node.offset);
+      if (node.kind === 'element') {
+        const isJson = node.name === 'script' && node.children.some(({ kind }) => kind === 'gap' || kind === 'hole');
+        return {
+          kind: 'element',
+          node,
+          content: isJson ? EMPTY : this.rowOf(node.children, setting),
+          template,
+          plugs,
+          route,
+          place,
+        };
+      }
+      if (node.kind === 'gap') return this.fill(node.name, plugs, route);
+      if (node.kind === 'hole')
+        return this.expand(template.holes[node.index] ?? [], plugs, {
+          site: holeOf(template, node.index),
+          outer: route,
+        });
+      return node.kind === 'text' && !isBlank(node.text)
+        ? { kind: 'words', route, place: () => markup.placeAt(node.offset + node.text.search(/\S|$/)) }
+        : [];
+    });
+    return parts.length === 1 ? parts[0]! : parts.length === 0 ? EMPTY : { kind: 'row', parts };
+  }
+}

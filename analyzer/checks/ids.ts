@@ -1,0 +1,65 @@
+import { nearestName } from '../../lib/suggest.js';
+import type { AttributeRule } from '../../lib/validity/rules.js';
+import { display, isExact, overlap } from '../domain/strings.js';
+import { remember } from '../domain/values.js';
+import type { Element } from './grammar.js';
+import type { Page } from './page.js';
+
+const DEFINED = 1;
+const USED = 2;
+
+/** Checks that no id is there twice, and that those referred to are there. Computed ids are assumed to be in order. */
+export class IdCheck {
+  private readonly owners = new Map<string, Set<Element>>();
+  private readonly users = new Map<string, Map<Element, string>>();
+
+  constructor(
+    private readonly page: Page,
+    private readonly report: (element: Element, fault: string) => void,
+  ) {}
+
+  note(element: Element, attribute: string, role: NonNullable<AttributeRule['role']>): void {
+    for (const value of this.page.attribute(element, attribute)) {
+      if (value === undefined) continue;
+      if (role === 'id') remember(this.owners, value, () => new Set<Element>()).add(element);
+      else
+        for (const id of value.split(/\s+/).filter(Boolean))
+          remember(this.users, id, () => new Map<Element, string>()).set(element, attribute);
+    }
+  }
+
+  run(): void {
+    for (const [id, owners] of this.owners) if (isExact(id)) this.checkUnique(id, [...owners]);
+    if (this.page.grammar.uncertain) return;
+    const computed = [...this.owners.keys()].filter((id) => !isExact(id));
+    for (const [id, users] of this.users) {
+      const candidates = isExact(id) ? computed : [...this.owners.keys()];
+      if (!candidates.some((other) => overlap(other, id))) this.checkDefined(id, users);
+    }
+  }
+
+  private checkUnique(id: string, owners: Element[]): void {
+    let second: Element | undefined;
+    const scan = this.page.scan<number>(owners, (element, count) => {
+      if (count === 1) second ??= element;
+      return this.page.attribute(element, 'id').map((value) => (value === id ? Math.min(count + 1, 2) : count));
+    });
+    if (scan.run(this.page.grammar.root, 0).includes(2))
+      this.report(second!, `the id "${id}" may be there more than once`);
+  }
+
+  private checkDefined(id: string, users: Map<Element, string>): void {
+    const owners = this.owners.get(id) ?? new Set<Element>();
+    const scan = this.page.scan<number>([...owners, ...users.keys()], (element, state) => {
+      const used = users.has(element) ? state | USED : state;
+      return owners.has(element)
+        ? this.page.attribute(element, 'id').map((value) => (value === id ? used | DEFINED : used))
+        : [used];
+    });
+    if (!scan.run(this.page.grammar.root, 0).includes(USED)) return;
+    const [element, attribute] = [...users][0]!;
+    const fault = `the attribute ${attribute} of <${element.node.name}> names the id "${display(id)}", which ${owners.size > 0 ? 'may not be' : 'is not'} on the page`;
+    const nearest = owners.size > 0 ? undefined : nearestName(id, this.owners.keys());
+    this.report(element, nearest === undefined ? fault : `${fault} (did you mean "${display(nearest)}"?)`);
+  }
+}

@@ -1,0 +1,136 @@
+import type * as t from '@babel/types';
+import { isSubmitName } from '../../lib/forms/derived-names.js';
+import type { Receive, Show } from '../domain/documents.js';
+import { display, isExact, patternsOf } from '../domain/strings.js';
+import { remember, type Answer } from '../domain/values.js';
+import type { Findings } from '../findings.js';
+import { placeOf } from '../source/source-file.js';
+import type { Forms, Tally } from './forms.js';
+import { describePlace, offer } from './wording.js';
+
+/** One name, read at one place, from one of the answers that reach it. */
+interface Reading {
+  readonly receive: Receive;
+  readonly answer: Answer;
+  readonly forms: Forms;
+}
+
+export function checkWayOn(show: Show, forms: Forms, findings: Findings): void {
+  const anchor = forms.strayAnchor();
+  if (anchor) {
+    const place = describePlace(anchor.place(), placeOf(show.site).file);
+    findings.report(
+      'receive',
+      show.site,
+      `The submit anchor at ${place} is not inside a form, so it has nothing to submit.`,
+    );
+  }
+  if (!show.waits || show.linked || forms.page.grammar.uncertain || !forms.mayLackForm()) return;
+  const verb = forms.continuing.length > 0 ? 'may have' : 'has';
+  findings.report(
+    'receive',
+    show.site,
+    `This page ${verb} no way to go on. Give it a <form> with no action, or end the session with it.`,
+    'way on',
+  );
+}
+
+function pageOf({ receive, answer }: Reading): string {
+  return `the page shown at ${describePlace(placeOf(answer.show.site), placeOf(receive.site).file)}`;
+}
+
+function whyNotOnce(reading: Reading, name: string, tally: Tally): string {
+  const types = reading.forms.typesOf(name);
+  const [page, isFile] = [pageOf(reading), reading.receive.method === 'file'];
+  if (tally.several) return `it may have several values on ${page}. Use ${isFile ? 'files' : 'receiveAll'}("${name}").`;
+  const mend = isFile ? `Use files("${name}").` : `Give a fallback, as in receive("${name}", ""), or use receiveAll.`;
+  if (types.includes('checkbox')) return `it is a checkbox on ${page}, and sends nothing unless it is ticked. ${mend}`;
+  if (!tally.one) return `${page} does not send it. ${mend}`;
+  if (reading.forms.continuing.length > 1)
+    return `not every form of ${page} sends it. Test receive("submit") first, or give a fallback.`;
+  return `${page} may not send it. ${mend}`;
+}
+
+function reportSkipped(reading: Reading, subject: string, findings: Findings): void {
+  const message = `${subject} cannot be read after the formnovalidate button of ${pageOf(reading)}. Test \`skipped\` first, or read from \`unchecked\`.`;
+  findings.report('receive', reading.receive.site, message, 'skipped');
+}
+
+function checkName(site: t.Node, name: string, readings: readonly Reading[], findings: Findings): void {
+  const shown = `"${display(name)}"`;
+  const tallied = readings.map((reading) => {
+    const tally = reading.forms.tally(name, reading.answer, reading.receive.method.startsWith('file'));
+    const { uncertain } = reading.forms.page.grammar;
+    const isComputed = !isExact(name) || !(tally.one || tally.several) ? reading.forms.mayBeComputed(name) : false;
+    return { reading, tally, isComputed, uncertain, linked: reading.answer.show.linked && !reading.answer.pressed };
+  });
+  const reached = tallied.filter(({ tally, linked }) => tally.none || tally.one || tally.several || linked);
+  if (reached.length === 0) return;
+
+  const mayBeThere = reached.some(
+    ({ tally, isComputed, uncertain, linked }) => tally.one || tally.several || isComputed || uncertain || linked,
+  );
+  if (!mayBeThere) {
+    const { reading } = reached[0]!;
+    const types = reading.forms.typesOf(name);
+    const hint =
+      types.length === 0
+        ? offer(
+            name,
+            reached.flatMap((each) => each.reading.forms.names.map(display)),
+            'fields',
+          )
+        : reading.receive.method.startsWith('file') && !types.includes('file')
+          ? ' It is not a file control.'
+          : ' Its control is disabled, or is not in the form that is sent here.';
+    return findings.report('receive', site, `The field ${shown} is never sent by ${pageOf(reading)}.${hint}`, name);
+  }
+  for (const { reading, tally, isComputed, uncertain, linked } of reached) {
+    const { method } = reading.receive;
+    const needsValue = method === 'receive' || method === 'file';
+    if (tally.skipped) reportSkipped(reading, `The field ${shown}`, findings);
+    else if (needsValue && (isComputed || linked)) {
+      const cause = isComputed ? 'its name is computed' : 'it can be answered through continueUrl()';
+      findings.report(
+        'unknown',
+        site,
+        `The field ${shown} is not proved to be sent by ${pageOf(reading)}, since ${cause}. Give a fallback, or use receiveAll.`,
+        name,
+      );
+    } else if (
+      (needsValue && tally.none && !uncertain) ||
+      ((needsValue || method === 'receiveOr') && tally.several && isExact(name))
+    ) {
+      findings.report(
+        'receive',
+        site,
+        `The field ${shown} is not always sent exactly once: ${whyNotOnce(reading, name, tally)}`,
+        name,
+      );
+    }
+  }
+}
+
+/** Whether a field is never there is judged over all the contexts of a `receive`, since a helper may serve several pages. */
+export function checkReceives(
+  receives: readonly Receive[],
+  formsOf: ReadonlyMap<Show, Forms>,
+  findings: Findings,
+): void {
+  const bySite = new Map<t.Node, Map<string, Reading[]>>();
+  for (const receive of receives) {
+    const names = patternsOf(
+      receive.names.filter((atom) => atom.kind !== 'opaque' || atom.origin.trust !== 'unreached'),
+    );
+    for (const answer of receive.answers) {
+      const forms = answer.kind === 'answer' && formsOf.get(answer.show);
+      if (!forms) continue;
+      const reading = { receive, answer, forms };
+      if (receive.method === 'everything' && forms.tally('', answer, false).skipped)
+        reportSkipped(reading, 'The answer', findings);
+      const byName = remember(bySite, receive.site, () => new Map<string, Reading[]>());
+      for (const name of names) if (!isSubmitName(name)) remember(byName, name, () => []).push(reading);
+    }
+  }
+  for (const [site, byName] of bySite) for (const [name, readings] of byName) checkName(site, name, readings, findings);
+}

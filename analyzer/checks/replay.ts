@@ -1,0 +1,155 @@
+import type * as t from '@babel/types';
+import { cellAt, type Store } from '../domain/store.js';
+import { remember, type Flow, type Opaque } from '../domain/values.js';
+import type { Findings } from '../findings.js';
+import { placeOf } from '../source/source-file.js';
+import { isCall, isMember, spelling } from '../source/syntax-tree.js';
+import { describePlace } from './wording.js';
+
+/** Whose code is running. A session's is replayed; the last three are the parts of a session that are not. */
+export type Mode = 'loading' | 'host' | 'session' | 'step' | 'shared block' | 'code gap';
+
+const ioModules =
+  /^node:(fs|net|tls|https?|http2|dgram|dns|child_process|cluster|worker_threads|readline|timers|sqlite)\b/;
+const ioGlobals =
+  /^(fetch|set(Timeout|Interval|Immediate)|queueMicrotask|WebSocket)\b|^(node:)?process\.(nextTick|std)/;
+const ioPackages =
+  /^(pg|postgres|mysql2?|sqlite3|better-sqlite3|mongodb|mongoose|knex|kysely|sequelize|typeorm|drizzle-orm|@prisma\/client|(io)?redis|axios|got|ky|undici|node-fetch|superagent|nodemailer|stripe|fs-extra|execa|@aws-sdk\/[\w-]+)(\.|$)/;
+const randomness = /^(node:)?crypto\b.*\.(random|getRandomValues|generate)|^(uuid\.v[1467]|nanoid|ulid)\b/;
+const clocks = /^(node:)?(process\.(hrtime|uptime|memoryUsage|cpuUsage)|(perf_hooks\.)?performance\.now)/;
+
+const IN_A_STEP = 'Move it into `yield* this.step(…)`.';
+
+interface Access {
+  readonly at: t.Node;
+  readonly key: string | undefined;
+}
+
+function subjectOf(node: t.Node): string {
+  return spelling(isCall(node) && isMember(node.callee) ? node.callee.object : node);
+}
+
+/** Watches the interpreter for what would make a session run differently when it is replayed. */
+export class ReplayWatch {
+  mode: Mode = 'loading';
+  /** The state when the modules had loaded. What exists in it outlives any thread. */
+  moduleState: Store | undefined;
+  /** The session's state when the running step, shared block or code gap began. */
+  private threadState: Store | undefined;
+  private readonly reads = new Map<number, Map<t.Node, Set<string | undefined>>>();
+  private readonly writes = new Map<number, Map<t.Node, Access>>();
+  private readonly flows = new Map<Flow, 'operation' | 'helper' | 'run'>();
+
+  constructor(private readonly findings: Findings) {}
+
+  get replayed(): boolean {
+    return this.mode === 'session';
+  }
+
+  begin(mode: Mode): void {
+    this.mode = mode;
+    this.threadState = undefined;
+  }
+
+  /** Runs a part of a session that is skipped on replay. Outside a session it is ordinary code. */
+  apart<T>(mode: Mode, state: Store | undefined, body: () => T): T {
+    if (!this.replayed) return body();
+    [this.mode, this.threadState] = [mode, state];
+    const result = body();
+    this.begin('session');
+    return result;
+  }
+
+  /** No `key` means the variable itself, or any part of the object. */
+  read(address: number, key: string | undefined, at: t.Node): void {
+    if (!this.replayed || !cellAt(this.moduleState, address)) return;
+    const places = remember(this.reads, address, () => new Map<t.Node, Set<string | undefined>>());
+    remember(places, at, () => new Set<string | undefined>()).add(key);
+  }
+
+  write(address: number, key: string | undefined, at: t.Node, world: Store | undefined): void {
+    if (cellAt(this.moduleState, address)) {
+      const places = remember(this.writes, address, () => new Map<t.Node, Access>());
+      places.set(at, { at, key: places.has(at) && places.get(at)!.key !== key ? undefined : key });
+      if (this.mode !== 'session' && this.mode !== 'shared block') return;
+      const again = this.replayed ? 'every replay would change it again' : 'a shared block may be tried again';
+      this.report(
+        at,
+        `\`${subjectOf(at)}\` outlives the thread, and ${again}. Keep it in shared data, or change it in a step.`,
+      );
+    } else if (cellAt(this.threadState, address) && !cellAt(world, address)) {
+      const mend =
+        this.mode === 'code gap' ? 'Work it out before the show.' : 'Return the value, and assign it outside.';
+      this.report(
+        at,
+        `\`${subjectOf(at)}\` belongs to the thread but is changed in a ${this.mode}, which does not run on replay. ${mend}`,
+      );
+    }
+  }
+
+  writeGlobal(at: t.Node): void {
+    if (this.replayed)
+      this.report(at, `\`${spelling(at)}\` outlives the thread, and every replay would change it again. ${IN_A_STEP}`);
+  }
+
+  callOutside({ origin, path }: Opaque, at: t.Node): void {
+    if (!this.replayed) return;
+    const [name, call] = [origin.name + path, `\`${spelling(at)}\``];
+    if (randomness.test(name)) {
+      this.report(
+        at,
+        `${call} gives another value on every replay. Use \`this.uuid()\` or \`Math.random()\`, or a step.`,
+      );
+    } else if (clocks.test(name)) {
+      this.report(at, `${call} gives another value on every replay. Use \`Date.now()\`, or a step.`);
+    } else if (ioModules.test(name) || ioGlobals.test(name) || ioPackages.test(name)) {
+      this.report(at, `${call} does I/O outside a step, so every replay would do it again. ${IN_A_STEP}`);
+    }
+  }
+
+  promise(at: t.Node): void {
+    if (this.replayed)
+      this.report(at, `\`${spelling(at)}\` makes a promise, which a session cannot wait for. ${IN_A_STEP}`);
+  }
+
+  /** Notes an operation or helper that does nothing unless `yield*` runs it. */
+  expectDelegation(flow: Flow, kind: 'operation' | 'helper'): void {
+    if (this.replayed && !this.flows.has(flow)) this.flows.set(flow, kind);
+  }
+
+  isWaitingOperation(flow: Flow): boolean {
+    return this.flows.get(flow) === 'operation';
+  }
+
+  delegated(flow: Flow): void {
+    this.flows.set(flow, 'run');
+  }
+
+  report(at: t.Node, message: string): void {
+    this.findings.report('replay', at, message, '');
+  }
+
+  /** Reports what can only be known once all the code has been read. */
+  finish(): void {
+    for (const [{ site }, status] of this.flows) {
+      if (status !== 'run') this.report(site, `\`${spelling(site)}\` does nothing without \`yield*\` in front of it.`);
+    }
+    for (const [address, places] of this.writes) {
+      const writes = [...places.values()];
+      for (const [at, keys] of this.reads.get(address) ?? []) {
+        const { file, line } = placeOf(at);
+        const clashes = writes.filter(({ key }) => key === undefined || keys.has(key) || keys.has(undefined));
+        // `count++` reads as well as writes, and one finding says enough.
+        const reported = clashes
+          .map((write) => placeOf(write.at))
+          .some((place) => place.file === file && place.line === line);
+        if (clashes.length === 0 || reported) continue;
+        const changed = describePlace(placeOf(clashes[0]!.at), file);
+        this.report(
+          at,
+          `\`${subjectOf(at)}\` outlives the thread and is changed at ${changed}, so a replay may read another value. Read it in a step, or keep it in shared data.`,
+        );
+      }
+    }
+  }
+}

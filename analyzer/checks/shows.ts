@@ -1,0 +1,56 @@
+import { rulesFor } from '../../lib/validity/rules.js';
+import { isXml, type Show } from '../domain/documents.js';
+import type { Atom, Value } from '../domain/values.js';
+import type { Findings } from '../findings.js';
+import { Forms } from './forms.js';
+import { Grammar, type Surroundings } from './grammar.js';
+import { Page } from './page.js';
+import { checkPowerForms } from './powerforms.js';
+import { checkWayOn } from './receive.js';
+import { ValidityCheck } from './validity.js';
+
+function describeValue(atom: Atom): string {
+  if (atom.kind === 'constant' && (atom.value === null || atom.value === undefined)) return String(atom.value);
+  if (atom.kind === 'promise') return 'a promise';
+  return atom.kind === 'object'
+    ? `${atom.shape === 'array' ? 'an array' : atom.shape === 'function' ? 'a function' : 'an object'}`
+    : 'plain text';
+}
+
+/** The templates in a value that should be a document. Anything else in it is reported. */
+function documentsIn(value: Value, show: Show, role: 'page' | 'PowerForms document', findings: Findings): Value {
+  for (const atom of value) {
+    if (atom.kind === 'opaque') {
+      const message = `This ${role} comes from ${atom.origin.name}, which the analysis cannot follow, so it is not proved.`;
+      if (atom.origin.trust !== 'unreached') findings.report('unknown', show.site, message, '');
+    } else if (!isXml(atom) && atom.kind !== 'flow') {
+      findings.report(
+        role === 'page' ? 'validity' : 'powerforms',
+        show.site,
+        `A ${role} must be made with xml\`…\`, but this may be ${describeValue(atom)}.`,
+      );
+    }
+  }
+  return value.filter(isXml);
+}
+
+/** Checks the pages of a show, and gives their forms, unless there is no page that can be followed. */
+export function checkShow(show: Show, surroundings: Surroundings): Forms | undefined {
+  const { findings } = surroundings;
+  const documents = documentsIn(show.document, show, 'page', findings);
+  if (documents.length === 0) return undefined;
+  try {
+    const page = new Page(new Grammar(documents, show, surroundings));
+    for (const doctype of show.doctypes) new ValidityCheck(page, rulesFor(doctype), findings).run();
+    const forms = new Forms(page);
+    checkWayOn(show, forms, findings);
+    const constraints = documentsIn(show.powerforms, show, 'PowerForms document', findings);
+    if (constraints.length > 0) checkPowerForms(new Grammar(constraints, show, surroundings), forms, findings);
+    return forms;
+  } catch (error) {
+    // The grammar passed its limit, or the call stack ran out.
+    if (!(error instanceof RangeError)) throw error;
+    findings.report('unknown', show.site, 'This page is built in too many ways for the analysis, so it is not proved.');
+    return undefined;
+  }
+}

@@ -1,0 +1,119 @@
+import { existsSync } from 'node:fs';
+import { readFile } from 'node:fs/promises';
+import { dirname, isAbsolute, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import type * as t from '@babel/types';
+import { XMLException } from '../../lib/exceptions.js';
+import { decodeTemplateFile } from '../../lib/xml/decode-file.js';
+import { parseTemplate, TemplateSyntaxException } from '../../lib/xml/parse.js';
+import { positionAt } from '../../lib/xml/scanner.js';
+import type { Slot } from '../../lib/xml/slot.js';
+import { Template as CompiledTemplate } from '../../lib/xml/template.js';
+import type { TemplateNode } from '../../lib/xml/tree.js';
+import type { Content, Template } from '../domain/documents.js';
+import type { Findings } from '../findings.js';
+import { placeOf, type Place } from '../source/source-file.js';
+
+/** A template's text, parsed just as it is at run time. */
+export interface Markup {
+  readonly nodes: readonly TemplateNode[];
+  readonly slots: readonly Slot[];
+  placeAt(offset: number): Place;
+}
+
+/** The markup of a template, unless it is malformed or cannot be read, which has been reported. */
+export type MarkupOf = (template: Template) => Markup | undefined;
+
+const ESCAPE = /\\(`|\$\{)/g;
+
+function placeInLiteral({ quasis }: t.TemplateLiteral, parts: readonly string[], offset: number): Place {
+  let [index, rest] = [0, offset];
+  while (index < parts.length - 1 && rest >= parts[index]!.length) rest -= parts[index++]!.length;
+  const { raw } = quasis[index]!.value;
+  for (const escape of raw.matchAll(ESCAPE)) if (escape.index < rest) rest++;
+  const [start, { line, column }] = [placeOf(quasis[index]!), positionAt(raw, rest)];
+  return { file: start.file, line: start.line + line - 1, column: line === 1 ? start.column + column - 1 : column };
+}
+
+function parseParts(parts: readonly string[], placeAt: Markup['placeAt'], findings: Findings): Markup | undefined {
+  try {
+    const nodes = parseTemplate(parts);
+    return { nodes, slots: new CompiledTemplate(nodes, parts, undefined).slots, placeAt };
+  } catch (error) {
+    if (!(error instanceof TemplateSyntaxException)) throw error;
+    findings.report('syntax', placeAt(error.offset), `This template is malformed: ${error.reason}.`);
+    return undefined;
+  }
+}
+
+/** A relative path starts where the server is run: here, or else at the nearest folder above the code that has the file. */
+function findFile(location: string, importer: string): string {
+  if (location.startsWith('file:')) return fileURLToPath(location);
+  if (isAbsolute(location) || existsSync(location)) return resolve(location);
+  for (let folder = dirname(importer); folder !== dirname(folder); folder = dirname(folder)) {
+    if (existsSync(resolve(folder, location))) return resolve(folder, location);
+  }
+  return resolve(location);
+}
+
+async function parseFile(location: string, site: t.Node, findings: Findings): Promise<Markup | undefined> {
+  if (/^https?:/i.test(location)) {
+    return void findings.report(
+      'unknown',
+      site,
+      'The analysis fetches nothing, so the pages that hold this template are not proved.',
+    );
+  }
+  try {
+    const file = findFile(location, site.loc!.filename);
+    const text = await decodeTemplateFile(await readFile(file), location);
+    return parseParts([text], (offset) => ({ file, ...positionAt(text, offset) }), findings);
+  } catch (error) {
+    if (error instanceof XMLException) return void findings.report('syntax', site, `${error.message}.`);
+    const reason = (error as NodeJS.ErrnoException).code === 'ENOENT' ? 'does not exist' : 'cannot be read';
+    return void findings.report(
+      'unknown',
+      site,
+      `The template ${location} ${reason}, so the pages that hold it are not proved.`,
+    );
+  }
+}
+
+/** Parses every template once, and reports those that are malformed. */
+export async function parseTemplates(
+  contents: readonly Content[],
+  literals: readonly t.TemplateLiteral[],
+  findings: Findings,
+): Promise<MarkupOf> {
+  const parsed = new Map<unknown, Markup | undefined>();
+  const templates = contents.filter((content) => content.kind === 'template');
+  const keyOf = ({ source, site }: Template) =>
+    'literal' in source ? source.literal : JSON.stringify([placeOf(site), source]);
+
+  for (const literal of new Set([
+    ...literals,
+    ...templates.flatMap(({ source }) => ('literal' in source ? source.literal : [])),
+  ])) {
+    const parts = literal.quasis.map(({ value }) => value.raw.replace(ESCAPE, '$1'));
+    parsed.set(
+      literal,
+      parseParts(parts, (offset) => placeInLiteral(literal, parts, offset), findings),
+    );
+  }
+  for (const template of templates) {
+    const { source, site } = template;
+    if (parsed.has(keyOf(template))) continue;
+    if ('text' in source)
+      parsed.set(
+        keyOf(template),
+        parseParts([source.text], () => placeOf(site), findings),
+      );
+    if ('path' in source) parsed.set(keyOf(template), await parseFile(source.path, site, findings));
+  }
+  return (template) => parsed.get(keyOf(template));
+}
+
+/** The expression in a template's `${…}`. */
+export function holeOf({ source, site }: Template, index: number): t.Node {
+  return ('literal' in source && source.literal.expressions[index]) || site;
+}

@@ -1,0 +1,55 @@
+import { mentionedNames } from '../source/syntax-tree.js';
+import { isContent, partsOf } from './documents.js';
+import { itemsOf } from './lists.js';
+import { cellAt, changedCells, contentsOf, withCell, type Cell, type Store } from './store.js';
+import { STRING } from './strings.js';
+import { BOOLEAN, NOTHING, unionOf, type Atom, type Value } from './values.js';
+
+function heldBy(atom: Atom): Value {
+  if (isContent(atom)) return partsOf(atom);
+  if (atom.kind === 'object') return atom.prototype;
+  if (atom.kind === 'accessor') return [atom.method];
+  if (atom.kind === 'promise') return atom.value;
+  if (atom.kind === 'flow') return [...atom.self, ...itemsOf(atom.args)];
+  return (atom.kind === 'native' && atom.held) || NOTHING;
+}
+
+/** A probe from an earlier round says nothing about the answer that its variable holds in the next. */
+function withoutProbes(cell: Cell): Cell {
+  if (!cell.value.some((atom) => atom.kind === 'probe')) return cell;
+  const value = unionOf(cell.value, (atom) =>
+    atom.kind !== 'probe' ? [atom] : atom.of === 'submit' ? STRING : BOOLEAN,
+  );
+  return { ...cell, value };
+}
+
+/**
+ * Drops the cells made since `base` that neither `roots` nor an older cell can reach. Without this, each variable and
+ * object in a loop's body would stand for those of all rounds at once, and an assignment could never replace its value.
+ */
+export function collectGarbage(base: Store, store: Store, roots: Value = NOTHING): Store {
+  const changed = changedCells(base, store);
+  const reached = new Set(roots);
+  let kept = base;
+
+  function keep(address: number): void {
+    const cell = changed.get(address);
+    if (!cell) return;
+    changed.delete(address);
+    kept = withCell(kept, address, withoutProbes(cell));
+    for (const atom of contentsOf(cell)) reached.add(atom);
+  }
+
+  for (const address of [...changed.keys()]) if (cellAt(base, address)) keep(address);
+  for (const atom of reached) {
+    for (const held of heldBy(atom)) reached.add(held);
+    if (atom.kind !== 'object') continue;
+    keep(atom.address);
+    if (!atom.code) continue;
+    for (const name of mentionedNames(atom.code.node)) {
+      const binding = atom.code.scope.find(name);
+      if (typeof binding === 'number') keep(binding);
+    }
+  }
+  return kept;
+}

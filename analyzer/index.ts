@@ -1,0 +1,43 @@
+import type { Forms } from './checks/forms.js';
+import { GapAnalysis } from './checks/gaps.js';
+import { checkReceives } from './checks/receive.js';
+import { checkShow } from './checks/shows.js';
+import { parseTemplates } from './checks/templates.js';
+import type { Show } from './domain/documents.js';
+import type { Finding } from './finding.js';
+import { Findings } from './findings.js';
+import { interpret } from './interpreter/program.js';
+import { findSources } from './source/project.js';
+
+export type { Finding, FindingCode } from './finding.js';
+
+export interface AnalyzeOptions {
+  /** For threads whose doctype the files do not set, by `static doctype` or in the call of `jwig`. Default: `'xhtml1'`. */
+  doctype?: 'xhtml1' | 'html5';
+}
+
+/**
+ * Looks for plugs, receives and pages that can fail, in these files or folders and in what they import. With none, it
+ * takes the files of the project's tsconfig. It runs none of the code. Rejects if a path names nothing to analyse.
+ *
+ * @example const findings = await analyze(['src']);
+ */
+export async function analyze(files: readonly string[] = [], options: AnalyzeOptions = {}): Promise<Finding[]> {
+  const { doctype = 'xhtml1' } = options;
+  if (!Array.isArray(files as unknown))
+    throw new TypeError("analyze() takes an array of paths, such as analyze(['src']).");
+  if (doctype !== 'xhtml1' && doctype !== 'html5') throw new TypeError("The doctype must be 'xhtml1' or 'html5'.");
+
+  const findings = new Findings();
+  const { summary, modules } = interpret(findSources(files), doctype, findings);
+  const markupOf = await parseTemplates(summary.contents, modules.xmlLiterals(), findings);
+  const gaps = new GapAnalysis(summary.contents, markupOf);
+  gaps.check(findings);
+  const formsOf = new Map<Show, Forms>();
+  for (const show of summary.shows) {
+    const forms = checkShow(show, { markupOf, gaps, findings });
+    if (forms) formsOf.set(show, forms);
+  }
+  checkReceives(summary.receives, formsOf, findings);
+  return findings.list(modules.sources);
+}

@@ -1,0 +1,192 @@
+import type * as t from '@babel/types';
+import { append, listOf, MAX_SEGMENTS, renumber, type List, type Segment } from '../domain/lists.js';
+import { joinStores, type Store } from '../domain/store.js';
+import { concatenate } from '../domain/strings.js';
+import { awaited, constant, isNullish, NOTHING, NULL, NUMBER, UNDEFINED, union, type Value } from '../domain/values.js';
+import { evaluateTagged } from '../models/templates.js';
+import { isCall, isMember, spelling, unwrapped } from '../source/syntax-tree.js';
+import { annotated } from './annotations.js';
+import { callMethod, callValue, makeFunction } from './calls.js';
+import { callSuper, construct, defineClass, superMember } from './classes.js';
+import { isTest, test } from './conditions.js';
+import { iterate, runFlow } from './iteration.js';
+import type { Machine } from './machine.js';
+import { evaluateObject } from './objects.js';
+import { evaluateAssignment, evaluateBinary, evaluateUnary, evaluateUpdate, settle } from './operators.js';
+import { keyOf, readVariable } from './patterns.js';
+import { getProperty } from './properties.js';
+
+export function evaluate(m: Machine, node: t.Node): Value {
+  if (!m.state) return NOTHING;
+  m.tick();
+  if (isTest(node)) {
+    const { whenTrue, whenFalse, value } = test(m, node);
+    m.state = joinStores(whenTrue, whenFalse);
+    return value;
+  }
+  switch (node.type) {
+    case 'Identifier':
+      return readVariable(m, node.name, node);
+    case 'ThisExpression':
+      return readVariable(m, 'this', node);
+    case 'StringLiteral':
+    case 'NumericLiteral':
+    case 'BooleanLiteral':
+      return constant(node.value);
+    case 'NullLiteral':
+      return NULL;
+    case 'BigIntLiteral':
+      return NUMBER;
+    case 'RegExpLiteral':
+      return m.data('RegExp');
+    case 'TemplateLiteral': {
+      const parts = node.quasis.flatMap(({ value }, index) => {
+        const expression = node.expressions[index];
+        return [constant(value.cooked ?? value.raw), ...(expression ? [evaluate(m, expression)] : [])];
+      });
+      return settle(m, node, concatenate(parts));
+    }
+    case 'TaggedTemplateExpression':
+      return evaluateTagged(m, node);
+    case 'ArrayExpression':
+      return m.array(node, evaluateList(m, node.elements));
+    case 'ObjectExpression':
+      return evaluateObject(m, node);
+    case 'FunctionExpression':
+    case 'ArrowFunctionExpression':
+    case 'FunctionDeclaration':
+      return makeFunction(m, node);
+    case 'ClassExpression':
+    case 'ClassDeclaration':
+      return defineClass(m, node);
+    case 'MemberExpression':
+    case 'CallExpression':
+    case 'OptionalMemberExpression':
+    case 'OptionalCallExpression':
+      return evaluateChain(m, node);
+    case 'NewExpression':
+      return construct(m, evaluate(m, node.callee), evaluateList(m, node.arguments), node);
+    case 'ConditionalExpression': {
+      const { whenTrue, whenFalse } = test(m, node.test);
+      return m.fork([node.consequent, node.alternate], (branch) => {
+        m.state = branch === node.consequent ? whenTrue : whenFalse;
+        return evaluate(m, branch);
+      });
+    }
+    case 'AssignmentExpression':
+      return evaluateAssignment(m, node);
+    case 'BinaryExpression':
+      return evaluateBinary(m, node);
+    case 'UnaryExpression':
+      return evaluateUnary(m, node);
+    case 'UpdateExpression':
+      return evaluateUpdate(m, node);
+    case 'SequenceExpression':
+      return node.expressions.map((expression) => evaluate(m, expression)).at(-1)!;
+    case 'AwaitExpression':
+      return awaited(evaluate(m, node.argument));
+    case 'YieldExpression':
+      return evaluateYield(m, node);
+    case 'ImportExpression':
+      m.replay.promise(node);
+      return m.promise(node, m.modules.required(evaluate(m, node.source), node));
+    case 'MetaProperty':
+      return node.meta.name === 'import' ? m.modules.meta(node) : m.data('built-in');
+    case 'TSAsExpression':
+    case 'TSTypeAssertion':
+      return annotated(m, evaluate(m, node.expression), node.typeAnnotation);
+    case 'TSNonNullExpression':
+      return evaluate(m, node.expression).filter((atom) => !isNullish(atom));
+    case 'TSSatisfiesExpression':
+    case 'TSInstantiationExpression':
+      return evaluate(m, node.expression);
+    default:
+      return m.modules.unread('syntax that is not read, such as JSX');
+  }
+}
+
+/** Arguments, or the elements of an array literal. */
+export function evaluateList(m: Machine, nodes: readonly (t.Node | null)[]): List {
+  return renumber(
+    nodes.flatMap((node): List => {
+      if (node?.type === 'SpreadElement') return iterate(m, evaluate(m, node.argument), node.argument);
+      return listOf([node ? evaluate(m, node) : UNDEFINED]);
+    }),
+  );
+}
+
+/** Member accesses and calls, where `?.` may skip the rest of the chain. */
+function evaluateChain(m: Machine, chain: t.Node): Value {
+  let skipped: Store | undefined;
+
+  function objectOf(link: t.Node & { optional?: boolean | null }, node: t.Node): Value {
+    const value = node.type.startsWith('Optional') ? follow(node) : evaluate(m, node);
+    return link.optional ? unlessNullish(value) : value;
+  }
+
+  function unlessNullish(value: Value): Value {
+    const present = value.filter((atom) => !isNullish(atom));
+    if (present.length < value.length || value.some((atom) => atom.kind === 'opaque'))
+      skipped = joinStores(skipped, m.state);
+    if (present.length === 0 && value.length > 0) m.state = undefined;
+    return present;
+  }
+
+  function follow(node: t.Node): Value {
+    if (isMember(node)) {
+      if (node.object.type === 'Super') return superMember(m, keyOf(m, node.property, node.computed), node);
+      return getProperty(m, objectOf(node, node.object), keyOf(m, node.property, node.computed), node);
+    }
+    if (!isCall(node)) return evaluate(m, node);
+    const callee = unwrapped(node.callee);
+    if (callee.type === 'Super') return callSuper(m, evaluateList(m, node.arguments), node);
+    if (isMember(callee) && callee.object.type !== 'Super') {
+      const [object, key] = [objectOf(callee, callee.object), keyOf(m, callee.property, callee.computed)];
+      if (node.optional) unlessNullish(getProperty(m, object, key, callee));
+      return callMethod(m, object, key, evaluateList(m, node.arguments), node);
+    }
+    const self = isMember(callee) ? readVariable(m, 'this', node) : UNDEFINED;
+    return callValue(m, objectOf(node, callee), self, evaluateList(m, node.arguments), node);
+  }
+
+  const value = follow(chain);
+  const reached = m.state ? value : NOTHING;
+  m.state = joinStores(m.state, skipped);
+  return skipped ? union(reached, UNDEFINED) : reached;
+}
+
+function evaluateYield(m: Machine, node: t.YieldExpression): Value {
+  const value = node.argument ? evaluate(m, node.argument) : UNDEFINED;
+  const sink = m.yieldsTo;
+  if (sink) {
+    const yielded = node.delegate ? iterate(m, value, node) : listOf([value]);
+    m.update(sink.address, (cell) => ({ ...cell, items: pushed(m, node, cell.items ?? [], yielded) }));
+    return m.data('built-in');
+  }
+  if (!node.delegate) {
+    const flows = value.filter((atom) => atom.kind === 'flow');
+    flows.forEach((flow) => m.replay.delegated(flow));
+    if (m.replay.replayed) m.replay.report(node, 'A session takes `yield*`, with the star, and never a plain `yield`.');
+    return flows.length > 0 ? m.fork(flows, (flow) => runFlow(m, flow)) : m.unreached();
+  }
+  return m.fork(value, (atom) => {
+    if (atom.kind === 'flow') return runFlow(m, atom);
+    if (atom.kind === 'opaque' && atom.origin.trust === 'unreached') return [atom];
+    if (isNullish(atom) && value.length > 1) return m.leave();
+    const what = `\`${spelling(node.argument!)}\``;
+    if (atom.kind === 'opaque')
+      return m.giveUp(node, `The analysis cannot see the code of ${what}, or the pages that it shows.`);
+    if (m.replay.replayed && atom.kind !== 'promise') {
+      m.replay.report(node, `${what} is not a session operation or a generator, so \`yield*\` cannot run it.`);
+    }
+    return m.unreached();
+  });
+}
+
+/** A list with more at its end, each new segment named after the place that adds it. */
+export function pushed(m: Machine, at: t.Node, list: List, added: List): List {
+  return added.reduce((all: List, segment: Segment, index) => {
+    const order = m.slot(at, `push ${index}`, () => MAX_SEGMENTS + m.newAddress());
+    return append(all, { ...segment, order });
+  }, list);
+}

@@ -1,0 +1,100 @@
+import type * as t from '@babel/types';
+import { joinLists, listOf, manyOf, renumber, UNKNOWN_LENGTH, type List, type Segment } from '../domain/lists.js';
+import { STRING } from '../domain/strings.js';
+import { ABSENT, constant, isNullish, unionOf } from '../domain/values.js';
+import type { Atom, Flow, Reference, Value } from '../domain/values.js';
+import { itemsOfOpaque } from './annotations.js';
+import { callValue } from './calls.js';
+import type { Machine } from './machine.js';
+import { getNamed } from './properties.js';
+
+/** The name under which an object keeps its `Symbol.iterator` method. */
+export const ITERATOR = ' iterator';
+
+export function iteratorMethod(m: Machine, object: Reference, at: t.Node): Value {
+  const own = [object, ...object.prototype].some(
+    (holder) => holder.kind === 'object' && m.cell(holder.address)?.properties?.has(ITERATOR),
+  );
+  return own ? getNamed(m, [object], ITERATOR, at) : [];
+}
+
+function joinAll(lists: readonly List[], none: List): List {
+  return lists.length > 0 ? lists.reduce(joinLists) : none;
+}
+
+export function runFlow(m: Machine, flow: Flow): Value {
+  m.replay.delegated(flow);
+  return flow.run(flow);
+}
+
+function yieldedBy(m: Machine, flow: Flow, at: t.Node): List {
+  const outer = m.yieldsTo;
+  const yielded = (m.yieldsTo = m.allocate(at, 'yielded', 'array', { items: [] }));
+  runFlow(m, flow);
+  m.yieldsTo = outer;
+  return m.cell(yielded.address)?.items ?? [];
+}
+
+/** The value that a map holds under a key. */
+export function mapValues(m: Machine, map: Reference, key: Value): Value {
+  const cell = m.cell(map.address);
+  return unionOf(key, (atom) => {
+    const named = [...(cell?.properties ?? [])].filter(([name]) => atom.kind !== 'constant' || name === mapKey(atom));
+    return unionOf([cell?.value ?? [], ...named.map(([, value]) => value)], (value) => value);
+  }).filter((atom) => atom !== ABSENT);
+}
+
+export function mapKey({ value }: Extract<Atom, { kind: 'constant' }>): string {
+  return `${typeof value} ${value}`;
+}
+
+export function pair(m: Machine, at: t.Node, segment: Segment, key: Value, value: Value): Segment {
+  const [made] = m.array(at, listOf([key, value]), `pair ${segment.order}`);
+  return { ...segment, value: [made!] };
+}
+
+function itemsOfAtom(m: Machine, atom: Atom, at: t.Node): List {
+  if (atom.kind === 'flow') return yieldedBy(m, atom, at);
+  if (atom.kind === 'opaque') return itemsOfOpaque(m, atom);
+  if (atom.kind !== 'object') return manyOf(STRING);
+  m.replay.read(atom.address, undefined, at);
+  const cell = m.cell(atom.address);
+  if (!cell) return UNKNOWN_LENGTH;
+  if (!cell.items) {
+    const iterators = callValue(m, iteratorMethod(m, atom, at), [atom], [], at);
+    const isFollowed = iterators.length > 0 && iterators.every((iterator) => iterator.kind === 'flow');
+    return isFollowed ? iterate(m, iterators, at) : manyOf(m.modules.unread('an iterable of the program'));
+  }
+  if (atom.shape !== 'map') return cell.items;
+  return cell.items.map((keys) => pair(m, at, keys, keys.value, mapValues(m, atom, keys.value)));
+}
+
+/** The items that `for … of` or a spread gets from a value. */
+export function iterate(m: Machine, value: Value, at: t.Node): List {
+  const lists: List[] = [];
+  m.fork(
+    value.filter((atom) => !isNullish(atom)),
+    (atom) => (lists.push(itemsOfAtom(m, atom, at)), []),
+  );
+  return joinAll(lists, UNKNOWN_LENGTH);
+}
+
+/** An object's own keys, in order. */
+export function ownKeys(m: Machine, atom: Atom, at: t.Node): List {
+  if (atom.kind === 'constant' && typeof atom.value !== 'string') return [];
+  if (atom.kind === 'native' && atom.keys) return listOf(atom.keys().map(constant));
+  if (atom.kind !== 'object' || atom.shape === 'array') return manyOf(STRING);
+  m.replay.read(atom.address, undefined, at);
+  const cell = m.cell(atom.address);
+  const named = [...(cell?.properties ?? [])].map(([key, value]): Segment => {
+    return { order: 0, value: constant(key), count: value.includes(ABSENT) ? 'optional' : 'one' };
+  });
+  return renumber(cell?.value.length === 0 ? named : [...named, ...manyOf(STRING)]);
+}
+
+export function keysOf(m: Machine, value: Value, at: t.Node): List {
+  return joinAll(
+    value.map((atom) => ownKeys(m, atom, at)),
+    UNKNOWN_LENGTH,
+  );
+}

@@ -1,0 +1,290 @@
+import type * as t from '@babel/types';
+import { collectGarbage } from '../domain/garbage.js';
+import { blend, joinLists, type List } from '../domain/lists.js';
+import { cellAt, EMPTY_STORE, joinCells, joinStores, withCell, type Cell, type Store } from '../domain/store.js';
+import { awaited, NOTHING, opaque, remember, union } from '../domain/values.js';
+import type { Origin, Pending, Reference, Value } from '../domain/values.js';
+import type { Findings } from '../findings.js';
+import { ReplayWatch } from '../checks/replay.js';
+import type { Activation } from './recursion.js';
+import type { Modules } from './modules.js';
+import { Context, Scope } from './scope.js';
+import { Summary } from './summary.js';
+
+/** A `break`, `continue` or `return` on its way to where it lands. */
+export interface Jump {
+  readonly kind: 'break' | 'continue' | 'return';
+  readonly label?: string;
+  readonly state: Store;
+  readonly value: Value;
+}
+
+export interface Frame {
+  context: Context;
+  scope: Scope;
+  jumps: Jump[];
+  readonly returnType?: t.Node | null;
+  readonly onReturn?: (value: Value, at: t.Node) => void;
+}
+
+/** Gathers the states in which the code inside a `try` may throw. */
+export interface Handler {
+  state?: Store;
+  thrown: Value;
+}
+
+/** The analysis of one entry point is given up. */
+class TooComplex extends Error {}
+
+const STEPS_PER_ENTRY = 3_000_000;
+
+/** The abstract interpreter's registers, and the operations on its store. */
+export class Machine {
+  /** Undefined while the code being read cannot be reached. */
+  state: Store | undefined = EMPTY_STORE;
+  frame: Frame = { context: new Context(), scope: new Scope(), jumps: [] };
+  handler: Handler | undefined;
+  activations: Activation[] = [];
+  /** The array that takes what the running generator yields, unless that is a session. */
+  yieldsTo: Reference | undefined;
+  /** What all threads see, once the modules are loaded. Others may write it at any time, so writes only add to it. */
+  world: Store | undefined;
+  /** The states that this entry point has been in since it first wrote to the world. */
+  published: Store | undefined;
+  readonly summary = new Summary();
+  readonly replay: ReplayWatch;
+  modules!: Modules;
+
+  private steps = 0;
+  private addresses = 0;
+  /** Counts the growth of what lives outside the store, which a fixed point has to wait for too. */
+  private growth = 0;
+  private readonly origins = new Map<string, Origin>();
+
+  constructor(readonly findings: Findings) {
+    this.replay = new ReplayWatch(findings);
+  }
+
+  get version(): number {
+    return this.growth;
+  }
+
+  /** Runs one entry point within a budget. Whatever happens in it, there is a state to go on from. */
+  guarded(at: t.Node, body: () => unknown): void {
+    const { state, frame } = this;
+    const { context, scope } = frame;
+    this.steps = 0;
+    try {
+      body();
+    } catch (error) {
+      // A RangeError is the call stack running out.
+      if (!(error instanceof TooComplex || error instanceof RangeError)) throw error;
+      Object.assign(this, {
+        state,
+        frame: { context, scope, jumps: [] },
+        handler: undefined,
+        yieldsTo: undefined,
+        activations: [],
+        steps: 0,
+      });
+      this.giveUp(
+        at,
+        'This code has too many paths for the analysis, so it is not proved. Split it into smaller threads.',
+      );
+    }
+    this.state ??= state;
+  }
+
+  tick(): void {
+    if (++this.steps > STEPS_PER_ENTRY) throw new TooComplex();
+  }
+
+  newAddress(): number {
+    return this.addresses++;
+  }
+
+  slot<T>(node: t.Node, tag: unknown, create: () => T): T {
+    return this.frame.context.slot(node, tag, create);
+  }
+
+  origin(name: string, trust: Origin['trust'] = 'data'): Origin {
+    return remember(this.origins, name, () => ({ name, trust, atoms: new Map() }));
+  }
+
+  /** Something from outside that holds no Xml. */
+  data(name: string): Value {
+    return opaque(this.origin(name));
+  }
+
+  /** Reports what cannot be followed, and gives a value that causes no further finding. */
+  giveUp(at: t.Node, message: string): Value {
+    if (this.state) this.findings.report('unknown', at, message, '');
+    return this.unreached();
+  }
+
+  unreached(): Value {
+    return opaque(this.origin('nowhere', 'unreached'));
+  }
+
+  grow(known: Value, added: Value): Value {
+    const all = union(known, added);
+    if (all !== known && known.length > 0) this.growth++;
+    return all;
+  }
+
+  growList(known: List, added: List): List {
+    const all = joinLists(known, added);
+    if (all !== known) this.growth++;
+    return all;
+  }
+
+  cell(address: number): Cell | undefined {
+    return cellAt(this.state, address);
+  }
+
+  /** Brings a variable or object into being. If one from the same place is still alive, the cell stands for both. */
+  create(address: number, cell: Cell): void {
+    if (!this.state) return;
+    const alive = this.cell(address);
+    let next = alive ? { ...joinCells(alive, cell), many: true } : cell;
+    if (alive?.items && alive.items.length !== cell.items?.length) next = { ...next, items: blend(next.items!) };
+    this.state = withCell(this.state, address, next);
+  }
+
+  /** The name of an object, which `create` has yet to bring into being. */
+  reference(node: t.Node, tag: string, shape: Reference['shape'], code?: Reference['code']): Reference {
+    return this.slot<Reference>(node, `${shape} ${tag}`, () => {
+      return { kind: 'object', address: this.newAddress(), shape, prototype: NOTHING, code };
+    });
+  }
+
+  allocate(
+    node: t.Node,
+    tag: string,
+    shape: Reference['shape'],
+    cell: Partial<Cell>,
+    code?: Reference['code'],
+  ): Reference {
+    const made = this.reference(node, tag, shape, code);
+    this.create(made.address, { value: NOTHING, ...cell });
+    return made;
+  }
+
+  array(node: t.Node, items: List, tag = ''): Value {
+    return [this.allocate(node, tag, 'array', { items })];
+  }
+
+  promise(node: t.Node, value: Value): Value {
+    const made = this.slot<Pending>(node, 'promise', () => ({ kind: 'promise', value: NOTHING }));
+    made.value = this.grow(made.value, awaited(value));
+    return [made];
+  }
+
+  /** Changes a cell. Unless it is `certain` that this very cell is the one, what it held stays possible. */
+  update(address: number, change: (cell: Cell) => Cell, certain = true): void {
+    if (!this.state) return;
+    const before = this.cell(address) ?? { value: NOTHING };
+    const shared = cellAt(this.world, address) !== undefined;
+    const after = certain && !before.many && !shared ? change(before) : joinCells(before, change(before));
+    if (after === before) return;
+    this.state = withCell(this.state, address, after);
+    if (shared) this.published = joinStores(this.published, this.state);
+  }
+
+  /** Keeps what a test has shown about a variable. */
+  refine(address: number, narrow: (value: Value) => Value): void {
+    const cell = this.cell(address);
+    if (!cell || cell.many || cellAt(this.world, address)) return;
+    const value = narrow(cell.value);
+    const same = value.length === cell.value.length && value.every((atom, index) => atom === cell.value[index]);
+    if (!same) this.state = withCell(this.state!, address, { value });
+  }
+
+  /** Notes that an exception may leave from here. */
+  mayThrow(thrown = NOTHING): void {
+    if (this.published) this.published = joinStores(this.published, this.state);
+    if (!this.handler || !this.state) return;
+    this.handler.state = joinStores(this.handler.state, this.state);
+    this.handler.thrown = union(this.handler.thrown, thrown);
+  }
+
+  /** Leaves by an exception, or by an operation that does not return. */
+  leave(thrown = NOTHING): Value {
+    this.mayThrow(thrown);
+    this.state = undefined;
+    return NOTHING;
+  }
+
+  /** Runs `body` and gives what it threw, which the handler outside does not see. */
+  catching(body: () => void): Handler {
+    const [outer, handler] = [this.handler, { thrown: NOTHING }];
+    this.handler = handler;
+    body();
+    this.handler = outer;
+    return handler;
+  }
+
+  /** Follows each alternative from the present state, and joins where they end. */
+  fork<T>(alternatives: readonly T[], follow: (alternative: T) => Value): Value {
+    if (alternatives.length === 0) return NOTHING;
+    const start = this.state;
+    let [end, result]: [Store | undefined, Value] = [undefined, NOTHING];
+    for (const alternative of alternatives) {
+      this.state = start;
+      const value = follow(alternative);
+      if (this.state) result = union(result, value);
+      end = joinStores(end, this.state);
+    }
+    this.state = end;
+    return result;
+  }
+
+  maybe(body: () => void): void {
+    const skipped = this.state;
+    body();
+    this.state = joinStores(skipped, this.state);
+  }
+
+  /** Runs `body` any number of times, none included: to a fixed point. */
+  repeat(body: () => void): void {
+    const base = this.state;
+    if (!base) return;
+    for (let head = base; ;) {
+      const version = this.growth;
+      this.tick();
+      body();
+      const next = joinStores(head, this.state && collectGarbage(base, this.state))!;
+      this.state = next;
+      if (next === head && version === this.growth) return;
+      head = next;
+    }
+  }
+
+  within<T>(context: Context, body: () => T, scope = this.frame.scope): T {
+    const { frame } = this;
+    const outer = { context: frame.context, scope: frame.scope };
+    Object.assign(frame, { context, scope });
+    const result = body();
+    Object.assign(frame, outer);
+    return result;
+  }
+
+  /** The scope that `node` opens here, with an address for each name. */
+  scopeFor(node: t.Node, names: () => Iterable<string>, parent = this.frame.scope): Scope {
+    return this.slot(node, parent, () => {
+      const scope = new Scope(parent);
+      for (const name of names()) scope.bindings.set(name, this.newAddress());
+      return scope;
+    });
+  }
+
+  /** A variable of the interpreter's own, for what must stay alive from one round of a loop to the next. */
+  temporary(node: t.Node, tag: string, value: Value): { get(): Value; set(value: Value): void } {
+    const address = this.slot(node, `temporary ${tag}`, () => this.newAddress());
+    this.create(address, { value });
+    return {
+      get: () => this.cell(address)?.value ?? NOTHING,
+      set: (next) => this.update(address, (cell) => ({ ...cell, value: next })),
+    };
+  }
+}

@@ -1,0 +1,118 @@
+import type * as t from '@babel/types';
+import { dropFirst, itemAt } from '../domain/lists.js';
+import { constant, isUndefined, NOTHING, soleConstant, type Value } from '../domain/values.js';
+import { globalValue } from '../models/globals.js';
+import { isMember, keyName, unwrapped } from '../source/syntax-tree.js';
+import { annotated } from './annotations.js';
+import { evaluate } from './expressions.js';
+import { iterate } from './iteration.js';
+import type { Machine } from './machine.js';
+import { spreadInto, type Draft } from './objects.js';
+import { getProperty, setProperty } from './properties.js';
+
+type Binding = 'declare' | 'assign';
+
+/** A `var` exists from the start of its function, so its declaration only assigns. */
+export function declaredPattern({ kind }: t.VariableDeclaration): Binding {
+  return kind === 'var' ? 'assign' : 'declare';
+}
+
+export function readVariable(m: Machine, name: string, at: t.Node): Value {
+  const binding = m.frame.scope.find(name);
+  if (binding === undefined) return globalValue(m, name);
+  if (typeof binding === 'function') return binding(at);
+  m.replay.read(binding, undefined, at);
+  return m.cell(binding)?.value ?? NOTHING;
+}
+
+/** The address of the variable that an expression is, if it is one. */
+export function variableOf(m: Machine, node: t.Node): number | undefined {
+  const inner = unwrapped(node);
+  const target = inner.type === 'AssignmentExpression' && inner.operator === '=' ? inner.left : inner;
+  const binding = target.type === 'Identifier' ? m.frame.scope.find(target.name) : undefined;
+  return typeof binding === 'number' ? binding : undefined;
+}
+
+export function declare(m: Machine, name: string, value: Value): void {
+  const binding = m.frame.scope.find(name);
+  if (typeof binding === 'number') m.create(binding, { value });
+}
+
+export function keyOf(m: Machine, key: t.Node, computed: boolean | null | undefined): Value {
+  return computed ? evaluate(m, key) : constant(keyName(key));
+}
+
+/** Somewhere to read and write, with the object and key already worked out. */
+export function locate(m: Machine, target: t.Node): { read(): Value; write(value: Value): void } {
+  const node = unwrapped(target);
+  if (isMember(node)) {
+    const [object, key] = [evaluate(m, node.object), keyOf(m, node.property, node.computed)];
+    return {
+      read: () => getProperty(m, object, key, node),
+      write: (value) => setProperty(m, object, key, value, node),
+    };
+  }
+  return { read: () => evaluate(m, node), write: (value) => bind(m, node, value, 'assign') };
+}
+
+export function bind(m: Machine, target: t.Node, given: Value, how: Binding): void {
+  if (!m.state) return;
+  const pattern = unwrapped(target);
+  const value = 'typeAnnotation' in pattern ? annotated(m, given, pattern.typeAnnotation) : given;
+  switch (pattern.type) {
+    case 'Identifier':
+      return how === 'declare' ? declare(m, pattern.name, value) : assign(m, pattern, value);
+    case 'MemberExpression':
+      return locate(m, pattern).write(value);
+    case 'TSParameterProperty':
+      return bind(m, pattern.parameter, value, how);
+    case 'RestElement':
+      return bind(m, pattern.argument, value, how);
+    case 'AssignmentPattern': {
+      const defined = value.filter((atom) => !isUndefined(atom));
+      const mayLack = defined.length < value.length || value.some((atom) => atom.kind === 'opaque');
+      const alternatives = [
+        ...(defined.length > 0 || !mayLack ? [() => defined] : []),
+        ...(mayLack ? [() => evaluate(m, pattern.right)] : []),
+      ];
+      return bind(
+        m,
+        pattern.left,
+        m.fork(alternatives, (alternative) => alternative()),
+        how,
+      );
+    }
+    case 'ArrayPattern': {
+      const list = iterate(m, value, pattern);
+      return pattern.elements.forEach((element, index) => {
+        if (element?.type === 'RestElement') bind(m, element, m.array(element, dropFirst(list, index)), how);
+        else if (element) bind(m, element, itemAt(list, index), how);
+      });
+    }
+    case 'ObjectPattern':
+      return bindProperties(m, pattern, value, how);
+  }
+}
+
+function assign(m: Machine, node: t.Identifier, value: Value): void {
+  const address = variableOf(m, node);
+  if (address === undefined) return m.replay.writeGlobal(node);
+  m.replay.write(address, undefined, node, m.world);
+  m.update(address, (cell) => ({ ...cell, value }));
+}
+
+function bindProperties(m: Machine, pattern: t.ObjectPattern, value: Value, how: Binding): void {
+  const taken: string[] = [];
+  for (const part of pattern.properties) {
+    if (part.type === 'RestElement') {
+      const rest: Draft = { value: NOTHING, properties: new Map() };
+      spreadInto(m, rest, value, part);
+      for (const key of taken) rest.properties.delete(key);
+      bind(m, part, [m.allocate(part, '', 'plain', rest)], how);
+    } else {
+      const key = keyOf(m, part.key, part.computed);
+      if (soleConstant(key)) taken.push(String(soleConstant(key)!.value));
+      bind(m, part.value, getProperty(m, value, key, part.key), how);
+    }
+  }
+}

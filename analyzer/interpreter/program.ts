@@ -1,0 +1,242 @@
+import type * as t from '@babel/types';
+import type { Doctype } from '../../lib/validity/rules.js';
+import { collectGarbage } from '../domain/garbage.js';
+import { listOf, manyOf } from '../domain/lists.js';
+import { contentsOf, joinStores, type Store } from '../domain/store.js';
+import {
+  awaited,
+  constant,
+  isCallable,
+  isUndefined,
+  NOTHING,
+  references,
+  UNDEFINED,
+  union,
+  unionOf,
+} from '../domain/values.js';
+import type { Reference, Value } from '../domain/values.js';
+import type { Findings } from '../findings.js';
+import { copyOf } from '../models/copies.js';
+import { isServiceClass, send, threadKindOf } from '../models/threads.js';
+import { contains, isCall, spelling } from '../source/syntax-tree.js';
+import { callValue, invoke, type Invocation } from './calls.js';
+import { construct, inherits } from './classes.js';
+import { runFlow } from './iteration.js';
+import { Machine } from './machine.js';
+import { Modules } from './modules.js';
+import { getNamed } from './properties.js';
+import { Context, Scope } from './scope.js';
+
+/** A way into the program once it has loaded. */
+interface Entry {
+  readonly at: t.Node;
+  readonly context: Context;
+  readonly run: () => void;
+}
+
+const entry = (at: t.Node, run: () => void): Entry => ({ at, run, context: new Context() });
+
+/**
+ * Loads the files, and then runs every entry point from what they left. Entry points see what others write to module
+ * state and shared data, so they are run until that stops growing.
+ */
+export function interpret(files: readonly string[], fallback: Doctype, findings: Findings): Machine {
+  const m = new Machine(findings);
+  m.modules = new Modules(m);
+  for (const file of files) m.modules.load(file);
+  runFactories(m);
+  const services = startServices(m);
+  m.world = m.state;
+
+  const entries = [...threadEntries(m, services, fallback), ...callbackEntries(m)];
+  const settled = runToFixedPoint(m, entries);
+  for (const made of [...m.summary.functions]) {
+    if (m.summary.called.has(made.code!.node)) continue;
+    entries.push(entry(made.code!.node, () => callUnreached(m, made)));
+    runEntry(m, entries.at(-1)!);
+  }
+  if (m.world !== settled) runToFixedPoint(m, entries);
+  m.state = m.world;
+  for (const type of m.summary.classes) {
+    if (threadKindOf(type) && !m.cell(type.address))
+      m.giveUp(
+        type.code!.node,
+        'The analysis cannot follow a thread class that is defined after the program has loaded.',
+      );
+  }
+  m.replay.begin('host');
+  m.replay.finish();
+  return m;
+}
+
+function runToFixedPoint(m: Machine, entries: readonly Entry[]): Store | undefined {
+  for (let before; before !== m.world;) {
+    before = m.world;
+    for (const next of entries) runEntry(m, next);
+  }
+  return m.world;
+}
+
+function runEntry(m: Machine, { at, context, run }: Entry): void {
+  const world = m.world!;
+  Object.assign(m, { state: world, published: undefined, frame: { context, scope: new Scope(), jumps: [] } });
+  m.summary.thread = undefined;
+  m.replay.begin('host');
+  m.guarded(at, run);
+  m.mayThrow();
+  if (m.published) m.world = joinStores(world, collectGarbage(world, m.published));
+}
+
+/** A function that nothing here calls may still have faults of its own, and may still change module state. */
+function callUnreached(m: Machine, callee: Reference): void {
+  const site = callee.code!.node;
+  invoke(m, { callee, self: m.unreached(), args: manyOf(m.unreached()), site });
+}
+
+/** Calls the functions that would define or mount services, such as an exported `createApp(db)`. */
+function runFactories(m: Machine): void {
+  const setsUp = (node: t.Node) =>
+    ('superClass' in node && !!node.superClass) || (isCall(node) && /(^|\.)jwig$/.test(spelling(node.callee)));
+  // Those that take nothing come first, since they are likely to call the others with the real arguments.
+  const byArity = (made: Reference) => (made.code!.node as t.Function).params.length;
+  const factories = [...m.summary.functions].filter(
+    ({ code }) => !m.summary.called.has(code!.node) && contains(code!.node, setsUp),
+  );
+  for (const callee of factories.sort((a, b) => byArity(a) - byArity(b))) {
+    const site = callee.code!.node;
+    const args = manyOf(m.modules.unread('the arguments of a function that nothing here calls'));
+    if (!m.summary.called.has(site)) m.guarded(site, () => invoke(m, { callee, self: UNDEFINED, args, site }));
+  }
+}
+
+/** Gives the instances of each service class, with their shared data in place. */
+function startServices(m: Machine): Map<Reference, Value> {
+  const { classes, instances, mounted, sharedData } = m.summary;
+  const types = [...classes].filter(isServiceClass);
+  const isAbstract = (type: Reference) => !mounted.has(type) && types.some((other) => inherits(other, [type]));
+  for (const type of types) {
+    const site = type.code!.node;
+    const args = mounted.has(type)
+      ? []
+      : manyOf(union(m.modules.unread('the arguments of a service that nothing here makes'), UNDEFINED));
+    if (!instances.has(type) && !isAbstract(type)) m.guarded(site, () => construct(m, [type], args, site));
+  }
+  m.replay.moduleState = m.state;
+  const services = new Map(
+    types.flatMap((type) => (instances.has(type) ? [[type, instances.get(type)!] as const] : [])),
+  );
+  for (const [{ code }, made] of services) {
+    for (const instance of references(made)) {
+      const initial = getNamed(m, [instance], 'initialState', code!.node).filter((atom) => !isUndefined(atom));
+      const copy = () =>
+        initial.length > 0
+          ? copyOf(m, initial, code!.node, { loosen: true })
+          : [m.allocate(code!.node, '', 'plain', {})];
+      sharedData.set(instance, m.within(new Context(), copy));
+    }
+  }
+  return services;
+}
+
+/** The first of several settings that is given. One that is not known may be either doctype. */
+function doctypesOf([setting, ...weaker]: readonly Value[]): Doctype[] {
+  const given = setting!.flatMap((atom): Doctype[] => {
+    if (atom.kind !== 'constant') return atom.kind === 'opaque' ? doctypesOf(weaker) : ['xhtml1', 'html5'];
+    return atom.value === 'html5' || atom.value === 'xhtml1' ? [atom.value] : doctypesOf(weaker);
+  });
+  return given.length > 0 ? [...new Set(given)] : doctypesOf(weaker);
+}
+
+function threadEntries(m: Machine, services: Map<Reference, Value>, fallback: Doctype): Entry[] {
+  const threads = [...m.summary.classes].filter((type) => threadKindOf(type));
+  const listed = new Set<Reference>();
+
+  function entryFor(thread: Reference, service?: Reference): Entry {
+    const at = thread.code!.node;
+    const declared = [thread, ...(service ? [service] : [])].map((type) => getNamed(m, [type], 'doctype', at));
+    // A thread whose service is not among the files is most likely run like the others.
+    const option = service
+      ? (m.summary.mounted.get(service) ?? NOTHING)
+      : unionOf(m.summary.mounted.values(), (value) => value);
+    const doctypes = doctypesOf([...declared, option, constant(fallback)]);
+    const instance = service ? services.get(service)! : m.modules.unread('a service that is not among the files');
+    listed.add(thread);
+    return entry(at, () => runThread(m, thread, instance, doctypes));
+  }
+
+  const entries = [...services.keys()].flatMap((service) => {
+    const at = service.code!.node;
+    const tables = getNamed(m, [service], 'threads', at);
+    const members = unionOf(tables, (table) => {
+      if (table.kind === 'native') return unionOf(table.keys?.() ?? [], (name) => getNamed(m, [table], name, at));
+      return table.kind === 'object' ? contentsOf(m.cell(table.address)) : [table];
+    });
+    if (
+      members.some(
+        (atom) =>
+          (atom.kind === 'opaque' && atom.origin.trust !== 'unreached') ||
+          (atom.kind === 'object' && !threadKindOf(atom)),
+      )
+    ) {
+      m.giveUp(at, 'The analysis cannot see the code of every thread of this service.');
+    }
+    return references(members)
+      .filter((thread) => threadKindOf(thread))
+      .map((thread) => entryFor(thread, service));
+  });
+  const parents = new Set(threads.flatMap((thread) => thread.prototype));
+  return [
+    ...entries,
+    ...threads.filter((thread) => !listed.has(thread) && !parents.has(thread)).map((thread) => entryFor(thread)),
+  ];
+}
+
+function runThread(m: Machine, type: Reference, service: Value, doctypes: readonly Doctype[]): void {
+  const [site, kind] = [type.code!.node, threadKindOf(type)];
+  const carried = m.temporary(site, 'carried', kind === 'Seslet' ? m.data('request') : UNDEFINED);
+  let restarted: Store | undefined;
+
+  function restart(value: Value): void {
+    const { state } = m;
+    carried.set(value);
+    restarted = joinStores(restarted, m.state);
+    m.state = state;
+  }
+
+  m.replay.begin(kind === 'Session' ? 'session' : 'host');
+  m.repeat(() => {
+    restarted = undefined;
+    m.summary.thread = { service, doctypes, restart, linked: m.temporary(site, 'linked', constant(false)) };
+    const self = construct(m, [type], [], site);
+    const main = getNamed(m, self, 'main', site);
+    if (main.some((atom) => atom.kind === 'opaque')) m.giveUp(site, 'The analysis cannot see the code of this `main`.');
+    const args = listOf([carried.get(), carried.get()]);
+    m.fork(references(main).filter(isCallable), (callee) => (runMain(m, kind, { callee, self, args, site }), NOTHING));
+    m.mayThrow();
+    m.state = restarted;
+  });
+}
+
+function runMain(m: Machine, kind: ReturnType<typeof threadKindOf>, invocation: Invocation): void {
+  const method = invocation.callee.code!.node as t.Function;
+  if (kind === 'Session' && method.async) {
+    return m.replay.report(
+      'key' in method ? method.key : method,
+      "A session's `main` cannot be async. Write `*main()`, and await inside `yield* this.step(…)`.",
+    );
+  }
+  // What `main` returns is its last page. If a generator returns an operation, that is reported as a lost `yield*`.
+  function onReturn(returned: Value, at: t.Node): void {
+    const last = m.fork(awaited(returned), (atom) =>
+      atom.kind !== 'flow' ? [atom] : method.generator ? NOTHING : runFlow(m, atom),
+    );
+    if (kind !== 'Seslet') send(m, at, last);
+  }
+  invoke(m, { ...invocation, onReturn });
+}
+
+function callbackEntries(m: Machine): Entry[] {
+  return [...m.summary.callbacks].map(([callee, { site, argument }]) =>
+    entry(site, () => callValue(m, [callee], argument, manyOf(argument), site)),
+  );
+}

@@ -1,0 +1,150 @@
+import type * as t from '@babel/types';
+import { blend, isFixed, itemAt, itemsOf, listOf, manyOf, type List } from '../domain/lists.js';
+import { contentsOf, type Cell } from '../domain/store.js';
+import { ANY, DIGITS, isExact, overlap, patternsOf } from '../domain/strings.js';
+import {
+  ABSENT,
+  constant,
+  isNullish,
+  MISS,
+  NOTHING,
+  NUMBER,
+  references,
+  UNDEFINED,
+  union,
+  unionOf,
+} from '../domain/values.js';
+import type { Atom, Reference, Value } from '../domain/values.js';
+import { builtInMember } from '../models/members.js';
+import { handOver } from '../models/outside.js';
+import { memberOfOpaque } from './annotations.js';
+import { callValue } from './calls.js';
+import type { Machine } from './machine.js';
+import { put } from './objects.js';
+
+const isIndex = (name: string) => /^\d+$/.test(name);
+
+export function getNamed(m: Machine, object: Value, name: string, at: t.Node): Value {
+  return unionOf(object, (atom) => lookUp(m, atom, name, atom, at));
+}
+
+export function getProperty(m: Machine, object: Value, key: Value, at: t.Node): Value {
+  return unionOf(patternsOf(key), (name) =>
+    isExact(name) ? getNamed(m, object, name, at) : unionOf(object, (atom) => lookUpAny(m, atom, name, at)),
+  );
+}
+
+/** Finds a property from `holder` up its prototypes, on behalf of `self`. */
+export function lookUp(m: Machine, holder: Atom, name: string, self: Atom, at: t.Node): Value {
+  if (isNullish(holder)) return NOTHING;
+  if (holder.kind === 'opaque') return memberOfOpaque(m, holder, name);
+  if (holder.kind === 'native')
+    return holder.member?.(name, { m, node: at, self: [self] }) ?? builtInMember(m, holder, name, at);
+  if (holder.kind !== 'object') return builtInMember(m, holder, name, at);
+
+  const cell = m.cell(holder.address);
+  if (!cell) return NOTHING;
+  m.replay.read(holder.address, name, at);
+  if (cell.items) {
+    if (holder.shape === 'array' && isIndex(name)) return itemAt(cell.items, Number(name));
+    if (holder.shape === 'array' && name === 'length')
+      return isFixed(cell.items) ? constant(cell.items.length) : NUMBER;
+  }
+  const own = cell.properties?.get(name) ?? [ABSENT];
+  const found = union(resolved(m, own, self, at), holder.shape === 'map' ? NOTHING : cell.value);
+  if (!own.includes(ABSENT)) return found;
+  if (holder.prototype.length === 0) return union(found, builtInMember(m, holder, name, at));
+  return union(
+    found,
+    unionOf(holder.prototype, (parent) => lookUp(m, parent, name, self, at)),
+  );
+}
+
+/** What a property gives when it is read: its getter's result, if it has one. */
+function resolved(m: Machine, own: Value, self: Atom, at: t.Node): Value {
+  if (own.every((atom) => atom.kind !== 'accessor' && atom !== ABSENT)) return own;
+  return unionOf(own, (atom) => {
+    if (atom.kind !== 'accessor') return atom === ABSENT ? NOTHING : [atom];
+    return atom.role === 'get' ? callValue(m, [atom.method], [self], [], at) : NOTHING;
+  });
+}
+
+function lookUpAny(m: Machine, holder: Atom, pattern: string, at: t.Node, self = holder): Value {
+  if (isNullish(holder)) return NOTHING;
+  if (holder.kind === 'opaque') return memberOfOpaque(m, holder, undefined);
+  if (holder.kind === 'native' && holder.keys) return unionOf(holder.keys(), (name) => getNamed(m, [holder], name, at));
+  if (holder.kind === 'native') return self === holder ? m.modules.unread(holder.name) : NOTHING;
+  if (holder.kind !== 'object') return m.data('built-in');
+  m.replay.read(holder.address, undefined, at);
+  const cell = m.cell(holder.address);
+  if (!cell) return NOTHING;
+  if (holder.shape === 'array') return union(contentsOf(cell), [MISS]);
+  const named = [...(cell.properties ?? [])].filter(([name]) => name !== 'constructor' && overlap(pattern, name));
+  const own = union(
+    cell.value,
+    unionOf(named, ([, value]) => resolved(m, value, self, at)),
+  );
+  return union(
+    union(own, [MISS]),
+    unionOf(holder.prototype, (parent) => lookUpAny(m, parent, pattern, at, self)),
+  );
+}
+
+function settersOf(m: Machine, holder: Atom, name: string): Value {
+  if (holder.kind !== 'object') return NOTHING;
+  const own = m.cell(holder.address)?.properties?.get(name);
+  if (!own) return unionOf(holder.prototype, (parent) => settersOf(m, parent, name));
+  return own.flatMap((atom) => (atom.kind === 'accessor' && atom.role === 'set' ? [atom.method] : []));
+}
+
+function withItem(items: List, name: string, value: Value): List {
+  if (name === 'length') return value === constant(0) ? [] : blend(items);
+  const index = Number(name);
+  if (!isIndex(name) || !isFixed(items) || index > items.length) return manyOf(union(itemsOf(items), value));
+  return listOf(items.map((segment) => segment.value).toSpliced(index, 1, value));
+}
+
+/** Changes the objects that a value may be. Only if it is one object can the change replace what was there. */
+export function mutate(
+  m: Machine,
+  object: Value,
+  key: string | undefined,
+  at: t.Node,
+  change: (cell: Cell, target: Reference) => Cell,
+): void {
+  const targets = references(object);
+  for (const target of targets) {
+    m.replay.write(target.address, key, at, m.world);
+    m.update(target.address, (cell) => change(cell, target), targets.length === 1);
+  }
+}
+
+export function setProperty(m: Machine, object: Value, key: Value, value: Value, at: t.Node): void {
+  const names = patternsOf(key);
+  const name = names.length === 1 && isExact(names[0]!) ? names[0]! : undefined;
+  for (const atom of object) if (atom.kind === 'opaque') handOver(m, atom, value, at);
+  if (object.some((atom) => atom.kind === 'native' && atom.name === 'globalThis')) m.replay.writeGlobal(at);
+  const setters = name === undefined ? NOTHING : unionOf(object, (atom) => settersOf(m, atom, name));
+  if (setters.length > 0) return void callValue(m, setters, object, listOf([value]), at);
+
+  const isElement = names.some((each) => each === 'length' || each === ANY || each === DIGITS || isIndex(each));
+  mutate(m, object, isElement ? undefined : name, at, (cell, { shape }) => {
+    if (shape === 'array' && isElement) return { ...cell, items: withItem(cell.items ?? [], name ?? ANY, value) };
+    const draft = { ...cell, properties: new Map(cell.properties) };
+    put(draft, key, value);
+    return draft;
+  });
+}
+
+export function deleteProperty(m: Machine, object: Value, key: Value, at: t.Node): void {
+  const names = patternsOf(key);
+  const sole = names.length === 1 && isExact(names[0]!) ? names[0] : undefined;
+  mutate(m, object, sole, at, (cell) => {
+    const properties = new Map(cell.properties);
+    for (const [name, value] of properties) {
+      if (name === sole) properties.delete(name);
+      else if (names.some((pattern) => overlap(pattern, name))) properties.set(name, union(value, [ABSENT]));
+    }
+    return { ...cell, properties, items: cell.items && manyOf(union(itemsOf(cell.items), UNDEFINED)) };
+  });
+}

@@ -1,0 +1,213 @@
+import type * as t from '@babel/types';
+import { joinStores, type Store } from '../domain/store.js';
+import { constant, NOTHING, NUMBER, soleConstant, UNDEFINED, union, type Value } from '../domain/values.js';
+import { boundNames, declaredNames, keyName, unexported } from '../source/syntax-tree.js';
+import { annotated } from './annotations.js';
+import { makeFunction } from './calls.js';
+import { defineClass } from './classes.js';
+import { compare, test } from './conditions.js';
+import { evaluate } from './expressions.js';
+import { runLoop } from './loops.js';
+import type { Jump, Machine } from './machine.js';
+import { bind, declare, declaredPattern } from './patterns.js';
+
+export function blockScopedNames(statements: readonly t.Node[]): string[] {
+  return statements.flatMap((node) =>
+    node.type === 'VariableDeclaration' && node.kind === 'var' ? [] : declaredNames(node),
+  );
+}
+
+export function hoistFunctions(m: Machine, statements: readonly t.Node[]): void {
+  for (const node of statements.map(unexported)) {
+    if (node.type === 'FunctionDeclaration' && node.id) declare(m, node.id.name, makeFunction(m, node));
+  }
+}
+
+/** Runs statements whose names are already in scope. */
+export function runStatements(m: Machine, statements: readonly t.Statement[]): void {
+  hoistFunctions(m, statements);
+  for (const statement of statements) run(m, statement);
+}
+
+export function inScope<T>(m: Machine, node: t.Node, names: () => string[], body: () => T): T {
+  return m.within(m.frame.context, body, m.scopeFor(node, names));
+}
+
+export function jump(m: Machine, kind: Jump['kind'], label?: string, value = NOTHING): void {
+  if (m.state) m.frame.jumps.push({ kind, label, state: m.state, value });
+  m.state = undefined;
+}
+
+/** Runs `body`, and takes out the jumps from it that `lands` accepts. Gives the state in which they arrive. */
+export function landing(m: Machine, lands: (jump: Jump) => boolean, body: () => void): Store | undefined {
+  const { jumps } = m.frame;
+  const earlier = jumps.length;
+  body();
+  let state: Store | undefined;
+  for (const made of jumps.splice(earlier)) {
+    if (lands(made)) state = joinStores(state, made.state);
+    else jumps.push(made);
+  }
+  return state;
+}
+
+export function breakable(m: Machine, label: string | undefined, body: () => void): void {
+  const broken = landing(m, (made) => made.kind === 'break' && made.label === label, body);
+  m.state = joinStores(m.state, broken);
+}
+
+export function returnFrom(m: Machine, at: t.Node, value: Value): void {
+  const result = annotated(m, value, m.frame.returnType);
+  if (m.state) m.frame.onReturn?.(result, at);
+  jump(m, 'return', undefined, result);
+}
+
+export function run(m: Machine, node: t.Node, labels: readonly string[] = []): void {
+  if (!m.state || ('declare' in node && node.declare)) return;
+  m.mayThrow();
+  switch (node.type) {
+    case 'ExpressionStatement':
+      return void evaluate(m, node.expression);
+    case 'VariableDeclaration':
+      for (const { id, init } of node.declarations) {
+        if (init || node.kind !== 'var') bind(m, id, init ? evaluate(m, init) : UNDEFINED, declaredPattern(node));
+      }
+      return;
+    case 'BlockStatement':
+    case 'StaticBlock':
+      return inScope(
+        m,
+        node,
+        () => blockScopedNames(node.body),
+        () => runStatements(m, node.body),
+      );
+    case 'IfStatement': {
+      const { whenTrue, whenFalse } = test(m, node.test);
+      m.state = whenTrue;
+      run(m, node.consequent);
+      const afterThen = m.state;
+      m.state = whenFalse;
+      if (node.alternate) run(m, node.alternate);
+      m.state = joinStores(afterThen, m.state);
+      return;
+    }
+    case 'SwitchStatement':
+      return breakable(m, undefined, () => runSwitch(m, node));
+    case 'WhileStatement':
+    case 'DoWhileStatement':
+    case 'ForStatement':
+    case 'ForOfStatement':
+    case 'ForInStatement':
+      return breakable(m, undefined, () => runLoop(m, node, labels));
+    case 'LabeledStatement':
+      return breakable(m, node.label.name, () => run(m, node.body, [...labels, node.label.name]));
+    case 'BreakStatement':
+      return jump(m, 'break', node.label?.name);
+    case 'ContinueStatement':
+      return jump(m, 'continue', node.label?.name);
+    case 'ReturnStatement':
+      return returnFrom(m, node, node.argument ? evaluate(m, node.argument) : UNDEFINED);
+    case 'ThrowStatement':
+      return void m.leave(evaluate(m, node.argument));
+    case 'TryStatement':
+      return node.finalizer ? runFinally(m, node, node.finalizer) : runCatch(m, node);
+    case 'ClassDeclaration':
+      return declare(m, node.id!.name, defineClass(m, node));
+    case 'TSEnumDeclaration':
+      return declare(m, node.id.name, defineEnum(m, node));
+    case 'TSModuleDeclaration':
+      return declare(m, keyName(node.id), m.modules.unread(`the namespace ${keyName(node.id)}`));
+    case 'WithStatement':
+      return void m.giveUp(node, 'The analysis cannot follow `with`.');
+  }
+}
+
+function defineEnum(m: Machine, node: t.TSEnumDeclaration): Value {
+  const properties = new Map<string, Value>();
+  let next = constant(0);
+  for (const { id, initializer } of node.members) {
+    const value = !initializer
+      ? next
+      : initializer.type.endsWith('Literal')
+        ? evaluate(m, initializer)
+        : m.data('enum');
+    const known = soleConstant(value)?.value;
+    next = typeof known === 'number' ? constant(known + 1) : NUMBER;
+    properties.set(keyName(id), value);
+    if (typeof known === 'number') properties.set(String(known), constant(keyName(id)));
+  }
+  return [m.allocate(node, '', 'plain', { properties })];
+}
+
+function runSwitch(m: Machine, node: t.SwitchStatement): void {
+  let subject = evaluate(m, node.discriminant);
+  const statements = node.cases.flatMap((clause) => clause.consequent);
+  inScope(
+    m,
+    node,
+    () => blockScopedNames(statements),
+    () => {
+      hoistFunctions(m, statements);
+      const entries = node.cases.map((clause) => {
+        if (!clause.test) return undefined;
+        const isGuard = soleConstant(subject)?.value === true;
+        const label = isGuard ? NOTHING : evaluate(m, clause.test);
+        const outcome = isGuard ? test(m, clause.test) : compare(m, node.discriminant, subject, label, true);
+        subject = subject.filter((atom) => atom !== soleConstant(label));
+        m.state = subject.length > 0 ? outcome.whenFalse : undefined;
+        return outcome.whenTrue;
+      });
+      const unmatched = m.state;
+      m.state = undefined;
+      node.cases.forEach((clause, index) => {
+        m.state = joinStores(m.state, clause.test ? entries[index] : unmatched);
+        for (const statement of clause.consequent) run(m, statement);
+      });
+      if (node.cases.every((clause) => clause.test)) m.state = joinStores(m.state, unmatched);
+    },
+  );
+}
+
+function runCatch(m: Machine, { block, handler }: t.TryStatement): void {
+  if (!handler) return run(m, block);
+  const caught = m.catching(() => run(m, block));
+  const completed = m.state;
+  // `exit` and its like pass a `catch` by, on their way to a `finally` further out.
+  m.state = caught.state;
+  m.mayThrow();
+  inScope(
+    m,
+    handler,
+    () => boundNames(handler.param ?? null),
+    () => {
+      if (handler.param) bind(m, handler.param, union(caught.thrown, m.data('error')), 'declare');
+      run(m, handler.body);
+    },
+  );
+  m.state = joinStores(completed, m.state);
+}
+
+/** The finalizer is read once for each way to leave, so that those ways do not mix. */
+function runFinally(m: Machine, node: t.TryStatement, finalizer: t.BlockStatement): void {
+  const earlier = m.frame.jumps.length;
+  const caught = m.catching(() => runCatch(m, node));
+  const completed = m.state;
+  const finalize = (way: string, state: Store | undefined) => {
+    m.state = state;
+    m.within(m.frame.context.child(finalizer, way), () => run(m, finalizer));
+  };
+
+  const ways = new Map<string, Jump>();
+  for (const made of m.frame.jumps.splice(earlier)) {
+    const way = `${made.kind} ${made.label}`;
+    const { state, value } = ways.get(way) ?? made;
+    ways.set(way, { ...made, state: joinStores(state, made.state)!, value: union(value, made.value) });
+  }
+  for (const [way, { kind, label, state, value }] of ways) {
+    finalize(way, state);
+    jump(m, kind, label, value);
+  }
+  finalize('throw', caught.state);
+  m.leave(caught.thrown);
+  finalize('complete', completed);
+}

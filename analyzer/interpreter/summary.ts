@@ -1,0 +1,34 @@
+import type * as t from '@babel/types';
+import type { Doctype } from '../../lib/validity/rules.js';
+import type { Content, Receive, Show } from '../domain/documents.js';
+import type { Reference, Value } from '../domain/values.js';
+
+/** The thread whose code is being read. */
+export interface RunningThread {
+  readonly service: Value;
+  readonly doctypes: readonly Doctype[];
+  /** Whether `continueUrl()` has been asked for since the last page. */
+  readonly linked: { get(): Value; set(value: Value): void };
+  /** Notes a `restart` with what it carries. */
+  readonly restart?: (carried: Value) => void;
+}
+
+/** What interpreting the program leaves for the checks, and for the next entry point. */
+export class Summary {
+  readonly contents: Content[] = [];
+  readonly shows: Show[] = [];
+  readonly receives: Receive[] = [];
+  readonly classes = new Set<Reference>();
+  /** The instances that the program makes of its service classes. */
+  readonly instances = new Map<Reference, Value>();
+  /** The `doctype` option under which each service class is mounted. */
+  readonly mounted = new Map<Reference, Value>();
+  /** The shared data of each service instance. */
+  readonly sharedData = new Map<Reference, Value>();
+  /** Functions that were handed to outside code while loading, which may call them at any time. */
+  readonly callbacks = new Map<Reference, { site: t.Node; argument: Value }>();
+  /** The functions that were made, and whether they were ever run. */
+  readonly functions = new Set<Reference>();
+  readonly called = new Set<t.Node>();
+  thread: RunningThread | undefined;
+}

@@ -1,0 +1,235 @@
+import {
+  blend,
+  dropFirst,
+  isFixed,
+  itemAt,
+  itemsOf,
+  joinLists,
+  listOf,
+  loosen,
+  manyOf,
+  renumber,
+} from '../domain/lists.js';
+import type { List, Segment } from '../domain/lists.js';
+import { concatenate, STRING } from '../domain/strings.js';
+import {
+  BOOLEAN,
+  constant,
+  each,
+  isNullish,
+  mayBe,
+  MISS,
+  natives,
+  NOTHING,
+  NUMBER,
+  references,
+  soleConstant,
+} from '../domain/values.js';
+import { UNDEFINED, union, type Atom, type Value } from '../domain/values.js';
+import { callValue, type Call } from '../interpreter/calls.js';
+import { pushed } from '../interpreter/expressions.js';
+import { iterate, pair } from '../interpreter/iteration.js';
+import { forEachItem } from '../interpreter/loops.js';
+import { settle } from '../interpreter/operators.js';
+import { mutate } from '../interpreter/properties.js';
+
+function itemsOfSelf({ m, self, node }: Call): List {
+  return iterate(m, self, node);
+}
+
+function callBack({ m, node, self, arg }: Call, item: Value, index: Value): Value {
+  return callValue(m, arg(0), arg(1), listOf([item, index, self]), node);
+}
+
+/** Calls `change` for each stretch of a list, and gives the stretches with what it returned. */
+export function mapList({ m, node }: Call, items: List, change: (item: Value, index: Value) => Value): List {
+  const alive = m.temporary(node, 'results', NOTHING);
+  const results = new Map<number, Segment>();
+  forEachItem(m, node, items, (item, index, segment) => {
+    const value = union(results.get(segment.order)?.value ?? NOTHING, change(item, index));
+    alive.set(union(alive.get(), value));
+    results.set(segment.order, { ...segment, value });
+  });
+  return renumber([...results.values()]);
+}
+
+function mapped(call: Call): List {
+  return mapList(call, itemsOfSelf(call), (item, index) => callBack(call, item, index));
+}
+
+/** Falsy constants are tried apart from the rest, so that `filter(Boolean)` and its like take them out. */
+function filtered(call: Call): List {
+  const { m, node } = call;
+  const kept = new Map<number, Segment>();
+  forEachItem(m, node, itemsOfSelf(call), (item, index, segment) => {
+    const groups = [item.filter((atom) => mayBe(true, atom)), item.filter((atom) => !mayBe(true, atom))];
+    let sure = true;
+    const value = groups.flatMap((group, side) => {
+      if (group.length === 0 && (side === 1 || item.length > 0)) return [];
+      let verdict = NOTHING;
+      m.within(m.frame.context.child(node, side), () => m.maybe(() => (verdict = callBack(call, group, index))));
+      sure &&= verdict.length > 0 && !verdict.some((atom) => mayBe(false, atom));
+      return verdict.length === 0 || verdict.some((atom) => mayBe(true, atom)) ? group : [];
+    });
+    if (value.length > 0 || item.length === 0)
+      kept.set(segment.order, { ...(sure ? segment : loosen(segment)), value });
+  });
+  return renumber([...kept.values()]);
+}
+
+/** A list with the arrays in it spread out, `depth` levels down. */
+function flattened(call: Call, list: List, depth: number): List {
+  if (depth === 0) return list;
+  const isList = (atom: Atom) => atom.kind === 'opaque' || (atom.kind === 'object' && atom.shape === 'array');
+  return renumber(
+    list.flatMap((segment) => {
+      const [lists, others] = [segment.value.filter(isList), segment.value.filter((atom) => !isList(atom))];
+      if (lists.length === 0) return [segment];
+      let inner = flattened(call, iterate(call.m, lists, call.node), depth - 1);
+      if (others.length > 0) inner = joinLists(renumber(inner), listOf([others]));
+      return segment.count === 'one' ? inner : segment.count === 'many' ? blend(inner) : inner.map(loosen);
+    }),
+  );
+}
+
+function reversed(list: List): List {
+  return renumber(list.toReversed());
+}
+
+function reduce(call: Call, items: List): Value {
+  const { m, node, self, args, arg } = call;
+  const total = m.temporary(node, 'total', args.length > 1 ? arg(1) : itemAt(items, 0, NOTHING));
+  forEachItem(m, node, args.length > 1 ? items : dropFirst(items, 1), (item, index) => {
+    total.set(callValue(m, arg(0), UNDEFINED, listOf([total.get(), item, index, self]), node));
+  });
+  return total.get();
+}
+
+function sorted(call: Call): List {
+  const { m, node, arg } = call;
+  const items = itemsOfSelf(call);
+  m.repeat(() => callValue(m, arg(0), UNDEFINED, listOf([itemsOf(items), itemsOf(items)]), node));
+  return shuffled(items);
+}
+
+/** The same items in any order. That there is at least one still matters, as to a group of radio buttons. */
+function shuffled(items: List): List {
+  const all = itemsOf(items);
+  if (items.length <= 1) return items;
+  return items.some(({ count }) => count === 'one') ? renumber([...listOf([all]), ...manyOf(all)]) : blend(items);
+}
+
+function sliced(call: Call): List {
+  const items = itemsOfSelf(call);
+  const bounds = [0, 1].map((index) => soleConstant(call.arg(index)));
+  if (call.args.length === 0) return items;
+  if (!isFixed(items) || bounds.includes(undefined)) return items.map(loosen);
+  return renumber(items.slice(...(bounds.map((bound) => bound!.value) as number[])));
+}
+
+export function changeItems({ m, self, node }: Call, change: (items: List) => List): Value {
+  mutate(m, self, undefined, node, (cell) => ({ ...cell, items: change(cell.items ?? []) }));
+  return self;
+}
+
+function anyItem(call: Call): Value {
+  return union(itemsOf(itemsOfSelf(call)), [MISS]);
+}
+
+function takeItem(call: Call): Value {
+  const item = anyItem(call);
+  changeItems(call, (items) => items.map(loosen));
+  return item;
+}
+
+/** What is put at a place that is not tracked may be anywhere, any number of times. */
+function mixedWith(items: List, added: Value): List {
+  return added.length === 0 ? items.map(loosen) : manyOf(union(itemsOf(items), added));
+}
+
+function join(call: Call): Value {
+  const items = itemsOfSelf(call);
+  if (!isFixed(items) || itemsOf(items).some(isNullish)) return STRING;
+  const separator = call.args.length > 0 ? call.arg(0) : constant(',');
+  return settle(
+    call.m,
+    call.node,
+    concatenate(items.flatMap(({ value }, index) => (index > 0 ? [separator, value] : [value]))),
+  );
+}
+
+function unshift(call: Call): Value {
+  const { m, node, args } = call;
+  // Only the first time here is exact, since a loop would make the list longer without end.
+  const lengths = m.slot(node, 'lengths', () => new Set<number>());
+  changeItems(call, (items) =>
+    lengths.add(items.length).size > 1 ? mixedWith(items, itemsOf(args)) : renumber([...args, ...items]),
+  );
+  return NUMBER;
+}
+
+const fresh = (items: (call: Call) => List) => (call: Call) => call.m.array(call.node, items(call));
+const giving = (result: Value, effect: (call: Call) => unknown) => (call: Call) => (effect(call), result);
+/** For callbacks that may not be called for every item. */
+const visitSome = (call: Call) =>
+  mapList(call, itemsOfSelf(call).map(loosen), (item, index) => callBack(call, item, index));
+
+function positions(items: List): List {
+  return items.map((segment, index) => ({ ...segment, value: isFixed(items) ? constant(index) : NUMBER }));
+}
+
+export const arrayMethods = natives({
+  map: fresh(mapped),
+  flatMap: fresh((call) => flattened(call, mapped(call), 1)),
+  flat: fresh((call) => flattened(call, itemsOfSelf(call), call.args.length > 0 ? 4 : 1)),
+  filter: fresh(filtered),
+  concat: fresh((call) => renumber([...itemsOfSelf(call), ...flattened(call, call.args, 1)])),
+  slice: fresh(sliced),
+  toSorted: fresh(sorted),
+  toReversed: fresh((call) => reversed(itemsOfSelf(call))),
+  toSpliced: fresh((call) => mixedWith(itemsOfSelf(call), itemsOf(dropFirst(call.args, 2)))),
+  with: fresh((call) => mixedWith(itemsOfSelf(call), call.arg(1))),
+  ...each('values toArray', fresh(itemsOfSelf)),
+  keys: fresh((call) => positions(itemsOfSelf(call))),
+  entries: fresh((call) => {
+    const items = itemsOfSelf(call);
+    return positions(items).map((position, index) =>
+      pair(call.m, call.node, position, position.value, items[index]!.value),
+    );
+  }),
+  forEach: giving(UNDEFINED, (call) => {
+    forEachItem(call.m, call.node, itemsOfSelf(call), (item, index) => void callBack(call, item, index));
+  }),
+  ...each('some every', giving(BOOLEAN, visitSome)),
+  ...each('findIndex findLastIndex', giving(NUMBER, visitSome)),
+  ...each('find findLast', (call: Call) => union(itemsOf(filtered(call)), UNDEFINED)),
+  reduce: (call) => reduce(call, itemsOfSelf(call)),
+  reduceRight: (call) => reduce(call, reversed(itemsOfSelf(call))),
+  includes: giving(BOOLEAN, itemsOfSelf),
+  ...each('indexOf lastIndexOf', giving(NUMBER, itemsOfSelf)),
+  at: (call) => {
+    const [items, index] = [itemsOfSelf(call), soleConstant(call.arg(0))?.value];
+    if (typeof index !== 'number') return anyItem(call);
+    return index < 0 ? itemAt(reversed(items), -1 - index) : itemAt(items, index);
+  },
+  join,
+  push: giving(NUMBER, (call) => changeItems(call, (items) => pushed(call.m, call.node, items, call.args))),
+  unshift,
+  ...each('pop shift', takeItem),
+  sort: (call) =>
+    references(call.self).length > 0 ? (sorted(call), changeItems(call, shuffled)) : fresh(sorted)(call),
+  reverse: (call) => changeItems(call, reversed),
+  copyWithin: (call) => changeItems(call, blend),
+  fill: (call) =>
+    changeItems(call, (items) =>
+      items.map((segment) => ({
+        ...segment,
+        value: union(call.args.length > 1 ? segment.value : NOTHING, call.arg(0)),
+      })),
+    ),
+  splice: (call) => {
+    const removed = call.m.array(call.node, itemsOfSelf(call).map(loosen));
+    changeItems(call, (items) => mixedWith(items, itemsOf(dropFirst(call.args, 2))));
+    return removed;
+  },
+});

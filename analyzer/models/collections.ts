@@ -1,0 +1,119 @@
+import { itemAt, itemsOf, listOf, loosen, manyOf, renumber, type List } from '../domain/lists.js';
+import type { Cell } from '../domain/store.js';
+import {
+  ABSENT,
+  BOOLEAN,
+  each,
+  MISS,
+  natives,
+  NOTHING,
+  references,
+  soleConstant,
+  UNDEFINED,
+  union,
+  unionOf,
+} from '../domain/values.js';
+import type { Value } from '../domain/values.js';
+import { callValue, type Call } from '../interpreter/calls.js';
+import { iterate, mapKey, mapValues, pair } from '../interpreter/iteration.js';
+import { forEachItem } from '../interpreter/loops.js';
+import { mutate } from '../interpreter/properties.js';
+import { changeItems } from './arrays.js';
+
+/** Items that may be the same as earlier ones may not have been added. */
+function distinct(items: List): List {
+  const seen = new Set<unknown>();
+  return renumber(
+    items.map((segment) => {
+      const isNew = segment.value.every((atom) => !seen.has(atom)) && (seen.size === 0 || soleConstant(segment.value));
+      segment.value.forEach((atom) => seen.add(atom));
+      return isNew ? segment : loosen(segment);
+    }),
+  );
+}
+
+export function newSet({ m, node, args, arg }: Call): Value {
+  return [m.allocate(node, '', 'set', { items: args.length > 0 ? distinct(iterate(m, arg(0), node)) : [] })];
+}
+
+function withEntry(cell: Cell, key: Value, value: Value, certain: boolean): Cell {
+  const known = soleConstant(key);
+  if (!known) return { ...cell, value: union(cell.value, value) };
+  const earlier = certain ? NOTHING : (cell.properties?.get(mapKey(known)) ?? [ABSENT]);
+  return { ...cell, properties: new Map(cell.properties).set(mapKey(known), union(earlier, value)) };
+}
+
+/** The keys and values in a list of pairs. */
+export function entriesIn({ m, node }: Call, pairs: Value): { segment: List[number]; key: Value; value: Value }[] {
+  return iterate(m, pairs, node).map((segment) => {
+    const parts = iterate(m, segment.value, node);
+    return { segment, key: itemAt(parts, 0, NOTHING), value: itemAt(parts, 1, NOTHING) };
+  });
+}
+
+export function newMap(call: Call): Value {
+  const entries = call.args.length > 0 ? entriesIn(call, call.arg(0)) : [];
+  const empty: Cell = {
+    value: NOTHING,
+    items: distinct(entries.map(({ segment, key }) => ({ ...segment, value: key }))),
+  };
+  const cell = entries.reduce(
+    (all, { segment, key, value }) => withEntry(all, key, value, segment.count === 'one'),
+    empty,
+  );
+  return [call.m.allocate(call.node, '', 'map', cell)];
+}
+
+function keys({ m, self, node }: Call): List {
+  const lists = references(self).map(({ address }) => {
+    m.replay.read(address, undefined, node);
+    return m.cell(address)?.items ?? [];
+  });
+  return lists.length === 1 ? lists[0]! : manyOf(unionOf(lists, itemsOf));
+}
+
+function valuesAt({ m, self }: Call, key: Value): Value {
+  return unionOf(references(self), (held) => (held.shape === 'map' ? mapValues(m, held, key) : key));
+}
+
+function withKey(items: List, key: Value): List {
+  return manyOf(union(itemsOf(items), key));
+}
+
+/** Sets and maps, and their weak kin. A set is a map from each item to itself. */
+export const collectionMethods = natives({
+  has: (call) => (keys(call), BOOLEAN),
+  get: (call) => (keys(call), union(valuesAt(call, call.arg(0)), [MISS])),
+  add: (call) => changeItems(call, (items) => withKey(items, call.arg(0))),
+  set: ({ m, self, node, arg }) => {
+    mutate(m, self, undefined, node, (cell) => ({
+      ...withEntry(cell, arg(0), arg(1), true),
+      items: withKey(cell.items ?? [], arg(0)),
+    }));
+    return self;
+  },
+  ...each('delete clear', (call: Call) => (changeItems(call, (items) => items.map(loosen)), BOOLEAN)),
+  keys: (call) => call.m.array(call.node, keys(call)),
+  values: (call) =>
+    call.m.array(
+      call.node,
+      keys(call).map((segment) => ({ ...segment, value: valuesAt(call, segment.value) })),
+    ),
+  entries: (call) => {
+    const { m, node } = call;
+    return m.array(
+      node,
+      keys(call).map((segment) => pair(m, node, segment, segment.value, valuesAt(call, segment.value))),
+    );
+  },
+  forEach: (call) => {
+    const { m, node, self, arg } = call;
+    forEachItem(
+      m,
+      node,
+      keys(call),
+      (key) => void callValue(m, arg(0), arg(1), listOf([valuesAt(call, key), key, self]), node),
+    );
+    return UNDEFINED;
+  },
+});

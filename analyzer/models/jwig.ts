@@ -1,0 +1,49 @@
+import { contentsOf } from '../domain/store.js';
+import {
+  isClass,
+  native,
+  natives,
+  NOTHING,
+  references,
+  union,
+  unionOf,
+  type Opaque,
+  type Value,
+} from '../domain/values.js';
+import type { Call } from '../interpreter/calls.js';
+import { getNamed } from '../interpreter/properties.js';
+import { handOver } from './outside.js';
+import { loadTemplate, unsafeXml, xmlTag } from './templates.js';
+import { baseClasses } from './threads.js';
+
+function mount({ m, node, arg }: Call): Value {
+  const doctype = getNamed(m, arg(1), 'doctype', node);
+  const { mounted } = m.summary;
+  for (const service of unionOf(references(arg(0)), ({ address }) => contentsOf(m.cell(address)))) {
+    for (const type of references(isClass(service) ? [service] : getNamed(m, [service], 'constructor', node))) {
+      mounted.set(type, union(mounted.get(type) ?? NOTHING, doctype));
+    }
+  }
+  handOver(m, m.data('request')[0] as Opaque, getNamed(m, arg(1), 'context', node), node);
+  handOver(m, m.data('the options of jwig()')[0] as Opaque, arg(1), node);
+  return m.data('jwig');
+}
+
+const functions = natives({
+  jwig: mount,
+  unsafeXml: (call) => unsafeXml(call),
+  loadXml: (call) => {
+    const { m, node } = call;
+    if (m.replay.replayed)
+      m.replay.report(node, '`loadXml` does I/O outside a step. In a session, write `yield* this.get(…)`.');
+    return m.promise(node, loadTemplate(call));
+  },
+});
+const xmlClass = native('Xml', undefined);
+
+/** What `import … from 'jwig'` gives. */
+export const jwigModule = native('jwig', undefined, (name, { m }) => {
+  if (name === 'xml') return [xmlTag];
+  if (name === 'Xml') return xmlClass;
+  return Object.hasOwn(baseClasses, name) ? baseClasses[name as 'Page'] : (functions.get(name) ?? m.data('jwig'));
+});

@@ -1,0 +1,111 @@
+import type * as t from '@babel/types';
+import { isXml } from '../domain/documents.js';
+import { dropFirst, itemsOf, listOf, renumber, type List } from '../domain/lists.js';
+import { STRING } from '../domain/strings.js';
+import { awaited, BOOLEAN, each, isCallable, natives, NOTHING, NUMBER, UNDEFINED } from '../domain/values.js';
+import type { Atom, Native, Value } from '../domain/values.js';
+import { callValue, type Call } from '../interpreter/calls.js';
+import { iterate } from '../interpreter/iteration.js';
+import type { Machine } from '../interpreter/machine.js';
+import { spelling } from '../source/syntax-tree.js';
+import { arrayMethods } from './arrays.js';
+import { collectionMethods } from './collections.js';
+import { answerMember } from './fields.js';
+import { stringMethods } from './strings.js';
+import { xmlMethods } from './templates.js';
+
+const objectMethods = natives({
+  ...each('toString toLocaleString', () => STRING),
+  ...each('hasOwnProperty isPrototypeOf propertyIsEnumerable', () => BOOLEAN),
+  valueOf: ({ self }: Call) => self,
+});
+
+function bind({ m, node, self, args, arg }: Call): Value {
+  const bound = m.slot(node, 'bound', () => {
+    const parts: { target: Value; self: Value; args: List } = {
+      target: NOTHING,
+      self: NOTHING,
+      args: dropFirst(args, 1),
+    };
+    const call = (later: Call) =>
+      callValue(m, parts.target, parts.self, renumber([...parts.args, ...later.args]), later.node);
+    const atom: Native = { kind: 'native', name: 'bound', call };
+    return { parts, atom };
+  });
+  const { parts, atom } = bound;
+  parts.target = m.grow(
+    parts.target,
+    self.filter((target) => target !== atom),
+  );
+  parts.self = m.grow(parts.self, arg(0));
+  parts.args = m.growList(parts.args, dropFirst(args, 1));
+  atom.held = [...parts.target, ...parts.self, ...itemsOf(parts.args)];
+  return [atom];
+}
+
+const functionMethods = natives({
+  call: ({ m, node, self, args, arg }) => callValue(m, self, arg(0), dropFirst(args, 1), node),
+  apply: ({ m, node, self, args, arg }) =>
+    callValue(m, self, arg(0), args.length > 1 ? iterate(m, arg(1), node) : [], node),
+  bind,
+});
+
+function chain({ m, node, self }: Call, onValue: Value, onError: Value): Value {
+  m.replay.promise(node);
+  const settled = () =>
+    onValue.some(isCallable) ? callValue(m, onValue, UNDEFINED, listOf([awaited(self)]), node) : self;
+  const failed = () => callValue(m, onError, UNDEFINED, listOf([m.data('error')]), node);
+  return m.promise(
+    node,
+    m.fork([settled, failed], (way) => way()),
+  );
+}
+
+export const promiseMethods = natives({
+  then: (call) => chain(call, call.arg(0), call.arg(1)),
+  catch: (call) => chain(call, NOTHING, call.arg(0)),
+  finally: (call) => {
+    callValue(call.m, call.arg(0), UNDEFINED, [], call.node);
+    return chain(call, NOTHING, NOTHING);
+  },
+});
+
+/** The members that a value has from JavaScript or jwig, and not from the program. */
+export function builtInMember(m: Machine, holder: Atom, name: string, at: t.Node): Value {
+  const common = () => objectMethods.get(name) ?? UNDEFINED;
+  const unmodelled = (prototype: object) => (name in prototype ? m.modules.unread(`the method ${name}`) : UNDEFINED);
+  if (isXml(holder)) return xmlMethods.get(name) ?? common();
+  switch (holder.kind) {
+    case 'answer':
+      return answerMember(m, holder, name, at) ?? common();
+    case 'promise':
+      return promiseMethods.get(name) ?? common();
+    case 'flow':
+      // In a session this is a forgotten `yield*`, which is reported as that.
+      if (!/^(next|return|throw)$/.test(name)) return arrayMethods.get(name) ?? m.unreached();
+      m.replay.delegated(holder);
+      return m.giveUp(at, `The analysis cannot follow a generator that is run by hand, as with \`${spelling(at)}\`.`);
+    case 'native':
+      return (holder.call && functionMethods.get(name)) ?? common();
+    case 'object':
+      if (holder.shape === 'plain') return common();
+      if (holder.shape === 'function')
+        return functionMethods.get(name) ?? (name === 'name' ? STRING : name === 'length' ? NUMBER : common());
+      if (holder.shape === 'array')
+        return (
+          arrayMethods.get(name) ??
+          objectMethods.get(name) ??
+          (name === 'next' ? m.modules.unread('an iterator') : unmodelled(Array.prototype))
+        );
+      if (name !== 'size')
+        return collectionMethods.get(name) ?? objectMethods.get(name) ?? m.modules.unread(`the method ${name}`);
+      m.replay.read(holder.address, undefined, at);
+      return NUMBER;
+    default:
+      if (name === 'length') return NUMBER;
+      return (
+        stringMethods.get(name) ??
+        (name in String.prototype || name in Number.prototype || /^\d+$/.test(name) ? m.data('built-in') : UNDEFINED)
+      );
+  }
+}

@@ -1,0 +1,57 @@
+import { readFileSync } from 'node:fs';
+import { parse, type ParserPlugin } from '@babel/parser';
+import type * as t from '@babel/types';
+
+export interface SourceFile {
+  readonly path: string;
+  readonly program: t.Program;
+  readonly comments: readonly t.Comment[];
+}
+
+/** Line and column count from 1. */
+export interface Place {
+  readonly file: string;
+  readonly line: number;
+  readonly column: number;
+}
+
+export function placeOf(node: t.Node): Place {
+  const { filename, start } = node.loc!;
+  return { file: filename, line: start.line, column: start.column + 1 };
+}
+
+/** The text of a source file, as TypeScript reads it: UTF-8, or UTF-16 with a byte-order mark. */
+export function readSource(path: string): string {
+  const bytes = readFileSync(path);
+  const mark = bytes.length < 2 ? 0 : bytes.readUInt16BE();
+  return new TextDecoder(mark === 0xfffe ? 'utf-16le' : mark === 0xfeff ? 'utf-16be' : 'utf-8').decode(bytes);
+}
+
+function parseProgram(path: string, text: string): t.File {
+  const plugins: ParserPlugin[] = ['decorators', 'decoratorAutoAccessors', 'deprecatedImportAssert'];
+  if (/\.[cm]?tsx?$/.test(path)) plugins.push('typescript');
+  if (!/\.[cm]?ts$/.test(path)) plugins.push('jsx');
+  // Recovery lets through what only a checker refuses, such as sloppy-mode code. That is the compiler's business.
+  return parse(text, {
+    sourceFilename: path,
+    sourceType: 'module',
+    plugins,
+    errorRecovery: true,
+    attachComment: false,
+    allowReturnOutsideFunction: true,
+    createImportExpressions: true,
+  });
+}
+
+/** A JSON file is read as the CommonJS module that exports it. */
+export function parseSource(path: string): SourceFile | { place: Place; fault: string } {
+  try {
+    const text = readSource(path);
+    const { program, comments } = parseProgram(path, path.endsWith('.json') ? `module.exports=${text}` : text);
+    return { path, program, comments: comments ?? [] };
+  } catch (error) {
+    const { message, loc } = error as Error & { loc?: { line: number; column: number } };
+    const place = { file: path, line: loc?.line ?? 1, column: (loc?.column ?? 0) + 1 };
+    return { place, fault: message.replace(/\.? \(\d+:\d+\)$/, '') };
+  }
+}
