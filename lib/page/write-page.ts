@@ -24,6 +24,14 @@ interface Frame {
 
 const noItems: readonly Item[] = [];
 
+const batchLength = 32 * 1024;
+
+/**
+ * V8 keeps a string built with `+` as a tree of its pieces until it is read. Reading it now and then spares the garbage
+ * collector from copying the pieces of a long page again and again.
+ */
+const flattened = (markup: string) => markup.charAt(0) && markup;
+
 const textMarkup = (value: string | number | boolean) => (typeof value === 'string' ? escapeText(value) : `${value}`);
 
 /**
@@ -44,6 +52,8 @@ export function writePage(
   const settleJson = (deferred: Deferred) =>
     isThreadClass(deferred) ? JSON.stringify(settle(deferred)) : settle(deferred);
 
+  // What is written is `earlier + markup`.
+  let earlier = '';
   let markup = '';
   let frame: Frame | undefined;
   let program = programOf(doc.template, located);
@@ -76,12 +86,13 @@ export function writePage(
           continue;
         case Do.open: {
           const element = instruction.element!;
-          page.open(element, element.fixed ?? fillTag(element, holes, scope, settle), markup);
-          markup = '';
+          page.open(element, element.fixed ?? fillTag(element, holes, scope, settle), earlier + markup);
+          earlier = markup = '';
           continue;
         }
         case Do.close:
-          markup = page.close(instruction.element!, markup);
+          earlier = page.close(instruction.element!, earlier + markup);
+          markup = '';
           continue;
       }
 
@@ -104,7 +115,12 @@ export function writePage(
       frame = { program, next, holes, scope, seen, items, nextItem: 0, itemScope, caller: frame };
     }
 
-    if (frame === undefined) return page.finish(markup, doc.template);
+    if (frame === undefined) return page.finish(earlier + markup, doc.template);
+
+    if (markup.length > batchLength) {
+      earlier += flattened(markup);
+      markup = '';
+    }
 
     while (entered === undefined && frame.nextItem < frame.items.length) {
       const item: Item = frame.items[frame.nextItem++] as Item;
