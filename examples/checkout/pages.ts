@@ -20,7 +20,7 @@ export function seats(free: string[], problem: string): Xml {
     xml`
       ${problem ? xml`<p class="problem" role="alert">${problem}</p>` : null}
       <form>
-        <fieldset class="seats"><legend>Row A is nearest the stage</legend>${choices}</fieldset>
+        <fieldset class="seats"><legend>Seat (row A is at the front)</legend>${choices}</fieldset>
         ${next}
       </form>`,
   );
@@ -65,7 +65,7 @@ export function check(order: Order): Xml {
           ${answer('Name', order.name, 'details')}
           ${answer('Email', order.email, 'details')}
           ${answer('Ticket', order.studentCard === null ? 'Standard' : 'Student', 'details')}
-          ${order.studentCard === null ? null : answer('Student card', order.studentCard, 'card')}
+          ${order.studentCard === null ? null : answer('Card', order.studentCard, 'card')}
         </dl>
         <button name="pay">Pay €${priceOf(order)}</button> ${back}
       </form>

@@ -36,7 +36,7 @@ it('sells a student ticket, with a receipt and a mail', async () => {
   expect(page.document.querySelector('[aria-invalid]').getAttribute('name')).toBe('email');
   await page.fill('email', 'ann@example.org').click('Continue');
   await page.attach('card', card).click('Continue');
-  expect(page.text).toMatch(/Seat B2 .* Ticket Student .* Student card card.png .* Pay €25/);
+  expect(page.text).toMatch(/Seat B2 .* Ticket Student .* Card card.png .* Pay €25/);
 
   expect((await pay(page)).text).toContain('Seat B2 is yours. We have mailed the receipt to ann@example.org.');
   await page.click('Download the receipt');
