@@ -1,0 +1,123 @@
+import { oneOf, type FlagName, type Flags } from './flags.js';
+
+export interface Command {
+  name: string;
+  /** `<one>` or `<several...>`. */
+  operands: string[];
+  summary: string;
+  details?: string;
+  flags: FlagName[];
+  /** Gives the exit code. Each command loads its own code, so that `--help` is quick. */
+  run(operands: string[], flags: Flags): Promise<number>;
+}
+
+const STORE: FlagName[] = ['store', 'prefix'];
+const STORE_OR_MODULE: FlagName[] = [...STORE, 'module'];
+const NAMING_THREADS = 'Name a thread by its key, by the start of its key, or by its session URL.';
+
+export const COMMANDS: Command[] = [
+  {
+    name: 'serve',
+    operands: ['<module>'],
+    summary: 'Run the services that a module exports',
+    details: 'With no store, everything is kept in memory and lost at exit.',
+    flags: ['port', 'host', ...STORE],
+    run: async ([module], flags) => (await import('./serve.js')).serve(module!, flags),
+  },
+  {
+    name: 'analyze',
+    operands: ['<path...>'],
+    summary: 'Check services without running them',
+    flags: ['doctype'],
+    async run(paths, { json, doctype }) {
+      const options = { json, doctype: oneOf('doctype', doctype, ['xhtml1', 'html5']) };
+      return (await import('./analyze.js')).analyzeCommand(paths, options);
+    },
+  },
+  {
+    name: 'threads',
+    operands: [],
+    summary: 'List threads',
+    details: 'See also: jwig threads show, jwig threads end.',
+    flags: ['service', 'status', ...STORE_OR_MODULE],
+    run: async (_, flags) => (await import('./list-threads.js')).listThreads(flags),
+  },
+  {
+    name: 'threads show',
+    operands: ['<thread>'],
+    summary: "Show a thread's journal",
+    details: NAMING_THREADS,
+    flags: ['values', ...STORE_OR_MODULE],
+    run: async ([thread], flags) => (await import('./show-thread.js')).showThread(thread!, flags),
+  },
+  {
+    name: 'threads end',
+    operands: ['<thread>'],
+    summary: 'End a thread',
+    details: `Its finally blocks do not run.\n${NAMING_THREADS}`,
+    flags: STORE_OR_MODULE,
+    run: async ([thread], flags) => (await import('./end-thread.js')).endThread(thread!, flags),
+  },
+  {
+    name: 'lock',
+    operands: ['<service>'],
+    summary: 'Refuse new threads with 503 on every node',
+    details: 'Threads that have begun go on.',
+    flags: ['force', ...STORE_OR_MODULE],
+    run: async ([service], flags) => (await import('./lock.js')).lock(service!, flags),
+  },
+  {
+    name: 'unlock',
+    operands: ['<service>'],
+    summary: 'Take new threads again',
+    flags: STORE_OR_MODULE,
+    run: async ([service], flags) => (await import('./lock.js')).unlock(service!, flags),
+  },
+  {
+    name: 'update',
+    operands: ['<module>'],
+    summary: 'Replay the waiting threads against new code',
+    details: 'No effect runs. Without --terminate nothing is written, and it exits 1 if a thread cannot continue.',
+    flags: ['terminate', 'timeout', ...STORE],
+    run: async ([module], flags) => (await import('./update.js')).update(module!, flags),
+  },
+  {
+    name: 'state export',
+    operands: ['<module>'],
+    summary: "Print a service's shared data",
+    details: 'As XML if the service has toXML, and otherwise as JSON. Use --service if the module has several.',
+    flags: ['service', ...STORE],
+    run: async ([module], flags) => (await import('./state.js')).exportState(module!, flags),
+  },
+  {
+    name: 'state import',
+    operands: ['<module>', '<file>'],
+    summary: "Replace a service's shared data",
+    details: 'The file - is standard input. Use --service if the module has several.',
+    flags: ['service', ...STORE],
+    run: async ([module, file], flags) => (await import('./state.js')).importState(module!, file!, flags),
+  },
+  {
+    name: 'state reseal',
+    operands: ['<service>'],
+    summary: "Write a service's data, files and settings again under the first secret",
+    flags: STORE_OR_MODULE,
+    run: async ([service], flags) => (await import('./state.js')).resealState(service!, flags),
+  },
+  {
+    name: 'uninstall',
+    operands: ['<service>'],
+    summary: "Delete a service's threads, data, files and settings",
+    details: 'It asks first. Take the service off every node before: its access rule is deleted too.',
+    flags: ['yes', ...STORE_OR_MODULE],
+    run: async ([service], flags) => (await import('./uninstall.js')).uninstall(service!, flags),
+  },
+];
+
+export function flagsOf(command: Command): FlagName[] {
+  return [...command.flags, 'json', 'help'];
+}
+
+export function usageOf({ name, operands }: Command): string {
+  return ['jwig', name, ...operands].join(' ');
+}

@@ -1,0 +1,86 @@
+import { JwigException } from '../lib/exceptions.js';
+import type { Store } from '../lib/store.js';
+import { parseHead, type Head } from '../lib/thread/head.js';
+import { threadKeyOf } from '../lib/thread/live-thread.js';
+import { EXIT, Failure } from './failure.js';
+
+const BATCH_SIZE = 100;
+const KEY_LENGTH = threadKeyOf('').length;
+
+export interface Unreadable {
+  key: string;
+  problem: string;
+}
+
+/** Visits the threads a batch at a time, and gives each batch's results. `undefined` is left out. */
+export async function* visitThreads<T>(
+  store: Store,
+  visit: (key: string) => Promise<T | undefined>,
+  keys: AsyncIterable<string> | Iterable<string> = store.threadKeys(),
+): AsyncGenerator<(T | Unreadable)[]> {
+  async function visitAll(batch: string[]): Promise<(T | Unreadable)[]> {
+    const results = await Promise.all(batch.map((key) => tolerating(store, key, visit)));
+    return results.filter((result) => result !== undefined);
+  }
+
+  const batch: string[] = [];
+  for await (const key of keys) {
+    if (batch.push(key) === BATCH_SIZE) yield visitAll(batch.splice(0));
+  }
+  yield visitAll(batch);
+}
+
+/** An unreadable thread and a store that is down throw the same class, so another call tells them apart. */
+async function tolerating<T>(store: Store, key: string, visit: (key: string) => Promise<T>): Promise<T | Unreadable> {
+  try {
+    return await visit(key);
+  } catch {
+    await store.readThread('-');
+  }
+  return visit(key).catch((error: unknown) => ({ key, problem: problemOf(error) }));
+}
+
+/** Another error's message, such as that of `JSON.parse`, may quote a value. */
+export function problemOf(error: unknown): string {
+  return error instanceof JwigException ? error.message : 'A stored thread is damaged, and cannot be read.';
+}
+
+export async function readHead(store: Store, key: string) {
+  const stored = await store.readPage(key);
+  return stored && { key, revision: stored.revision, head: parseHead(stored.head) };
+}
+
+export function allHeads(store: Store) {
+  return visitThreads(store, (key) => readHead(store, key));
+}
+
+/** Whether a node is at work on it, as opposed to its waiting for a request. */
+export function isBusy(head: Head): boolean {
+  return head.status === 'running' && !head.progress?.needsRequest;
+}
+
+export function summaryOf(key: string, { service, thread, status, since, op, version }: Head) {
+  return { key, service, thread, status, since: new Date(since).toISOString(), operation: op, version };
+}
+
+/** The key of the thread that a key, the start of one, a session URL or a session id names. */
+export async function findThread(store: Store, name: string): Promise<string> {
+  const id = /(?:^|\/)([0-9a-f]{32})(?:$|[/?#])/.exec(name)?.[1];
+  const start = id ? threadKeyOf(id) : name;
+  if (!/^[\w-]+$/.test(start)) {
+    throw new Failure(EXIT.usage, 'Name a thread by its key from "jwig threads", or by its session URL.');
+  }
+  if (start.length === KEY_LENGTH) return start;
+  const matches: string[] = [];
+  for await (const key of store.threadKeys()) {
+    if (key.startsWith(start) && matches.push(key) > 1) {
+      throw new Failure(EXIT.usage, `Several keys begin with ${start}, such as ${matches.join(' and ')}. Give more.`);
+    }
+  }
+  if (!matches[0]) throw noSuchThread();
+  return matches[0];
+}
+
+export function noSuchThread(): Failure {
+  return new Failure(EXIT.findings, 'There is no such thread. It may have been collected, or be in another store.');
+}

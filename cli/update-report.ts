@@ -1,0 +1,75 @@
+import { count, report } from './output.js';
+import type { Verdict } from './replay-thread.js';
+import type { Unreadable } from './stored-threads.js';
+
+const KEYS_SHOWN = 5;
+
+/** What `jwig update` found. */
+export class UpdateReport {
+  readonly #verdicts: Verdict[] = [];
+  readonly #unreadable: Unreadable[] = [];
+  #ofOtherServices = 0;
+
+  add(results: (Verdict | Unreadable)[]): void {
+    for (const result of results) {
+      if ('problem' in result) this.#unreadable.push(result);
+      else if (result.outcome === 'other') this.#ofOtherServices++;
+      else this.#verdicts.push(result);
+    }
+  }
+
+  get running(): Verdict[] {
+    return this.#with('running');
+  }
+
+  get isClean(): boolean {
+    return this.#with('diverges').length === 0 && this.#unreadable.length === 0;
+  }
+
+  print(json: boolean | undefined): Promise<void> {
+    const value = { threads: this.#verdicts, unreadable: this.#unreadable, ofOtherServices: this.#ofOtherServices };
+    return report(json, value, [...this.#details(), ...this.#totals()]);
+  }
+
+  #with(wanted: Verdict['outcome']): Verdict[] {
+    return this.#verdicts.filter(({ outcome }) => outcome === wanted);
+  }
+
+  /** Threads with the same fate are told once. */
+  #details(): string[] {
+    const groups = new Map<string, { label: string; keys: string[] }>();
+    function file(label: string, text: string, key: string): void {
+      const heading = `${label.padEnd(10)}  ${text}`;
+      if (!groups.has(heading)) groups.set(heading, { label, keys: [] });
+      groups.get(heading)!.keys.push(key);
+    }
+    for (const { key, service, thread, outcome, reason, location } of this.#verdicts) {
+      file(outcome, `${reason ?? `${service}.${thread}`}${location ? ` See ${location}.` : ''}`, key);
+    }
+    for (const { key, problem } of this.#unreadable) file('unreadable', problem, key);
+
+    return [...groups]
+      .sort(([a], [b]) => a.localeCompare(b))
+      .flatMap(([heading, { label, keys }]) => {
+        const threads = count(keys.length, 'thread');
+        if (label === 'survives') return [`${heading}: ${threads}`];
+        const more = keys.length > KEYS_SHOWN ? ' …' : '';
+        return [heading, `${' '.repeat(12)}${threads}: ${keys.slice(0, KEYS_SHOWN).join(' ')}${more}`];
+      });
+  }
+
+  #totals(): string[] {
+    const [surviving, diverging, ended] = [this.#with('survives'), this.#with('diverges'), this.#with('ended')];
+    const waiting = surviving.length + diverging.length + ended.length;
+    const notes: [number, string][] = [
+      [ended.length, 'Ended, with no finally block run'],
+      [this.running.length, 'Running, and so not checked'],
+      [this.#unreadable.length, 'Unreadable, and so not checked'],
+      [this.#ofOtherServices, 'Of other services, and left alone'],
+    ];
+    return [
+      `${surviving.length} of ${count(waiting, 'waiting thread')} can continue.`,
+      ...notes.filter(([number]) => number > 0).map(([number, note]) => `${note}: ${number}.`),
+    ];
+  }
+}
