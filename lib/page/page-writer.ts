@@ -66,7 +66,7 @@ export class PageWriter {
     if (needs) this.seen = seenBefore;
     if (inertElements.has(name)) this.#inertDepth--;
     if (isEmpty && name === 'select') {
-      content += '<option value="" selected="selected"></option>';
+      content += '<option value="" selected="selected" label=" "></option>';
       this.#forms.addOption('');
     }
     if (this.#inertDepth === 0) this.#forms.close(tag, content);

@@ -67,7 +67,9 @@ describe('empty elements', () => {
 
   test('an empty select gets an option', () => {
     const rendered = render(xml`<form><select name="s"><optgroup label="g"><[none]></optgroup></select></form>`);
-    expect(bodyIn(rendered)).toContain('<select name="s"><option value="" selected="selected"></option></select>');
+    expect(bodyIn(rendered)).toContain(
+      '<select name="s"><option value="" selected="selected" label=" "></option></select>',
+    );
     expect(rendered.forms[0].controls[0].options).toEqual(['']);
   });
 });

@@ -43,10 +43,7 @@ describe.each([
     const documents = await Promise.all(
       Object.values(PAGES).map(([body, settings]) => render(body, doctype, settings)),
     );
-    // An option with no text is one of the deliberate differences.
-    const errors = (await referenceErrors(documents)).map((found) =>
-      found.filter((error) => !/“option”.* empty/.test(error)),
-    );
+    const errors = await referenceErrors(documents);
     expect(Object.keys(PAGES).flatMap((name, index) => errors[index].map((error) => `${name}: ${error}`))).toEqual([]);
   }, 300_000);
 
