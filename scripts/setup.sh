@@ -1,0 +1,37 @@
+#!/usr/bin/env bash
+# Installs what is missing: npm's packages always, and Debian's for "cluster" or "test".
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+stamp=node_modules/.jwig-installed
+if ! cmp -s package-lock.json "$stamp"; then
+  # No package of ours needs an install script, and vnu-jar's would download a Java of its own.
+  npm ci --ignore-scripts --include=dev
+  cp package-lock.json "$stamp"
+fi
+
+missing=()
+need() { command -v "$1" >/dev/null || [ -e "$1" ] || [ -x "/usr/sbin/$1" ] || missing+=("$2"); }
+
+if [ $# -gt 0 ]; then
+  need redis-server redis-server
+  need nginx nginx-light
+fi
+if [ "${1:-}" = test ]; then
+  need "${CHROMIUM:-chromium}" chromium
+  need htpasswd apache2-utils
+  need xmllint libxml2-utils
+  need /usr/share/xml/w3c-sgml-lib w3c-sgml-lib
+  need java default-jre-headless
+  need openssl openssl
+  need git git
+fi
+[ ${#missing[@]} -eq 0 ] && exit 0
+
+install="apt-get update && DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends ${missing[*]}"
+as_root=()
+[ "$(id -u)" -eq 0 ] || as_root=(sudo -n)
+if ! ${as_root[@]+"${as_root[@]}"} sh -c "$install"; then
+  printf '\nThese are missing and could not be installed: %s\nOn Debian, run:\n  sudo sh -c "%s"\n' "${missing[*]}" "$install" >&2
+  exit 1
+fi
