@@ -103,37 +103,34 @@ export class GapAnalysis {
   }
 
   check(findings: Findings): void {
+    const bySite = new Map<unknown, Map<string, Plug[]>>();
     for (const content of this.contents) {
-      if (content.kind === 'plug') this.checkPlug(content, findings);
       if (content.kind === 'template') this.checkHoles(content, findings);
+      if (content.kind !== 'plug') continue;
+      const byGap = remember(bySite, content.site, () => new Map<string, Plug[]>());
+      remember(byGap, content.gap, () => []).push(content);
     }
+    for (const byGap of bySite.values()) for (const plugs of byGap.values()) this.checkPlug(plugs, findings);
   }
 
-  private checkPlug({ site, gap, target, value }: Plug, findings: Findings): void {
-    const { may, must, doubt } = this.of(target);
-    const places = may.get(gap) ?? 0;
-    if (places & ~inContent && holdsXml(value)) {
-      findings.report('plug', site, `A template is plugged into the gap "${gap}", which is ${describeSlot(places)}.`);
-    }
-    if (must === 'all' || must.has(gap) || doubt === 'reported') return;
-    if (places === 0 && doubt === 'foreign') {
-      const message = `The gap "${gap}" does not exist, unless it is in a part of the document that the analysis cannot follow.`;
-      findings.report('plug', site, message + offer(gap, may.keys(), 'open gaps'), gap);
-    } else if (places === 0) {
-      findings.report(
-        'plug',
-        site,
-        `The gap "${gap}" does not exist in this document.${offer(gap, may.keys(), 'open gaps') || ' It has no open gaps.'}`,
-        gap,
-      );
-    } else {
-      findings.report(
-        'plug',
-        site,
-        `The gap "${gap}" may be missing: on some paths to here the document lacks it, or it is already plugged.`,
-        gap,
-      );
-    }
+  /** Checks one plug of the source, in all its contexts. */
+  private checkPlug(contexts: readonly Plug[], findings: Findings): void {
+    const { site, gap } = contexts[0]!;
+    const targets = contexts.map(({ target, value }) => {
+      const gaps = this.of(target);
+      const places = gaps.may.get(gap) ?? 0;
+      if (places & ~inContent && holdsXml(value)) {
+        findings.report('plug', site, `A template is plugged into the gap "${gap}", which is ${describeSlot(places)}.`);
+      }
+      return gaps;
+    });
+    const failing = targets.find(({ must, doubt }) => must !== 'all' && !must.has(gap) && doubt !== 'reported');
+    if (!failing) return;
+    const unless = failing.doubt === 'foreign' ? ', unless it is in a part that the analysis cannot follow' : '';
+    const message = targets.some(({ may }) => may.has(gap))
+      ? `The gap "${gap}" may be missing: on some paths to here the document lacks it, or it is already plugged.`
+      : `The gap "${gap}" does not exist in this document${unless}.${offer(gap, failing.may.keys(), 'open gaps') || ' It has no open gaps.'}`;
+    findings.report('plug', site, message);
   }
 
   private checkHoles(template: Template, findings: Findings): void {

@@ -86,6 +86,8 @@ export class Grammar {
       if (this.tasks.length > MAX_PARTS) throw new RangeError('The grammar is too large.');
       task();
     }
+    this.tasks.length = 0;
+    this.expansions.clear();
   }
 
   /** Whether a value from outside may be a template, in which case it is reported. */

@@ -36,6 +36,7 @@ export class ReplayWatch {
   moduleState: Store | undefined;
   /** The session's state when the running step, shared block or code gap began. */
   private threadState: Store | undefined;
+  private readonly madeApart = new Set<number>();
   private readonly reads = new Map<number, Map<t.Node, Set<string | undefined>>>();
   private readonly writes = new Map<number, Map<t.Node, Access>>();
   private readonly flows = new Map<Flow, 'operation' | 'helper' | 'run'>();
@@ -49,6 +50,7 @@ export class ReplayWatch {
   begin(mode: Mode): void {
     this.mode = mode;
     this.threadState = undefined;
+    this.madeApart.clear();
   }
 
   /** Runs a part of a session that is skipped on replay. Outside a session it is ordinary code. */
@@ -60,6 +62,10 @@ export class ReplayWatch {
     return result;
   }
 
+  created(address: number): void {
+    if (this.threadState) this.madeApart.add(address);
+  }
+
   /** No `key` means the variable itself, or any part of the object. */
   read(address: number, key: string | undefined, at: t.Node): void {
     if (!this.replayed || !cellAt(this.moduleState, address)) return;
@@ -67,7 +73,7 @@ export class ReplayWatch {
     remember(places, at, () => new Set<string | undefined>()).add(key);
   }
 
-  write(address: number, key: string | undefined, at: t.Node, world: Store | undefined): void {
+  write(address: number, key: string | undefined, at: t.Node, isPublic: boolean): void {
     if (cellAt(this.moduleState, address)) {
       const places = remember(this.writes, address, () => new Map<t.Node, Access>());
       places.set(at, { at, key: places.has(at) && places.get(at)!.key !== key ? undefined : key });
@@ -77,7 +83,7 @@ export class ReplayWatch {
         at,
         `\`${subjectOf(at)}\` outlives the thread, and ${again}. Keep it in shared data, or change it in a step.`,
       );
-    } else if (cellAt(this.threadState, address) && !cellAt(world, address)) {
+    } else if (cellAt(this.threadState, address) && !this.madeApart.has(address) && !isPublic) {
       const mend =
         this.mode === 'code gap' ? 'Work it out before the show.' : 'Return the value, and assign it outside.';
       this.report(

@@ -45,7 +45,8 @@ export class ValidityCheck {
   private report(culprit: Element | Words | undefined, fault: string): void {
     const { site } = this.page.grammar.show;
     const { file } = placeOf(site);
-    const lines = [`This page may be invalid ${this.rules.title}: ${fault}.`];
+    const { title } = this.rules;
+    const lines = [`This page may be invalid${fault.includes(title) ? '' : ` ${title}`}: ${fault}.`];
     if (culprit) {
       const what = culprit.kind === 'element' ? `<${culprit.node.name}>` : 'the text';
       lines.push(`${what} is at ${describePlace(culprit.place(), file)}`, ...describeRoute(culprit.route, file));

@@ -23,33 +23,45 @@ function withoutProbes(cell: Cell): Cell {
   return { ...cell, value };
 }
 
+/** The cells of `store` that differ from `base` and can be reached from `addresses` or `roots`. */
+export function reachedCells(
+  base: Store,
+  store: Store,
+  addresses: Iterable<number>,
+  roots = NOTHING,
+): Map<number, Cell> {
+  const cells = new Map<number, Cell>();
+  const reached = new Set(roots);
+
+  function visit(address: number): void {
+    const cell = cells.has(address) ? undefined : cellAt(store, address);
+    if (!cell || cell === cellAt(base, address)) return;
+    cells.set(address, cell);
+    for (const atom of contentsOf(cell)) reached.add(atom);
+  }
+
+  for (const address of addresses) visit(address);
+  for (const atom of reached) {
+    for (const held of heldBy(atom)) reached.add(held);
+    if (atom.kind !== 'object') continue;
+    visit(atom.address);
+    if (!atom.code) continue;
+    for (const name of mentionedNames(atom.code.node)) {
+      const binding = atom.code.scope.find(name);
+      if (typeof binding === 'number') visit(binding);
+    }
+  }
+  return cells;
+}
+
 /**
  * Drops the cells made since `base` that neither `roots` nor an older cell can reach. Without this, each variable and
  * object in a loop's body would stand for those of all rounds at once, and an assignment could never replace its value.
  */
-export function collectGarbage(base: Store, store: Store, roots: Value = NOTHING): Store {
-  const changed = changedCells(base, store);
-  const reached = new Set(roots);
+export function collectGarbage(base: Store, store: Store, roots = NOTHING): Store {
+  const older = [...changedCells(base, store).keys()].filter((address) => cellAt(base, address));
   let kept = base;
-
-  function keep(address: number): void {
-    const cell = changed.get(address);
-    if (!cell) return;
-    changed.delete(address);
+  for (const [address, cell] of reachedCells(base, store, older, roots))
     kept = withCell(kept, address, withoutProbes(cell));
-    for (const atom of contentsOf(cell)) reached.add(atom);
-  }
-
-  for (const address of [...changed.keys()]) if (cellAt(base, address)) keep(address);
-  for (const atom of reached) {
-    for (const held of heldBy(atom)) reached.add(held);
-    if (atom.kind !== 'object') continue;
-    keep(atom.address);
-    if (!atom.code) continue;
-    for (const name of mentionedNames(atom.code.node)) {
-      const binding = atom.code.scope.find(name);
-      if (typeof binding === 'number') keep(binding);
-    }
-  }
   return kept;
 }

@@ -58,8 +58,16 @@ export function joinCells(a: Cell, b: Cell): Cell {
   return same ? a : { value, properties, items, many };
 }
 
-/** Gives `a` itself if `b` adds nothing. No store means that the point is not reached. */
-export function joinStores(a: Store | undefined, b: Store | undefined, shift = TOP): Store | undefined {
+/**
+ * Gives `a` itself if `b` adds nothing. No store means that the point is not reached. What `b` shares with `covered`,
+ * a store that was joined into `a` before, is skipped.
+ */
+export function joinStores(
+  a: Store | undefined,
+  b: Store | undefined,
+  covered?: Store,
+  shift = TOP,
+): Store | undefined {
   if (a === b || !b) return a;
   if (!a) return b;
   let joined: (Store | Cell | undefined)[] | undefined;
@@ -68,14 +76,28 @@ export function joinStores(a: Store | undefined, b: Store | undefined, shift = T
     const [left, right] = [a[index], b[index]];
     if (left === right) continue;
     let both = left ?? right;
-    if (left && right) {
+    if (left && right && right !== covered?.[index]) {
       both =
-        shift === 0 ? joinCells(left as Cell, right as Cell) : joinStores(left as Store, right as Store, shift - BITS);
+        shift === 0
+          ? joinCells(left as Cell, right as Cell)
+          : joinStores(left as Store, right as Store, covered?.[index] as Store, shift - BITS);
     }
     if (both !== left) (joined ??= a.slice())[index] = both;
     equalsB &&= both === right;
   }
   return joined ? (equalsB ? b : joined) : a;
+}
+
+/** The join of a run of states, each of which differs little from the one before. */
+export class Trail {
+  joined: Store | undefined;
+  private last: Store | undefined;
+
+  add(state: Store | undefined): void {
+    if (!state || state === this.last) return;
+    this.joined = joinStores(this.joined, state, this.last);
+    this.last = state;
+  }
 }
 
 /** The cells of `store` that are not the same in `base`. */

@@ -6,13 +6,14 @@ import { isCallable, isClass, NOTHING, remember, UNDEFINED, unionOf } from '../d
 import type { Atom, Flow, Reference, Value } from '../domain/values.js';
 import { callOutside, outsideMethod } from '../models/outside.js';
 import { boundNames, contains, hoistedNames, isCall, mentionedNames } from '../source/syntax-tree.js';
+import { runByCases } from './cases.js';
 import { startConstructor } from './classes.js';
 import { evaluate } from './expressions.js';
 import type { Frame, Machine } from './machine.js';
 import { bind, declare } from './patterns.js';
 import { getProperty } from './properties.js';
 import { activate } from './recursion.js';
-import { blockScopedNames, returnFrom, runStatements } from './statements.js';
+import { blockScopedNames, returnFrom, runBlock } from './statements.js';
 
 /** A call of something that has a model. */
 export interface Call {
@@ -153,11 +154,12 @@ function runBody(m: Machine, node: t.Function, self: Value, args: List): void {
     const isRest = parameter.type === 'RestElement';
     bind(m, parameter, isRest ? m.array(parameter, dropFirst(args, index)) : itemAt(args, index, UNDEFINED), 'declare');
   });
-  const named = variables.length > 0 ? parameters.flatMap(boundNames) : [];
+  const named = parameters.flatMap(boundNames);
   for (const name of variables) if (!named.includes(name)) declare(m, name, UNDEFINED);
   if (node.type === 'ClassMethod' && node.kind === 'constructor') startConstructor(m, node);
 
-  if (body.type !== 'BlockStatement') return returnFrom(m, body, evaluate(m, body));
-  runStatements(m, statements);
+  if (body.type !== 'BlockStatement')
+    return runByCases(m, body, [body], named, () => returnFrom(m, body, evaluate(m, body)));
+  runBlock(m, body, named);
   returnFrom(m, node, UNDEFINED);
 }

@@ -1,8 +1,9 @@
 import type * as t from '@babel/types';
-import type { List } from '../domain/lists.js';
+import { itemsOf, type List } from '../domain/lists.js';
 import { patternsOf } from '../domain/strings.js';
 import { constant, isClass, NOTHING, references, UNDEFINED, union, unionOf } from '../domain/values.js';
 import type { Atom, Reference, Value } from '../domain/values.js';
+import { reachable } from '../models/outside.js';
 import { boundNames } from '../source/syntax-tree.js';
 import { annotated } from './annotations.js';
 import { callValue, invoke } from './calls.js';
@@ -155,10 +156,14 @@ function initialise(m: Machine, types: Value, self: Value, args: List, site: t.N
 export function construct(m: Machine, types: Value, args: List, site: t.Node): Value {
   return m.fork(types, (type) => {
     if (type.kind !== 'object') return callValue(m, [type], UNDEFINED, args, site);
-    const instance = m.allocate(site, `instance ${type.address}`, 'plain', {});
+    const instance = m.reference(site, `instance ${type.address}`, 'plain');
     instance.prototype = union(instance.prototype, references(getNamed(m, [type], 'prototype', site)));
     if (m.replay.mode === 'loading')
       m.summary.instances.set(type, union(m.summary.instances.get(type) ?? NOTHING, [instance]));
-    return union([instance], initialise(m, [type], [instance], args, site));
+    const build = () => union([instance], initialise(m, [type], [instance], args, site));
+    const seesOlder = m.cell(instance.address) && reachable(m, itemsOf(args)).has(instance);
+    if (!seesOlder) return m.buildAfresh(instance.address, build);
+    m.create(instance.address, { value: NOTHING });
+    return build();
   });
 }

@@ -6,6 +6,7 @@ import { ABSENT, constant, isNullish, mayBe, NOTHING, NULL, soleConstant, union,
 import type { Atom, Constant, Value } from '../domain/values.js';
 import { learnFromProbe } from '../models/fields.js';
 import { isCall, isMember, keyName, spelling, unwrapped } from '../source/syntax-tree.js';
+import { assumedOutcome } from './cases.js';
 import { inherits } from './classes.js';
 import { evaluate } from './expressions.js';
 import type { Machine } from './machine.js';
@@ -169,6 +170,17 @@ function testInstance(m: Machine, node: t.BinaryExpression): Outcome {
 }
 
 export function test(m: Machine, node: t.Node): Outcome {
+  const assumed = assumedOutcome(m, node);
+  const { whenTrue, whenFalse, value } = testAfresh(m, node);
+  if (assumed === undefined) return { whenTrue, whenFalse, value };
+  return {
+    whenTrue: assumed ? whenTrue : undefined,
+    whenFalse: assumed ? undefined : whenFalse,
+    value: value.filter((atom) => mayBe(assumed, atom)),
+  };
+}
+
+function testAfresh(m: Machine, node: t.Node): Outcome {
   if (!m.state) return outcome(undefined, undefined);
   if (node.type === 'UnaryExpression' && node.operator === '!') return negated(test(m, node.argument));
   if (node.type === 'LogicalExpression')
@@ -187,10 +199,5 @@ export function test(m: Machine, node: t.Node): Outcome {
       return atom.kind === 'opaque' || (atom.kind === 'object' && atom.shape === 'array') === truth;
     });
   }
-  const assumed = m.frame.context.assumed?.get(spelling(node));
-  const both = testValue(m, node, value);
-  if (assumed === undefined) return both;
-  return assumed
-    ? { ...both, whenFalse: undefined, value: value.filter((atom) => mayBe(true, atom)) }
-    : { ...both, whenTrue: undefined };
+  return testValue(m, node, value);
 }

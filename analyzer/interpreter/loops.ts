@@ -2,6 +2,7 @@ import type * as t from '@babel/types';
 import { blend, isFixed, type List } from '../domain/lists.js';
 import { joinStores } from '../domain/store.js';
 import { constant, NUMBER, type Value } from '../domain/values.js';
+import { declaredNames } from '../source/syntax-tree.js';
 import { test } from './conditions.js';
 import { evaluate } from './expressions.js';
 import { iterate, keysOf } from './iteration.js';
@@ -41,7 +42,7 @@ export function runLoop(m: Machine, node: t.Loop, labels: readonly string[]): vo
     const continued = landing(
       m,
       ({ kind, label }) => kind === 'continue' && (label === undefined || labels.includes(label)),
-      () => run(m, node.body),
+      () => run(m, node.body, { bound: 'left' in node ? declaredNames(node.left) : [] }),
     );
     m.state = joinStores(m.state, continued);
   }

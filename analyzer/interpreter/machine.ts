@@ -1,7 +1,7 @@
 import type * as t from '@babel/types';
 import { collectGarbage } from '../domain/garbage.js';
 import { blend, joinLists, type List } from '../domain/lists.js';
-import { cellAt, EMPTY_STORE, joinCells, joinStores, withCell, type Cell, type Store } from '../domain/store.js';
+import { cellAt, EMPTY_STORE, joinCells, joinStores, Trail, withCell, type Cell, type Store } from '../domain/store.js';
 import { awaited, NOTHING, opaque, remember, union } from '../domain/values.js';
 import type { Origin, Pending, Reference, Value } from '../domain/values.js';
 import type { Findings } from '../findings.js';
@@ -10,6 +10,7 @@ import type { Activation } from './recursion.js';
 import type { Modules } from './modules.js';
 import { Context, Scope } from './scope.js';
 import { Summary } from './summary.js';
+import { World } from './world.js';
 
 /** A `break`, `continue` or `return` on its way to where it lands. */
 export interface Jump {
@@ -27,34 +28,39 @@ export interface Frame {
   readonly onReturn?: (value: Value, at: t.Node) => void;
 }
 
-/** Gathers the states in which the code inside a `try` may throw. */
-export interface Handler {
+/** The states in which the code inside a `try` may throw. */
+export interface Caught {
+  /** Where anything at all may go wrong. */
   state?: Store;
+  /** At the program's own `throw` statements, kept apart so that what they throw is seen complete. */
+  stateAtThrow?: Store;
   thrown: Value;
 }
 
 /** The analysis of one entry point is given up. */
 class TooComplex extends Error {}
 
-const STEPS_PER_ENTRY = 3_000_000;
+const BASE_BUDGET = 300_000;
 
 /** The abstract interpreter's registers, and the operations on its store. */
 export class Machine {
   /** Undefined while the code being read cannot be reached. */
   state: Store | undefined = EMPTY_STORE;
   frame: Frame = { context: new Context(), scope: new Scope(), jumps: [] };
-  handler: Handler | undefined;
+  private handler: { anywhere: Trail; atThrow: Trail; thrown: Value } | undefined;
   activations: Activation[] = [];
   /** The array that takes what the running generator yields, unless that is a session. */
   yieldsTo: Reference | undefined;
-  /** What all threads see, once the modules are loaded. Others may write it at any time, so writes only add to it. */
-  world: Store | undefined;
-  /** The states that this entry point has been in since it first wrote to the world. */
-  published: Store | undefined;
+  readonly world = new World(() => this.newAddress());
+  /** How conditions come out in the case being read, for as long as the cells that they depend on stay unchanged. */
+  assumptions = new Map<string, { holds: boolean; cells: ReadonlySet<number> }>();
   readonly summary = new Summary();
   readonly replay: ReplayWatch;
   modules!: Modules;
 
+  /** How many steps an entry point may take. It grows with the program. */
+  budget = BASE_BUDGET;
+  private readonly underConstruction = new Set<number>();
   private steps = 0;
   private addresses = 0;
   /** Counts the growth of what lives outside the store, which a fixed point has to wait for too. */
@@ -85,6 +91,7 @@ export class Machine {
         handler: undefined,
         yieldsTo: undefined,
         activations: [],
+        assumptions: new Map(),
         steps: 0,
       });
       this.giveUp(
@@ -96,7 +103,7 @@ export class Machine {
   }
 
   tick(): void {
-    if (++this.steps > STEPS_PER_ENTRY) throw new TooComplex();
+    if (++this.steps > this.budget) throw new TooComplex();
   }
 
   newAddress(): number {
@@ -145,10 +152,24 @@ export class Machine {
   /** Brings a variable or object into being. If one from the same place is still alive, the cell stands for both. */
   create(address: number, cell: Cell): void {
     if (!this.state) return;
+    this.replay.created(address);
     const alive = this.cell(address);
     let next = alive ? { ...joinCells(alive, cell), many: true } : cell;
     if (alive?.items && alive.items.length !== cell.items?.length) next = { ...next, items: blend(next.items!) };
     this.state = withCell(this.state, address, next);
+  }
+
+  /** Makes an object with the older ones from its place set aside, so that what `build` assigns to it is exact. */
+  buildAfresh(address: number, build: () => Value): Value {
+    const older = this.cell(address);
+    this.replay.created(address);
+    this.state &&= withCell(this.state, address, { value: NOTHING });
+    this.underConstruction.add(address);
+    const result = build();
+    this.underConstruction.delete(address);
+    if (older) this.create(address, older);
+    if (this.state && this.world.reaches(address)) this.world.noteWrite(address, this.state);
+    return result;
   }
 
   /** The name of an object, which `create` has yet to bring into being. */
@@ -183,18 +204,21 @@ export class Machine {
   /** Changes a cell. Unless it is `certain` that this very cell is the one, what it held stays possible. */
   update(address: number, change: (cell: Cell) => Cell, certain = true): void {
     if (!this.state) return;
+    for (const [fact, { cells }] of this.assumptions) if (cells.has(address)) this.assumptions.delete(fact);
     const before = this.cell(address) ?? { value: NOTHING };
-    const shared = cellAt(this.world, address) !== undefined;
+    const shared = this.world.has(address);
+    // What is added to a list of the world is seen from the next run on, so that a write does not cost its length.
+    if (shared && before.items) return this.world.noteWrite(address, this.state, change({ ...before, items: [] }));
     const after = certain && !before.many && !shared ? change(before) : joinCells(before, change(before));
     if (after === before) return;
     this.state = withCell(this.state, address, after);
-    if (shared) this.published = joinStores(this.published, this.state);
+    if (this.world.reaches(address) && !this.underConstruction.has(address)) this.world.noteWrite(address, this.state);
   }
 
   /** Keeps what a test has shown about a variable. */
   refine(address: number, narrow: (value: Value) => Value): void {
     const cell = this.cell(address);
-    if (!cell || cell.many || cellAt(this.world, address)) return;
+    if (!cell || cell.many || this.world.has(address)) return;
     const value = narrow(cell.value);
     const same = value.length === cell.value.length && value.every((atom, index) => atom === cell.value[index]);
     if (!same) this.state = withCell(this.state!, address, { value });
@@ -202,9 +226,8 @@ export class Machine {
 
   /** Notes that an exception may leave from here. */
   mayThrow(thrown = NOTHING): void {
-    if (this.published) this.published = joinStores(this.published, this.state);
     if (!this.handler || !this.state) return;
-    this.handler.state = joinStores(this.handler.state, this.state);
+    (thrown.length === 0 ? this.handler.anywhere : this.handler.atThrow).add(this.state);
     this.handler.thrown = union(this.handler.thrown, thrown);
   }
 
@@ -216,12 +239,12 @@ export class Machine {
   }
 
   /** Runs `body` and gives what it threw, which the handler outside does not see. */
-  catching(body: () => void): Handler {
-    const [outer, handler] = [this.handler, { thrown: NOTHING }];
+  catching(body: () => void): Caught {
+    const [outer, handler] = [this.handler, { anywhere: new Trail(), atThrow: new Trail(), thrown: NOTHING }];
     this.handler = handler;
     body();
     this.handler = outer;
-    return handler;
+    return { state: handler.anywhere.joined, stateAtThrow: handler.atThrow.joined, thrown: handler.thrown };
   }
 
   /** Follows each alternative from the present state, and joins where they end. */
@@ -250,12 +273,12 @@ export class Machine {
     const base = this.state;
     if (!base) return;
     for (let head = base; ;) {
-      const version = this.growth;
+      const [version, assumed] = [this.growth, this.assumptions.size];
       this.tick();
       body();
       const next = joinStores(head, this.state && collectGarbage(base, this.state))!;
       this.state = next;
-      if (next === head && version === this.growth) return;
+      if (next === head && version === this.growth && assumed === this.assumptions.size) return;
       head = next;
     }
   }

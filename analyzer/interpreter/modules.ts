@@ -24,6 +24,7 @@ interface Module {
   namespace?: Value;
 }
 
+const STEPS_PER_CHARACTER = 10;
 const DEFAULT = ' default';
 const MODULE = ' module';
 
@@ -67,6 +68,7 @@ export class Modules {
     const module = { source, links: linksOf(source.program), scope: new Scope(new Scope()), context: new Context() };
     this.loaded.set(path, module);
     const statements = source.program.body;
+    this.m.budget += source.program.end! * STEPS_PER_CHARACTER;
     this.inside(module, () => this.declareNames(module));
     for (const specifier of module.links.dependencies) {
       const target = this.resolve(specifier, path);

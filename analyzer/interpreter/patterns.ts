@@ -97,7 +97,7 @@ export function bind(m: Machine, target: t.Node, given: Value, how: Binding): vo
 function assign(m: Machine, node: t.Identifier, value: Value): void {
   const address = variableOf(m, node);
   if (address === undefined) return m.replay.writeGlobal(node);
-  m.replay.write(address, undefined, node, m.world);
+  m.replay.write(address, undefined, node, m.world.reaches(address));
   m.update(address, (cell) => ({ ...cell, value }));
 }
 

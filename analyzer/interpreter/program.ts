@@ -1,6 +1,6 @@
 import type * as t from '@babel/types';
 import type { Doctype } from '../../lib/validity/rules.js';
-import { collectGarbage } from '../domain/garbage.js';
+
 import { listOf, manyOf } from '../domain/lists.js';
 import { contentsOf, joinStores, type Store } from '../domain/store.js';
 import {
@@ -46,7 +46,7 @@ export function interpret(files: readonly string[], fallback: Doctype, findings:
   for (const file of files) m.modules.load(file);
   runFactories(m);
   const services = startServices(m);
-  m.world = m.state;
+  m.world.store = m.state;
 
   const entries = [...threadEntries(m, services, fallback), ...callbackEntries(m)];
   const settled = runToFixedPoint(m, entries);
@@ -55,8 +55,8 @@ export function interpret(files: readonly string[], fallback: Doctype, findings:
     entries.push(entry(made.code!.node, () => callUnreached(m, made)));
     runEntry(m, entries.at(-1)!);
   }
-  if (m.world !== settled) runToFixedPoint(m, entries);
-  m.state = m.world;
+  if (m.world.store !== settled) runToFixedPoint(m, entries);
+  m.state = m.world.store;
   for (const type of m.summary.classes) {
     if (threadKindOf(type) && !m.cell(type.address))
       m.giveUp(
@@ -70,21 +70,19 @@ export function interpret(files: readonly string[], fallback: Doctype, findings:
 }
 
 function runToFixedPoint(m: Machine, entries: readonly Entry[]): Store | undefined {
-  for (let before; before !== m.world;) {
-    before = m.world;
+  for (let before; before !== m.world.store;) {
+    before = m.world.store;
     for (const next of entries) runEntry(m, next);
   }
-  return m.world;
+  return m.world.store;
 }
 
 function runEntry(m: Machine, { at, context, run }: Entry): void {
-  const world = m.world!;
-  Object.assign(m, { state: world, published: undefined, frame: { context, scope: new Scope(), jumps: [] } });
+  Object.assign(m, { state: m.world.store, frame: { context, scope: new Scope(), jumps: [] } });
   m.summary.thread = undefined;
   m.replay.begin('host');
   m.guarded(at, run);
-  m.mayThrow();
-  if (m.published) m.world = joinStores(world, collectGarbage(world, m.published));
+  m.world.publish();
 }
 
 /** A function that nothing here calls may still have faults of its own, and may still change module state. */
@@ -212,7 +210,6 @@ function runThread(m: Machine, type: Reference, service: Value, doctypes: readon
     if (main.some((atom) => atom.kind === 'opaque')) m.giveUp(site, 'The analysis cannot see the code of this `main`.');
     const args = listOf([carried.get(), carried.get()]);
     m.fork(references(main).filter(isCallable), (callee) => (runMain(m, kind, { callee, self, args, site }), NOTHING));
-    m.mayThrow();
     m.state = restarted;
   });
 }

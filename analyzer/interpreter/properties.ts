@@ -114,7 +114,7 @@ export function mutate(
 ): void {
   const targets = references(object);
   for (const target of targets) {
-    m.replay.write(target.address, key, at, m.world);
+    m.replay.write(target.address, key, at, m.world.reaches(target.address));
     m.update(target.address, (cell) => change(cell, target), targets.length === 1);
   }
 }

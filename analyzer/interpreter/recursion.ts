@@ -74,10 +74,17 @@ function solve(m: Machine, active: Activation, body: (self: Value, args: List) =
     const caught = m.catching(() => (value = body(active.self, active.args)));
     const end = m.state;
     active.returned = joinEnding(active.returned, before.entry, end, value);
-    active.thrown = joinEnding(active.thrown, before.entry, caught.state, caught.thrown);
+    active.thrown = joinEnding(
+      active.thrown,
+      before.entry,
+      joinStores(caught.state, caught.stateAtThrow),
+      caught.thrown,
+    );
     const parts = ['entry', 'self', 'args', 'returned', 'thrown'] as const;
     if (version !== m.version || parts.some((part) => before[part] !== active[part])) continue;
     m.state = caught.state;
+    m.mayThrow();
+    m.state = caught.stateAtThrow;
     m.mayThrow(caught.thrown);
     m.state = end;
     return value;
@@ -107,6 +114,7 @@ function recur(m: Machine, active: Activation, { self, args }: Invocation): Valu
       return withCell(state, address, namesake ? { ...joinCells(cell, namesake), many: true } : cell);
     }, ending.state);
   m.state = resume(active.thrown);
+  m.mayThrow();
   m.mayThrow(active.thrown.value);
   m.state = resume(active.returned);
   return active.returned.value;

@@ -1,5 +1,5 @@
 import type * as t from '@babel/types';
-import { remember, type Value } from '../domain/values.js';
+import type { Value } from '../domain/values.js';
 
 /** A variable's address, or a way to read a name that is not a variable here, such as an import. */
 export type Binding = number | ((at: t.Node) => Value);
@@ -14,23 +14,30 @@ export class Scope {
   }
 }
 
+/** A place mostly makes one thing, and contexts are many, so a chain is much lighter than a map. */
+interface Slot {
+  readonly tag: unknown;
+  readonly made: unknown;
+  readonly next: Slot | undefined;
+}
+
 /**
  * One way to get to a piece of code: the chain of calls, and the round of each loop that is walked item by item.
  * Everything that the code makes is named by its place and its context, so two uses of a helper share nothing.
  */
 export class Context {
-  private readonly slots = new Map<t.Node, Map<unknown, unknown>>();
+  private slots: Map<t.Node, Slot> | undefined;
 
-  /** How the conditions that a template's holes share come out here, by their spelling. */
-  assumed: ReadonlyMap<string, boolean> | undefined;
-
-  /** `copies` is how many contexts the loops around this one have been unrolled into. */
+  /** `copies` is how many contexts the loops and cases around this one have been made into. */
   constructor(readonly copies = 1) {}
 
   /** The one thing that `node` makes here under this `tag`. */
   slot<T>(node: t.Node, tag: unknown, create: () => T): T {
-    const made = remember(this.slots, node, () => new Map<unknown, unknown>());
-    return remember(made, tag, create) as T;
+    this.slots ??= new Map();
+    for (let slot = this.slots.get(node); slot; slot = slot.next) if (slot.tag === tag) return slot.made as T;
+    const made = create();
+    this.slots.set(node, { tag, made, next: this.slots.get(node) });
+    return made;
   }
 
   child(node: t.Node, tag: string | number, copies = 1): Context {

@@ -4,6 +4,7 @@ import { constant, NOTHING, NUMBER, soleConstant, UNDEFINED, union, type Value }
 import { boundNames, declaredNames, keyName, unexported } from '../source/syntax-tree.js';
 import { annotated } from './annotations.js';
 import { makeFunction } from './calls.js';
+import { runByCases } from './cases.js';
 import { defineClass } from './classes.js';
 import { compare, test } from './conditions.js';
 import { evaluate } from './expressions.js';
@@ -23,10 +24,10 @@ export function hoistFunctions(m: Machine, statements: readonly t.Node[]): void 
   }
 }
 
-/** Runs statements whose names are already in scope. */
-export function runStatements(m: Machine, statements: readonly t.Statement[]): void {
-  hoistFunctions(m, statements);
-  for (const statement of statements) run(m, statement);
+/** Runs a block whose names are already in scope. `bound` are the parameters or loop variables that lead into it. */
+export function runBlock(m: Machine, block: t.BlockStatement | t.StaticBlock, bound: readonly string[]): void {
+  hoistFunctions(m, block.body);
+  runByCases(m, block, block.body, bound, (statement) => run(m, statement));
 }
 
 export function inScope<T>(m: Machine, node: t.Node, names: () => string[], body: () => T): T {
@@ -62,7 +63,11 @@ export function returnFrom(m: Machine, at: t.Node, value: Value): void {
   jump(m, 'return', undefined, result);
 }
 
-export function run(m: Machine, node: t.Node, labels: readonly string[] = []): void {
+export function run(
+  m: Machine,
+  node: t.Node,
+  { labels = [], bound = [] }: { labels?: readonly string[]; bound?: readonly string[] } = {},
+): void {
   if (!m.state || ('declare' in node && node.declare)) return;
   m.mayThrow();
   switch (node.type) {
@@ -79,7 +84,7 @@ export function run(m: Machine, node: t.Node, labels: readonly string[] = []): v
         m,
         node,
         () => blockScopedNames(node.body),
-        () => runStatements(m, node.body),
+        () => runBlock(m, node, bound),
       );
     case 'IfStatement': {
       const { whenTrue, whenFalse } = test(m, node.test);
@@ -100,7 +105,7 @@ export function run(m: Machine, node: t.Node, labels: readonly string[] = []): v
     case 'ForInStatement':
       return breakable(m, undefined, () => runLoop(m, node, labels));
     case 'LabeledStatement':
-      return breakable(m, node.label.name, () => run(m, node.body, [...labels, node.label.name]));
+      return breakable(m, node.label.name, () => run(m, node.body, { labels: [...labels, node.label.name] }));
     case 'BreakStatement':
       return jump(m, 'break', node.label?.name);
     case 'ContinueStatement':
@@ -175,15 +180,21 @@ function runCatch(m: Machine, { block, handler }: t.TryStatement): void {
   // `exit` and its like pass a `catch` by, on their way to a `finally` further out.
   m.state = caught.state;
   m.mayThrow();
-  inScope(
-    m,
-    handler,
-    () => boundNames(handler.param ?? null),
-    () => {
-      if (handler.param) bind(m, handler.param, union(caught.thrown, m.data('error')), 'declare');
-      run(m, handler.body);
-    },
-  );
+  m.fork(['error', 'throw'], (way) => {
+    m.state = way === 'error' ? caught.state : caught.stateAtThrow;
+    m.within(m.frame.context.child(handler, way), () =>
+      inScope(
+        m,
+        handler,
+        () => boundNames(handler.param ?? null),
+        () => {
+          if (handler.param) bind(m, handler.param, way === 'error' ? m.data('error') : caught.thrown, 'declare');
+          run(m, handler.body);
+        },
+      ),
+    );
+    return NOTHING;
+  });
   m.state = joinStores(completed, m.state);
 }
 
@@ -207,7 +218,9 @@ function runFinally(m: Machine, node: t.TryStatement, finalizer: t.BlockStatemen
     finalize(way, state);
     jump(m, kind, label, value);
   }
-  finalize('throw', caught.state);
+  finalize('error', caught.state);
+  m.leave();
+  finalize('throw', caught.stateAtThrow);
   m.leave(caught.thrown);
   finalize('complete', completed);
 }

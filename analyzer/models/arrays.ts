@@ -8,6 +8,7 @@ import {
   listOf,
   loosen,
   manyOf,
+  mapItems,
   renumber,
 } from '../domain/lists.js';
 import type { List, Segment } from '../domain/lists.js';
@@ -222,10 +223,7 @@ export const arrayMethods = natives({
   copyWithin: (call) => changeItems(call, blend),
   fill: (call) =>
     changeItems(call, (items) =>
-      items.map((segment) => ({
-        ...segment,
-        value: union(call.args.length > 1 ? segment.value : NOTHING, call.arg(0)),
-      })),
+      call.args.length === 1 && items.length > 0 ? mapItems(items, () => call.arg(0)) : mixedWith(items, call.arg(0)),
     ),
   splice: (call) => {
     const removed = call.m.array(call.node, itemsOfSelf(call).map(loosen));

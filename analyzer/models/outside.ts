@@ -24,7 +24,7 @@ import { arrayMethods } from './arrays.js';
 import { promiseMethods } from './members.js';
 
 /** Everything that can be reached from a value through its properties and items. */
-function reachable(m: Machine, value: Value): Set<Atom> {
+export function reachable(m: Machine, value: Value): Set<Atom> {
   const found = new Set(value);
   for (const atom of found) {
     const held =
@@ -61,13 +61,16 @@ export function handOver(m: Machine, target: Opaque, value: Value, site: t.Node)
   );
 }
 
+const makesItsOwnResults = /^(Intl|Date|RegExp|Buffer|JSON|URL\w*|fetch|\w*Error|node:(crypto|fs|path)\b.*)$/;
+
 export function callOutside(m: Machine, callee: Opaque, args: List, site: t.Node): Value {
   m.replay.callOutside(callee, site);
   if (callee.origin.trust === 'unreached') {
     for (const atom of itemsOf(args)) if (atom.kind === 'flow') m.replay.delegated(atom);
     return [callee];
   }
-  const passedThrough = handOver(m, callee, itemsOf(args), site);
+  const foreign = handOver(m, callee, itemsOf(args), site);
+  const passedThrough = makesItsOwnResults.test(callee.origin.name) ? NOTHING : foreign;
   if (/\.randomUUID$|^uuid\.v\d$/.test(callee.origin.name + callee.path)) return text(TOKEN);
   return (
     declaredResult(m, callee) ??

@@ -23,13 +23,13 @@ import {
 import type { Atom, Native, Reference, Value } from '../domain/values.js';
 import { isTypedList } from '../interpreter/annotations.js';
 import { callValue, type Call } from '../interpreter/calls.js';
-import { test } from '../interpreter/conditions.js';
+
 import { evaluate, evaluateList } from '../interpreter/expressions.js';
 import { iterate, iteratorMethod } from '../interpreter/iteration.js';
 import type { Machine } from '../interpreter/machine.js';
 import { placeOfKey } from '../interpreter/objects.js';
 import { getNamed } from '../interpreter/properties.js';
-import { focus, isMember, spelling } from '../source/syntax-tree.js';
+import { focus } from '../source/syntax-tree.js';
 import { asLocation } from './globals.js';
 import { threadKindOf } from './threads.js';
 
@@ -102,42 +102,14 @@ function makeTemplate(
   return [template];
 }
 
-const MAX_SHARED_CONDITIONS = 2;
-
-/** The conditions that several holes of a template test, if testing them does nothing else. */
-function sharedConditions({ expressions }: t.TemplateLiteral): t.Node[] {
-  const isPath = (node: t.Node): boolean =>
-    node.type === 'Identifier' || (isMember(node) && !node.computed && isPath(node.object));
-  const conditions = expressions.flatMap((hole) => {
-    const condition =
-      hole.type === 'ConditionalExpression' ? hole.test : hole.type === 'LogicalExpression' ? hole.left : undefined;
-    return condition && isPath(condition) ? [condition] : [];
-  });
-  const names = conditions.map(spelling);
-  const isFirstOfSeveral = (name: string, index: number) =>
-    names.indexOf(name) === index && names.lastIndexOf(name) > index;
-  return conditions.filter((_, index) => isFirstOfSeveral(names[index]!, index)).slice(0, MAX_SHARED_CONDITIONS);
-}
-
-/** Holes that test the same thing agree, so the template is made once for each answer. */
-function evaluateLiteral(m: Machine, node: t.TaggedTemplateExpression, [condition, ...others]: t.Node[]): Value {
-  const literal = node.quasi;
-  if (!condition) {
-    const holes = literal.expressions.map((hole) => toContent(m, evaluate(m, hole), hole));
-    return makeTemplate(m, node, '', { literal }, holes);
-  }
-  return m.fork([true, false], (truth) => {
-    const outcome = test(m, condition);
-    m.state = truth ? outcome.whenTrue : outcome.whenFalse;
-    const context = m.frame.context.child(node, `${truth}`, 2);
-    context.assumed = new Map(m.frame.context.assumed).set(spelling(condition), truth);
-    return m.within(context, () => evaluateLiteral(m, node, others));
-  });
+function evaluateLiteral(m: Machine, node: t.TaggedTemplateExpression): Value {
+  const holes = node.quasi.expressions.map((hole) => toContent(m, evaluate(m, hole), hole));
+  return makeTemplate(m, node, '', { literal: node.quasi }, holes);
 }
 
 export function evaluateTagged(m: Machine, node: t.TaggedTemplateExpression): Value {
   return m.fork(evaluate(m, node.tag), (tag) => {
-    if (tag === xmlTag) return evaluateLiteral(m, node, sharedConditions(node.quasi));
+    if (tag === xmlTag) return evaluateLiteral(m, node);
     const strings = m.array(
       node.quasi,
       listOf(node.quasi.quasis.map(({ value }) => constant(value.cooked ?? value.raw))),
@@ -149,9 +121,10 @@ export function evaluateTagged(m: Machine, node: t.TaggedTemplateExpression): Va
 
 function fromKnown({ m, node }: Call, value: Value, unknown: string, source: (text: string) => TemplateSource): Value {
   if (value.some((atom) => atom.kind === 'opaque' && atom.origin.trust === 'unreached')) return m.unreached();
-  return unionOf(patternsOf(value), (text) =>
-    isExact(text) ? makeTemplate(m, node, text, source(text)) : m.giveUp(node, unknown),
-  );
+  const texts = patternsOf(value);
+  return texts.every(isExact)
+    ? unionOf(texts, (text) => makeTemplate(m, node, text, source(text)))
+    : m.giveUp(node, unknown);
 }
 
 export function unsafeXml(call: Call): Value {

@@ -1,0 +1,62 @@
+import { reachedCells } from '../domain/garbage.js';
+import { itemsOf, manyOf } from '../domain/lists.js';
+import { cellAt, joinCells, mapCell, withCell, type Cell, type Store } from '../domain/store.js';
+import { remember, union, unionOf, type Reference, type Value } from '../domain/values.js';
+
+/** Threads change a list in any order. */
+function blended(cell: Cell): Cell {
+  const { items } = cell;
+  return !items || (items.length === 1 && items[0]!.count === 'many' && items[0]!.order === 0)
+    ? cell
+    : { ...cell, items: manyOf(itemsOf(items)) };
+}
+
+/** Module state and shared data: what all threads see, and any of them may add to at any time. */
+export class World {
+  /** Undefined until the modules have loaded. */
+  store: Store | undefined;
+  /** What the running entry point has written to it, and all that can be reached from there. */
+  private readonly written = new Map<number, Cell>();
+  /** For an object that an entry point makes, the one that stands for all those that its earlier runs left behind. */
+  private readonly leftBehind = new Map<Reference, Reference>();
+
+  constructor(private readonly newAddress: () => number) {}
+
+  has(address: number): boolean {
+    return cellAt(this.store, address) !== undefined;
+  }
+
+  /** Whether a cell is in the world, or the running entry point has made it reachable from there. */
+  reaches(address: number): boolean {
+    return this.written.has(address) || this.has(address);
+  }
+
+  noteWrite(address: number, state: Store, cell = cellAt(state, address)!): void {
+    for (const [reached, held] of reachedCells(this.store!, withCell(state, address, cell), [address])) {
+      const added = this.has(reached) ? blended(held) : held;
+      const earlier = this.written.get(reached);
+      this.written.set(reached, earlier ? joinCells(earlier, added) : added);
+    }
+  }
+
+  /** Takes in what the entry point wrote, now that it has ended. */
+  publish(): void {
+    const moved = new Map<number, number>();
+    const aged = (value: Value): Value =>
+      unionOf(value, (atom) => {
+        if (atom.kind === 'promise') atom.value = union(atom.value, aged(atom.value));
+        if (atom.kind !== 'object' || atom.code || this.has(atom.address)) return [atom];
+        const older = remember(this.leftBehind, atom, () => ({ ...atom, address: this.newAddress() }));
+        moved.set(atom.address, older.address);
+        return [older];
+      });
+    const cells = [...this.written].map(([address, cell]) => [address, mapCell(cell, aged)] as const);
+    this.written.clear();
+    for (const [from, cell] of cells) {
+      const address = moved.get(from) ?? from;
+      const known = cellAt(this.store, address);
+      const next = known ? joinCells(address === from ? blended(known) : known, cell) : { ...cell, many: true };
+      if (next !== known) this.store = withCell(this.store!, address, next);
+    }
+  }
+}

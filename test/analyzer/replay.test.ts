@@ -1,0 +1,94 @@
+import { test } from 'vitest';
+import { code, verifyMain } from './support.js';
+
+test('module state that changes is neither read nor written outside a step', () =>
+  verifyMain(
+    code`
+    visits++; //! replay: visits
+    seen.add(1); //! replay: seen
+    const price = prices.tea; //! replay: is changed at line
+    const open = isOpen; //! replay: isOpen
+    this.service.hits += 1; //! replay: this.service.hits
+    const fixed = [prices.coffee, neverAssigned, TABLE.map((row) => row), this.service.name, process.env.MODE];
+    yield* this.step('all allowed', () => { prices.tea = visits++; seen.clear(); });`,
+    {
+      top: code`let visits = 0, isOpen = true, neverAssigned = 1;
+      const seen = new Set(), prices = { tea: 1, coffee: 2 }, TABLE = [];
+      TABLE.push('filled while loading');
+      process.on('SIGHUP', () => { isOpen = false; });`,
+      service: `hits = 0; name = 'shop';`,
+    },
+  ));
+
+test('what comes out of a step is a copy', () =>
+  verifyMain(code`const copy = yield* this.step('read', () => (list.push(1), list)); copy.push(copy.length);`, {
+    top: 'const list = [];',
+  }));
+
+test('randomness, clocks, I/O and promises', () =>
+  verifyMain(
+    code`
+    Math.random(); Date.now(); new Date().toISOString(); this.uuid(); createHash('sha1').update('x').digest('hex');
+    randomBytes(4); //! replay: another value
+    crypto.randomUUID(); //! replay: another value
+    performance.now(); //! replay: Date.now()
+    fs.readFileSync('x'); //! replay: I/O
+    fetch('/x'); //! replay: I/O
+    pool.query('select 1'); //! replay: I/O
+    setTimeout(() => {}, 1); //! replay: I/O
+    load(); //! replay: promise
+    Promise.resolve(1); //! replay: promise
+    loadXml(import.meta.dirname + '/a.xml'); //! replay: this.get
+    this.service.shared(() => 1); //! replay: every replay
+    helper();
+    yield* this.step('all allowed', async () => { randomBytes(4); await load(); await this.sendMail({}); await this.service.shared(() => 1); });`,
+    {
+      top: code`import { createHash, randomBytes } from 'node:crypto'; import * as fs from 'fs'; import pg from 'pg';
+      const pool = new pg.Pool();
+      async function load() { return fetch('/x'); }
+      function helper() { fs.promises.rm('x'); } //! replay: I/O`,
+      files: { 'a.xml': '<p/>' },
+    },
+  ));
+
+test('a missing yield*', () =>
+  verifyMain(
+    code`
+    this.show(form('')); //! replay: without ´yield*´
+    const f = this.show(form('')); f.receive('x'); //! replay: without ´yield*´
+    yield this.step('s', () => 1); //! replay: with the star
+    this.ask(); //! replay: this.ask(…)
+    this.sendMail({}); //! replay
+    yield* this.plain();
+    const later = this.ask(); yield* later;
+    yield* this.step('s', () => this.show(form(''))); //! replay: inside a step
+    return this.exit(page('')); //! replay`,
+    { members: code`*ask() { yield* this.show(form('')); } plain() { return this.show(form('')); }` },
+  ));
+
+test('an async main', () =>
+  verifyMain('', { top: 'export class Wrong extends Session { async *main() {} } //! replay: async' }));
+
+test("a thread's variables are not assigned in a step, shared block or code gap", () =>
+  verifyMain(
+    code`
+    let total = 0; const list = [];
+    while (coin()) {
+      yield* this.step('s', () => {
+        let own = [total]; own.push(1); own = own.map((n) => n);
+        total = 1; //! replay: in a step
+        list.push(1); //! replay: ´list´
+        this.name = 'x'; //! replay: this.name
+        return own;
+      });
+    }
+    yield* this.shared('s', (state) => { state.count++; state.log.push({ total }); total++; }); //! replay: in a shared block
+    [1, 2].forEach((n) => { total += n; });
+    return page(xml´#{() => ++total}´); //! replay: in a code gap`,
+    { service: 'initialState = { count: 0, log: [] };' },
+  ));
+
+test('a page is not replayed', () =>
+  verifyMain('', {
+    top: code`let n = 0; export class P extends Page { async main() { await fetch('/x'); return page(++n); } }`,
+  }));
