@@ -24,12 +24,25 @@ export { memoryStore } from './stores/memory.js';
 export { redisStore } from './stores/redis.js';
 export { sessionStore } from './stores/session.js';
 
+export type { AccessRule } from './lib/access/rule.js';
+export type { FileAttributes } from './lib/files/attributes.js';
 export type { Arg, Fields } from './lib/forms/fields.js';
 export type { Messages } from './lib/forms/messages.js';
 export type { UploadedFile } from './lib/forms/upload.js';
+export type { CookieOptions } from './lib/http-text.js';
 export type { Limits } from './lib/limits.js';
 export type { Mail } from './lib/mail.js';
-export type { Store } from './lib/store.js';
+export type { Services } from './lib/service/catalogue.js';
+export type { AnyService } from './lib/service/service.js';
+export type {
+  DueThread,
+  RecordsChange,
+  Store,
+  StoredPage,
+  StoredRecord,
+  StoredThread,
+  ThreadChange,
+} from './lib/store.js';
 export type { ThreadEvent } from './lib/thread/events.js';
 export type { Flow, Operation, StepContext, Suspension, Task } from './lib/thread/operation.js';
 export type { ShowOptions, StepOptions } from './lib/thread/session.js';
@@ -37,3 +50,10 @@ export type { HostRequest } from './lib/thread/visit.js';
 export type { PageFacts } from './middleware/built-in-pages.js';
 export type { JwigMiddleware } from './middleware/jwig.js';
 export type { JwigOptions } from './middleware/options.js';
+
+// `transform` and `jwig/testing` name these, and a server's tsconfig often leaves out the DOM library that fills them.
+/* eslint-disable @typescript-eslint/no-empty-object-type */
+declare global {
+  interface Document {}
+  interface Element {}
+}

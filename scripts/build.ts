@@ -1,27 +1,49 @@
-import { execFileSync } from 'node:child_process';
-import { chmodSync, cpSync, rmSync, statSync, writeFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
-import { join, posix } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { chmodSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname, join, posix, relative } from 'node:path';
+import ts from 'typescript';
+import { entryPoints, loadSources, PublicDeclarations, root, throwOnErrors } from './public-declarations.js';
 
-const root = fileURLToPath(new URL('..', import.meta.url));
 const dist = join(root, 'dist');
-const entryPoints = ['index', 'powerforms/index', 'testing/index', 'analyzer/index'];
+
+function write(path: string, text: string): void {
+  mkdirSync(dirname(path), { recursive: true });
+  writeFileSync(path, text);
+}
+
+/** A statement as it is shipped: nothing if it is internal, and an import or export with only its public names. */
+function publicPartOf(statement: ts.Statement, kept: ReadonlySet<ts.Node>): string {
+  const isGlobal = statement.flags & ts.NodeFlags.GlobalAugmentation;
+  if (kept.has(statement) || isGlobal) return `${statement.getFullText().trim()}\n`;
+
+  const list = ts.isImportDeclaration(statement)
+    ? statement.importClause?.namedBindings
+    : ts.isExportDeclaration(statement) && statement.exportClause;
+  const specifiers: readonly ts.Node[] = list && 'elements' in list ? list.elements : [];
+  const names = specifiers.filter((specifier) => kept.has(specifier)).map((specifier) => specifier.getText());
+  return names.length > 0 ? `${statement.getText().replace(/\{[^}]*\}/, () => `{ ${names.join(', ')} }`)}\n` : '';
+}
 
 rmSync(dist, { recursive: true, force: true });
-const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
-execFileSync(process.execPath, [tsc, '--project', join(root, 'tsconfig.build.json')], { stdio: 'inherit' });
+const sources = loadSources();
+throwOnErrors(sources.getSyntacticDiagnostics());
+throwOnErrors(sources.emit(undefined, (path, text) => path.endsWith('.js') && write(path, text)).diagnostics);
 chmodSync(join(dist, 'cli', 'main.js'), 0o755);
 
-// `require` gets the same modules as `import`, so that there is one of each class. Only the types are copied, because
-// TypeScript wants those of a CommonJS entry point to be CommonJS too.
-const commonJs = join(dist, 'cjs');
-for (const part of ['index.d.ts', 'lib', 'powerforms', 'stores', 'middleware', 'testing', 'analyzer']) {
-  const filter = (path: string) => path.endsWith('.d.ts') || statSync(path).isDirectory();
-  cpSync(join(dist, part), join(commonJs, part), { recursive: true, filter });
+// Whole declaration files would have users' compilers read the engine's types, and nodemailer's with them.
+const { nodes } = new PublicDeclarations(sources);
+for (const file of new Set([...nodes].map((node) => node.getSourceFile()))) {
+  if (file.isDeclarationFile) continue;
+  const body = file.statements.map((statement) => publicPartOf(statement, nodes)).join('');
+  const path = relative(root, file.fileName).replace(/\.ts$/, '.d.ts');
+  // TypeScript wants the types of a CommonJS entry point to be CommonJS too.
+  for (const folder of [dist, join(dist, 'cjs')]) {
+    write(join(folder, path), `/// <reference types="node" />\n${body}export {};\n`);
+  }
 }
-writeFileSync(join(commonJs, 'package.json'), '{ "type": "commonjs" }\n');
-for (const entry of entryPoints) {
+
+// `require` gets the same modules as `import`, so that there is one of each class.
+write(join(dist, 'cjs', 'package.json'), '{ "type": "commonjs" }\n');
+for (const entry of Object.values(entryPoints)) {
   const target = posix.relative(posix.dirname(`cjs/${entry}`), `${entry}.js`);
-  writeFileSync(join(commonJs, `${entry}.js`), `module.exports = require('${target}');\n`);
+  write(join(dist, 'cjs', `${entry}.js`), `module.exports = require('${target}');\n`);
 }
