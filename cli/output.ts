@@ -70,12 +70,13 @@ export function reserveStdout(): void {
 
 /** Drops what anyone but this command prints while `work` runs. */
 export async function silencingOthers<T>(work: () => Promise<T>): Promise<T> {
-  const before = [stdout.write.bind(stdout), stderr.write.bind(stderr)] as const;
+  const before = { out: stdout.write.bind(stdout), error: stderr.write.bind(stderr) };
   stdout.write = stderr.write = () => true;
   try {
     return await work();
   } finally {
-    [stdout.write, stderr.write] = before;
+    stdout.write = before.out;
+    stderr.write = before.error;
   }
 }
 
