@@ -1,0 +1,114 @@
+// What any release has stored, this one must open. If a test here fails, mend the code: never the fixture.
+import { cpSync, mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { fileStore, redisStore } from 'jwig';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { soon } from '../support/app.js';
+import { open, reloadUntil } from '../support/client.js';
+import { startRedis } from '../support/redis.js';
+import { restoreRedis } from './redis-dump.js';
+import { secrets, startSite } from './site.js';
+
+const fixtures = fileURLToPath(new URL('fixtures', import.meta.url));
+const cases = readdirSync(fixtures).flatMap((format) => ['redis', 'sealed', 'file'].map((kind) => [format, kind]));
+
+describe.each(cases)('%s, %s', (format, kind) => {
+  const load = (file) => JSON.parse(readFileSync(join(fixtures, format, file), 'utf8'));
+  const { paths, waitingAction, chance, stepKeys } = load('seen.json')[kind];
+  const steps = [];
+  const keysOf = (step) => steps.filter(([name]) => name === step).map(([, key]) => key);
+  const get = (path, init?) => open(site.origin + path, init);
+  let site, redis, folder;
+
+  async function restore() {
+    if (kind === 'file') {
+      folder = mkdtempSync(join(tmpdir(), 'jwig-stored-'));
+      cpSync(join(fixtures, format, 'file'), folder, { recursive: true });
+      return { store: fileStore(folder) };
+    }
+    redis = await startRedis();
+    await restoreRedis(redis.url, load(`${kind}.json`));
+    return { store: redisStore(redis.url), secrets: kind === 'sealed' ? secrets : undefined };
+  }
+
+  beforeAll(async () => {
+    site = await startSite({ ...(await restore()), replyTimeout: 50 }, (name, key) => steps.push([name, key]));
+  });
+
+  afterAll(async () => {
+    await site?.close();
+    await redis?.stop();
+    if (folder) rmSync(folder, { recursive: true });
+  });
+
+  test('a waiting thread takes an answer to its old page, and has all that it was fed', async () => {
+    expect((await get(paths.waiting)).text).toBe(chance);
+    const done = await get(waitingAction, { method: 'POST', body: new URLSearchParams({ last: '' }) });
+    expect(JSON.parse(decodeURIComponent(done.text))).toEqual({
+      chance,
+      request: ['mail', 'mint', 'Mosaic', 'gold'],
+      name: 'Møller',
+      note: ['nöte.bin', 'application/x-note', '00c80aff'],
+      markup: '<b title="t">&lt;r</b>',
+      results: ['2002-06-01T12:00:00.000Z', '€2.5', true, '1180591620717411303424', '00ff'],
+      caught: ['RangeError', 'no such item', 'E_ITEM', 'gone'],
+      ticket: 1,
+    });
+    expect([...keysOf('load'), ...keysOf('look up')]).toEqual([]);
+  });
+
+  test('a thread that went back still has the drafts of its later pages', async () => {
+    const one = await get(paths.wentBack);
+    expect(one.html).toMatch(/name="one"[^>]* value="a"/);
+    const two = await one.submit({ one: 'A' });
+    expect(two.html).toMatch(/name="two"[^>]* value="b"/);
+    expect((await (await two.submit({ two: 'B' })).submit({ three: 'C' })).text).toBe('A B C');
+  });
+
+  test('a restarted thread has what it carried', async () => {
+    expect((await (await get(paths.restarted)).submit({ cents: '25' })).text).toBe('€1.75');
+  });
+
+  test('a failed thread is retried from the step that failed, with the same key', async () => {
+    expect((await (await get(paths.failed)).submit({ retry: '' })).text).toBe('paid 7');
+    expect(keysOf('fail')).toEqual([stepKeys.fail]);
+    expect(keysOf('reserve')).toEqual([]);
+  });
+
+  test('a running thread whose lease lapsed is taken over, with the same key', async () => {
+    await expect.poll(() => keysOf('hang'), soon).toEqual([stepKeys.hang]);
+    await reloadUntil(await get(paths.running), ({ text }) => text === 'paid 9');
+    expect(keysOf('reserve')).toEqual([]);
+  });
+
+  test('a thread whose time ran out meanwhile cleans up', async () => {
+    await expect.poll(() => keysOf('release'), soon).toHaveLength(1);
+    await expect.poll(async () => (await get(paths.overdue)).status, soon).toBe(410);
+  });
+
+  test('an exit page is served with its file', async () => {
+    expect((await get(paths.exited)).text).toBe('Goodbye');
+    const receipt = await get(`${paths.exited}receipt.csv`);
+    expect(receipt.html).toBe('tea,2.50');
+    expect(receipt.headers.get('content-disposition')).toContain('Receipt.csv');
+  });
+
+  test('shared data is there, and rolls back to its snapshot', async () => {
+    const { Shop } = site.services;
+    const contents = () => Shop.shared(({ count, stock }) => `${count} ${[...stock].join(' ')}`);
+    expect(await contents()).toBe('1 tea,€2.5 cake,€4');
+    await Shop.rollback();
+    expect(await contents()).toBe('1 tea,€2.5');
+  });
+
+  test("a service's file, access rule, user file and lock hold", async () => {
+    const terms = await get('/Shop/terms.txt');
+    expect([terms.html, terms.headers.get('content-type')]).toEqual(['No refunds', expect.stringContaining('x-terms')]);
+    const login = (password) => get('/Staff/Home', { headers: { authorization: `Basic ${btoa(`ann:${password}`)}` } });
+    expect((await login('wrong')).status).toBe(401);
+    expect((await login('sesame')).text).toBe('Welcome, ann');
+    expect((await get('/Closed/Home')).status).toBe(503);
+  });
+});
