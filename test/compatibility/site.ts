@@ -47,7 +47,10 @@ export async function startSite(options, outside: (name: string, key: string) =>
       let caught;
       try {
         yield* effect(this, 'look up', () => {
-          throw Object.assign(new RangeError('no such item', { cause: new Error('gone') }), { code: 'E_ITEM' });
+          // Stacks are stored, and real ones would put this machine's paths into the fixtures.
+          const stack = 'Error\n    at lookUp (shop.js:1:1)';
+          const cause = Object.assign(new Error('gone'), { stack });
+          throw Object.assign(new RangeError('no such item', { cause }), { code: 'E_ITEM', stack });
         });
       } catch (error) {
         caught = [error.name, error.message, error.code, error.cause.message];
