@@ -1,0 +1,56 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+export const root = fileURLToPath(new URL('../..', import.meta.url));
+export const read = (path: string) => readFileSync(join(root, path), 'utf8');
+
+export const pages = [
+  'README.md',
+  ...readdirSync(join(root, 'docs'))
+    .filter((name) => name.endsWith('.md'))
+    .map((name) => `docs/${name}`),
+];
+
+const fence = /^( *)(`{3,})(\w*).*\n([^]*?)^\1\2$/gm;
+
+/** The fenced `ts` blocks that start with `import`. `line` is that of the opening fence. */
+export function programsIn(markdown: string) {
+  return [...markdown.matchAll(fence)]
+    .filter(([, , , language, code]) => language === 'ts' && /^\s*import\b/.test(code))
+    .map((match) => ({ code: match[4], line: markdown.slice(0, match.index).split('\n').length }));
+}
+
+export function linksIn(markdown: string) {
+  const prose = markdown.replace(fence, '').replace(/(`+)(?!`).*?(?<!`)\1(?!`)/g, '');
+  const links = prose.matchAll(/\]\(([^)\s]+)[^)]*\)|^\[[^\]]+\]: *(\S+)|\b(?:src|href)="([^"]+)"/gm);
+  return [...links].map(([, inline, reference, attribute]) => inline ?? reference ?? attribute);
+}
+
+/** As GitHub makes them from the headings. */
+export function anchorsIn(markdown: string) {
+  const anchors = new Set<string>();
+  for (const [, heading] of markdown.replace(fence, '').matchAll(/^#+ +(.*)$/gm)) {
+    const text = heading.replace(/\]\([^)]*\)/g, '').toLowerCase();
+    const slug = text.replace(/[^\p{L}\p{N} _-]/gu, '').replaceAll(' ', '-');
+    let anchor = slug;
+    for (let count = 1; anchors.has(anchor); count++) anchor = `${slug}-${count}`;
+    anchors.add(anchor);
+  }
+  return anchors;
+}
+
+/** The cells of every table row, headers included. */
+export function rowsIn(markdown: string) {
+  const rows = markdown.split('\n').filter((line) => line.startsWith('|') && !/^[|\s-]+$/.test(line));
+  return rows.map((row) =>
+    row
+      .split(/(?<!\\)\|/)
+      .slice(1, -1)
+      .map((cell) => cell.trim()),
+  );
+}
+
+export function codeSpansIn(markdown: string) {
+  return [...markdown.replace(fence, '').matchAll(/(`+)(?!`)(.*?)(?<!`)\1(?!`)/g)].map((match) => match[2].trim());
+}
