@@ -10,6 +10,10 @@ function write(path: string, text: string): void {
   writeFileSync(path, text);
 }
 
+function outputPathOf(source: string, ending: string): string {
+  return relative(root, source).replace(/\.ts$/, ending);
+}
+
 /** A statement as it is shipped: nothing if it is internal, and an import or export with only its public names. */
 function publicPartOf(statement: ts.Statement, kept: ReadonlySet<ts.Node>): string {
   const isGlobal = statement.flags & ts.NodeFlags.GlobalAugmentation;
@@ -26,7 +30,15 @@ function publicPartOf(statement: ts.Statement, kept: ReadonlySet<ts.Node>): stri
 rmSync(dist, { recursive: true, force: true });
 const sources = loadSources();
 throwOnErrors(sources.getSyntacticDiagnostics());
-throwOnErrors(sources.emit(undefined, (path, text) => path.endsWith('.js') && write(path, text)).diagnostics);
+const compilerOptions = {
+  target: sources.getCompilerOptions().target,
+  module: ts.ModuleKind.Preserve,
+  verbatimModuleSyntax: true,
+};
+for (const { fileName, text, isDeclarationFile } of sources.getSourceFiles()) {
+  if (isDeclarationFile) continue;
+  write(join(dist, outputPathOf(fileName, '.js')), ts.transpileModule(text, { fileName, compilerOptions }).outputText);
+}
 chmodSync(join(dist, 'cli', 'main.js'), 0o755);
 
 // Whole declaration files would have users' compilers read the engine's types, and nodemailer's with them.
@@ -34,7 +46,7 @@ const { nodes } = new PublicDeclarations(sources);
 for (const file of new Set([...nodes].map((node) => node.getSourceFile()))) {
   if (file.isDeclarationFile) continue;
   const body = file.statements.map((statement) => publicPartOf(statement, nodes)).join('');
-  const path = relative(root, file.fileName).replace(/\.ts$/, '.d.ts');
+  const path = outputPathOf(file.fileName, '.d.ts');
   // TypeScript wants the types of a CommonJS entry point to be CommonJS too.
   for (const folder of [dist, join(dist, 'cjs')]) {
     write(join(folder, path), `/// <reference types="node" />\n${body}export {};\n`);

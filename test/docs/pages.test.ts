@@ -44,6 +44,8 @@ test('every whole program compiles under strict', { timeout: 240_000 }, () => {
 
   const tsc = join(root, 'node_modules/typescript/bin/tsc');
   const { stdout } = spawnSync(process.execPath, [tsc], { cwd: folder, encoding: 'utf8' });
+  // jwig's own sources are read too, but they are written for other settings, and `npm run check` checks them.
+  const errors = stdout.split(/\n(?! )/).filter((error) => error && !error.startsWith('../'));
   // The planted fault shows that types were checked at all.
-  expect(stdout.trim().split('\n')).toEqual([expect.stringMatching(/faulty\.ts.*'unplug' does not exist/)]);
+  expect(errors).toEqual([expect.stringMatching(/faulty\.ts.*'unplug' does not exist/)]);
 });

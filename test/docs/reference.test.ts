@@ -15,7 +15,7 @@ const statics = ['threads', ...Object.keys(declarationsOf(class {}, 'Any'))];
 
 function membersOf(type: string) {
   const body = new RegExp(`^(?:abstract )?(?:class|interface) ${type}\\b.*\\{\\n([^]*?)^\\}`, 'm').exec(listing)[1];
-  return [...body.matchAll(/^ {2}(?:(?:abstract|static|readonly|get) )*(\w+)[?:(<]/gm)].map(([, name]) => name);
+  return [...body.matchAll(/^ {2}(?:(?:abstract|static|readonly|get) )*(\w+)(?:[?:(<]| =)/gm)].map(([, name]) => name);
 }
 
 describe('docs/api.md', () => {
