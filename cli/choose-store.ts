@@ -3,7 +3,6 @@ import { join } from 'node:path';
 import type { Store } from '../lib/store.js';
 import type { JwigOptions } from '../middleware/options.js';
 import { fileStore } from '../stores/file.js';
-import { memoryStore } from '../stores/memory.js';
 import { redisStore } from '../stores/redis.js';
 import { EXIT, Failure, messageOf } from './failure.js';
 import type { Flags } from './flags.js';
@@ -21,11 +20,6 @@ export async function chooseOptions(flags: Flags, own: JwigOptions, mayCreate: b
   if (!location) return { ...own, secrets };
   await own.store?.close();
   return { ...own, secrets, store: isRedis ? openRedis(location, flags.prefix) : openFolder(location, mayCreate) };
-}
-
-/** A memory store bears no mark, but its methods are part of the function that made it. */
-export function isMemoryStore(store: Store): boolean {
-  return String(memoryStore).includes(String(Reflect.get(store, 'commitThread')));
 }
 
 function openRedis(url: string, prefix: string | undefined): Store {

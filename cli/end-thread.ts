@@ -1,5 +1,6 @@
 import { now, type Runtime } from '../lib/runtime.js';
 import type { Head } from '../lib/thread/head.js';
+import { draftsBlob } from '../lib/thread/history.js';
 import { randomToken } from '../lib/tokens.js';
 import { EXIT } from './failure.js';
 import type { Flags } from './flags.js';
@@ -28,7 +29,7 @@ export function endThread(name: string, flags: Flags): Promise<number> {
 export function commitEnding(runtime: Runtime, key: string, revision: string, head: Head): Promise<boolean> {
   const { format, service, thread, version, owner, access, origin, receipts, wroteShared } = head;
   const kept = { format, service, thread, version, owner, access, origin, receipts, wroteShared };
-  const blobs = [...Object.keys(head.uploads ?? {}), ...(head.drafts ? ['drafts'] : [])];
+  const blobs = [...Object.keys(head.uploads ?? {}), ...(head.drafts ? [draftsBlob] : [])];
   return runtime.store.commitThread(key, {
     expected: revision,
     revision: randomToken(9),

@@ -1,6 +1,7 @@
 import type { Engine } from '../lib/thread/engine.js';
 import { createEngine } from '../middleware/create-engine.js';
-import { chooseOptions, isMemoryStore } from './choose-store.js';
+import { isMemoryStore } from '../stores/memory.js';
+import { chooseOptions } from './choose-store.js';
 import { EXIT, Failure } from './failure.js';
 import type { Flags } from './flags.js';
 import { reserveStdout } from './output.js';

@@ -91,7 +91,7 @@ function checkLogger(logger: Logger): Logger {
   );
 }
 
-function checkLevel(level: number): number {
+export function checkLevel(level: number): number {
   if (Number.isInteger(level) && level >= Log.EMERG && level <= Log.DEBUG) return level;
   throw new JwigException(
     'A log level must be one of Log.EMERG, ALERT, CRIT, ERR, WARNING, NOTICE, INFO and DEBUG, as in log(Log.INFO, message).',

@@ -72,7 +72,7 @@ export const defaultPages: Record<PageName, (facts: PageFacts) => Xml> = {
   tooLarge: (facts) => page('That is too large', facts.message, backToPage(facts)),
   badRequest: (facts) => page('That could not be read', facts.message, backToPage(facts)),
   unauthorized: () => page('Please log in', 'This page needs a user name and a password.'),
-  forbidden: (facts) => page('Not allowed', facts.message),
+  forbidden: (facts) => page('Not allowed', facts.message, facts.sessionUrl ? startAgain(facts) : undefined),
   notFound: () => page('Not found', 'There is no such file.'),
   unavailable: () => page('Not available just now', 'Nothing is lost. Please reload this page in a moment.'),
   error: (facts) =>

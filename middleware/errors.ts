@@ -1,6 +1,7 @@
 import { JwigException, LimitException, StoreException } from '../lib/exceptions.js';
 import { Log } from '../lib/log.js';
 import { Mismatch } from '../lib/thread/execution.js';
+import { Displaced } from '../lib/thread/writer.js';
 import { BadRequest } from './body/bad-request.js';
 import type { Exchange, Site } from './exchange.js';
 import { Refusal, unavailable } from './refusal.js';
@@ -57,6 +58,7 @@ async function refusalFor({ site, route }: Exchange, error: unknown): Promise<Re
     log.write(Log.WARNING, error.message);
     return new Refusal(409, 'changed', runtime.developing ? (await withSource(error)).stack : '');
   }
+  if (error instanceof Displaced) return unavailable(1);
   if (!(error instanceof StoreException)) return undefined;
   if (performance.now() - (lastStoreFault.get(site) ?? -Infinity) > storeFaultLogIntervalMs) {
     lastStoreFault.set(site, performance.now());

@@ -1,6 +1,8 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Services } from '../lib/service/catalogue.js';
 import type { Store } from '../lib/store.js';
+import type { HostRequest } from '../lib/thread/visit.js';
+import { delayOf, within } from '../lib/timing.js';
 import { createEngine } from './create-engine.js';
 import { handleError, type Next } from './errors.js';
 import { Exchange, type Site } from './exchange.js';
@@ -35,21 +37,32 @@ export function jwig<Context = unknown>(
   storeUsers.set(store, (storeUsers.get(store) ?? 0) + 1);
   engine.sweeper.start();
   let closing: Promise<void> | undefined;
+  let serving = 0;
+  let onIdle: (() => void) | undefined;
 
   function middleware(req: IncomingMessage, res: ServerResponse, next?: Next): void {
     const route = routeOf(req.url!, engine.catalogue);
     if (!route || !isOurMethod(req.method, route.type !== undefined)) return passOn(res, next);
 
     engineWatchers.get(req.socket)?.(engine);
-    const exchange = new Exchange(site, route, req, res);
-    (closing ? Promise.reject(unavailable(1)) : serve(exchange)).then(
-      (served) => served === false && passOn(res, next),
-      (error: unknown) => handleError(exchange, error, next),
+    const exchange = new Exchange(site, route, req as HostRequest, res);
+    if (closing) return void handleError(exchange, unavailable(1), next);
+    serving++;
+    serve(exchange).then(
+      (served) => {
+        if (--serving === 0) onIdle?.();
+        if (served === false) passOn(res, next);
+      },
+      (error: unknown) => {
+        if (--serving === 0) onIdle?.();
+        return handleError(exchange, error, next);
+      },
     );
   }
 
   async function close(): Promise<void> {
-    await engine.close();
+    const idle = new Promise<void>((resolve) => (serving === 0 ? resolve() : (onIdle = resolve)));
+    await Promise.all([engine.close(), within(delayOf(engine.runtime.closeTimeout), idle)]);
     engine.runtime.mailer.close();
     storeUsers.set(store, storeUsers.get(store)! - 1);
     if (storeUsers.get(store) === 0) await store.close();

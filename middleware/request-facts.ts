@@ -1,9 +1,8 @@
-import type { IncomingMessage } from 'node:http';
 import { parseCookies } from '../lib/http-text.js';
-import type { RequestFacts } from '../lib/thread/visit.js';
+import type { HostRequest, RequestFacts } from '../lib/thread/visit.js';
 
 /** What Express and Connect add to a request. Bare `node:http` has none of it. */
-export interface FrameworkRequest extends IncomingMessage {
+export interface FrameworkRequest extends HostRequest {
   originalUrl?: string;
   baseUrl?: string;
   protocol?: string;

@@ -10,6 +10,8 @@ import { privateHeaders, sendBuiltIn, sendPage, sendRedirect } from './replies.j
 
 export async function startSession(exchange: Exchange, type: ThreadType, owner: string | undefined): Promise<void> {
   const { id, outcome } = await exchange.site.engine.start(type, owner, exchange);
+  // The host's error page is the only thing that can lead the visitor to a retry.
+  if (outcome.kind === 'failed') exchange.response.setHeader('Location', exchange.sessionUrl(id));
   sendOutcome(exchange, id, outcome);
 }
 
@@ -24,6 +26,7 @@ export async function showSession(exchange: Exchange, type: ThreadType, id: stri
   const { shown } = head;
 
   if (head.status === 'running') {
+    if (head.stuckSince !== undefined) throw new Refusal(409, 'changed');
     const lends = head.progress?.needsRequest && request.method === 'GET';
     const outcome = lends && (await site.engine.lendRequest(type, id, exchange));
     return outcome ? sendOutcome(exchange, id, outcome) : sendTemporaryReply(exchange, head);

@@ -1,4 +1,4 @@
-import { pageAssets } from '../lib/page/assets.js';
+import { pageAssets, submitAnchorAsset } from '../lib/page/assets.js';
 import type { ThreadType } from '../lib/service/binding.js';
 import { findFormAsset } from '../powerforms/form-rules.js';
 import type { Exchange } from './exchange.js';
@@ -52,9 +52,12 @@ async function start(exchange: Exchange, type: ThreadType): Promise<void> {
   return type.kind === 'page' ? servePage(exchange, type) : serveSeslet(exchange, type);
 }
 
-async function serveAsset({ response }: Exchange, name: string): Promise<boolean> {
+async function serveAsset(exchange: Exchange, name: string): Promise<boolean> {
   const asset = Object.hasOwn(pageAssets, name) ? pageAssets[name] : await findFormAsset(name);
+  // A page stored before an upgrade names the script of its day, and its anchors must still submit.
+  if (!asset && name.startsWith('submit-anchor-')) return serveAsset(exchange, submitAnchorAsset);
   if (!asset) return false;
+  const { response } = exchange;
   response.writeHead(200, {
     'Content-Type': asset.contentType,
     'Content-Length': Buffer.byteLength(asset.body),

@@ -3,12 +3,17 @@ import { STORE_VERSION, type Store } from '../lib/store.js';
 import { Tables } from './local/tables.js';
 
 let warned = false;
+const made = new WeakSet<Store>();
+
+export function isMemoryStore(store: Store): boolean {
+  return made.has(store);
+}
 
 /** Keeps everything in this process, and loses it when the process ends. */
 export function memoryStore(): Store {
   warnInProduction();
   const tables = new Tables<Buffer>();
-  return {
+  const store: Store = {
     version: STORE_VERSION,
     readPage: async (key) => tables.readPage(key),
     readThread: async (key, known) => tables.readThread(key, known),
@@ -50,6 +55,8 @@ export function memoryStore(): Store {
 
     async close() {},
   };
+  made.add(store);
+  return store;
 }
 
 function copied(buffers: ReadonlyMap<string, Buffer | null>): [string, Buffer | null][] {

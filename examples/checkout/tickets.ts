@@ -81,6 +81,7 @@ class Checkout extends Session<Tickets> {
     const charge = { amount: priceOf(order), email: order.email };
     this.setTemporaryReply(pages.paying(0));
     // If this node dies here, another runs the step again with the same key, and the gateway charges once.
+    // A call that threw may still have charged. If the visitor then leaves, a real shop must find and refund that.
     return yield* this.step(
       'pay',
       ({ key, signal }) =>

@@ -4,6 +4,7 @@
  */
 export const defaultMessages = {
   summary: 'Please correct the following',
+  failed: 'Something went wrong, and your answer was not used. Please send it again',
   attached: 'Attached: {filename}',
 
   required: 'Fill in this field',

@@ -3,7 +3,7 @@ import type { UserFileOptions } from '../access/user-file.js';
 import { JwigException, ReplayException } from '../exceptions.js';
 import type { FileAttributes, FileContent } from '../files/folder.js';
 import { formatHttpTime, urlDecode, urlEncode } from '../http-text.js';
-import { Log } from '../log.js';
+import { checkLevel, Log } from '../log.js';
 import type { Mail } from '../mail.js';
 import { runningThread } from '../thread/ambient.js';
 import type { ServiceBinding } from './binding.js';
@@ -124,8 +124,9 @@ export function outputEncodingOf(service: AnyService): string | undefined {
 }
 
 export function writeLog(log: Log, levelOrMessage: number | string, message: string): void {
-  const write = () =>
-    typeof levelOrMessage === 'number' ? log.write(levelOrMessage, message) : log.write(Log.INFO, levelOrMessage);
+  // Checked now, while the error can still reach the line that caused it.
+  const level = typeof levelOrMessage === 'number' ? checkLevel(levelOrMessage) : Log.INFO;
+  const write = () => log.write(level, typeof levelOrMessage === 'number' ? message : levelOrMessage);
   const thread = runningThread();
   if (thread) thread.whenCommitted(write);
   else write();

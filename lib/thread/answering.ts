@@ -1,5 +1,9 @@
 import { readAnswer } from '../forms/answer.js';
+import type { FormDescription } from '../forms/description.js';
+import type { Answer, Problem } from '../forms/submission.js';
+import { outputEncodingOf } from '../service/service.js';
 import { digest } from '../tokens.js';
+import { rememberedSeed } from './discarded.js';
 import { drive } from './drive.js';
 import type { Entry } from './journal.js';
 import type { ShowInstruction } from './operation.js';
@@ -22,7 +26,8 @@ export async function receiptOf(id: string, { key, form }: Action, visit: Visit)
 
 /** Runs a new thread up to its first page. */
 export async function startThread(run: Run, id: string, visit: Visit): Promise<Outcome> {
-  const { answer, blobs } = readAnswer(await visit.submission(), undefined, {
+  const encoding = outputEncodingOf(run.execution.type.service.instance);
+  const { answer, blobs } = readAnswer(await visit.submission(undefined, encoding), undefined, {
     nameBlob: (_, index) => uploadBlobName('start', index),
   });
   const release = blobs.size > 0 ? await admitUploads(run, answer, blobs) : undefined;
@@ -38,10 +43,10 @@ export async function startThread(run: Run, id: string, visit: Visit): Promise<O
 
 /** Feeds an answer to the current page, or shows the page again with what is wrong. */
 export async function applyAnswer(run: Run, form: number, receipt: string, visit: Visit): Promise<Outcome> {
-  const { execution, runtime } = run;
+  const { execution } = run;
   const { host } = execution;
   const show = execution.pending as ShowInstruction;
-  const { forms = [], encoding, kept, discarded } = run.head.shown!;
+  const { forms = [], encoding, kept } = run.head.shown!;
   const { answer, blobs } = readAnswer(await visit.submission(forms[form], encoding), forms[form], {
     formIndex: form,
     nameBlob: (_, index) => uploadBlobName(receipt, index),
@@ -50,29 +55,27 @@ export async function applyAnswer(run: Run, form: number, receipt: string, visit
 
   const release = blobs.size > 0 ? await admitUploads(run, answer, blobs) : undefined;
   try {
-    const setting = ruleSettingOf(host, show.rules.messages);
-    const verdict = answer.skipped
-      ? {}
-      : await runtime.rules.check(answer, forms, show.rules, execution.uploads, setting);
-    if (verdict.problems) {
-      await showAgain(run, answer, verdict.problems, show);
+    let judged;
+    try {
+      judged = await judge(run, answer, forms, visit);
+    } catch (error) {
+      run.publishOnCommit('error', error);
+      await showAgain(run, answer, [], show);
+      return { kind: 'failed', error };
+    }
+    if ('problems' in judged) {
+      await showAgain(run, answer, judged.problems, show);
       run.shownLength = 0;
       return { kind: 'page', origin: run.head.origin };
     }
 
-    const entry: Omit<Entry, 'time' | 'seed'> = {
-      kind: 'answer',
-      answer,
-      receipt,
-      context: await contextOf(run, visit),
-    };
-    if (verdict.data !== undefined) entry.value = runtime.codec.encode(verdict.data, "the schema's output");
+    const entry: Omit<Entry, 'time' | 'seed'> = { kind: 'answer', answer, receipt, ...judged };
     if (visit.origin !== host.origin) entry.origin = visit.origin;
     if (visit.base !== host.base) entry.base = visit.base;
 
     run.head.progress = { answerAt: execution.entries.length };
     run.publishOnCommit('resume');
-    await run.feed(entry, discarded?.find(([earlier]) => earlier === receipt)?.[1]);
+    await run.feed(entry, rememberedSeed(run.head, execution.entries, entry));
     if (kept) dropUnusedUploads(run, await readDrafts(run));
     return await drive(run);
   } finally {
@@ -80,7 +83,25 @@ export async function applyAnswer(run: Run, form: number, receipt: string, visit
   }
 }
 
+/** Runs what the author has to say of an answer before the thread gets it: its requirements, and `context`. */
+async function judge(
+  run: Run,
+  answer: Answer,
+  forms: FormDescription[],
+  visit: Visit,
+): Promise<{ problems: Problem[] } | Pick<Entry, 'value' | 'context'>> {
+  const { execution, runtime } = run;
+  const { rules } = execution.pending as ShowInstruction;
+  const setting = ruleSettingOf(execution.host, rules.messages);
+  const checked = answer.skipped ? {} : runtime.rules.check(answer, forms, rules, execution.uploads, setting);
+  const verdict = checked instanceof Promise ? await run.bounded("A page's schema", () => checked) : checked;
+  if (verdict.problems) return verdict;
+  const value = verdict.data === undefined ? undefined : runtime.codec.encode(verdict.data, "the schema's output");
+  return { value, context: await contextOf(run, visit) };
+}
+
 async function contextOf(run: Run, visit: Visit): Promise<string | undefined> {
-  const context = await visit.context();
+  const given = visit.context();
+  const context: unknown = given === undefined ? given : await run.bounded('context(req)', () => given);
   return context === undefined ? undefined : run.runtime.codec.encode(context, 'context(req)');
 }

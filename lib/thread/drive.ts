@@ -15,6 +15,7 @@ const cleanUpEntries = 100;
 /** Performs the thread's operations until it waits or ends. */
 export async function drive(run: Run): Promise<Outcome> {
   let entriesPastLimit = 0;
+  let wasTold = false;
   for (;;) {
     const limit = passedLimit(run);
     if (limit && ++entriesPastLimit > cleanUpEntries) {
@@ -22,7 +23,8 @@ export async function drive(run: Run): Promise<Outcome> {
       await terminate(run, { ending: 'terminated' }, undefined, 'error');
       return { kind: 'failed', error: limit };
     }
-    if (limit && !isCleaningUp(run)) {
+    if (limit && !isCleaningUp(run, wasTold)) {
+      wasTold = true;
       await run.feedError(limit);
       continue;
     }
@@ -75,8 +77,8 @@ function passedLimit({ execution, thread, runtime: { limits } }: Run): LimitExce
   return blameSite(new LimitException(message, { limit }), execution.site);
 }
 
-function isCleaningUp({ execution: { pending, entries } }: Run): boolean {
+function isCleaningUp({ execution: { pending, entries } }: Run, wasToldOfLimit: boolean): boolean {
   if (pending.kind === 'show') return false;
-  const { kind } = entries.findLast((entry) => entry.kind !== 'result')!;
-  return kind === 'error' || kind === 'timeout' || kind === 'unwind';
+  const { kind } = entries.findLast((entry) => entry.kind !== 'result' && entry.kind !== 'error')!;
+  return wasToldOfLimit || kind === 'timeout' || kind === 'unwind';
 }

@@ -10,7 +10,7 @@ const fenceDeadlineMs = 2000;
 /** Gives an outcome only if the step has to wait for a request. */
 export async function performStep(run: Run, step: StepInstruction): Promise<Outcome | undefined> {
   if (!step.needsRequest) return void (await runStep(run, step));
-  if (!run.replyOwed || !run.visit?.isWaiting()) return awaitRequest(run);
+  if (!run.isAwaited) return awaitRequest(run);
   run.requestHeld = runStep(run, step);
   await run.requestHeld;
   run.requestHeld = undefined;
@@ -18,20 +18,23 @@ export async function performStep(run: Run, step: StepInstruction): Promise<Outc
 }
 
 async function runStep(run: Run, { op, work, repeatable, needsRequest }: StepInstruction): Promise<void> {
-  const { host, entries, site } = run.execution;
+  const { host, site } = run.execution;
   const visit = needsRequest ? run.visit : undefined;
-  const key = host.effectKey(entries.length);
+  const key = host.effectKey(op);
   await run.claim();
 
   let result: unknown;
   try {
     result = await run.bounded(`"${op}"`, async (signal) => {
       if (!visit) return work({ key, signal });
-      const value = await work({ key, signal, req: visit.request });
-      await visit.saveHostSession();
-      // A login regenerates the host's session, and the thread must stay with the visitor who has the new one.
-      if (run.head.owner) run.head.owner = (await visit.owner()) ?? run.head.owner;
-      return value;
+      try {
+        const value = await work({ key, signal, req: visit.request });
+        await visit.saveHostSession();
+        return value;
+      } finally {
+        // A login regenerates the host's session, and the thread must stay with the visitor who has the new one.
+        if (run.head.owner) run.head.owner = (await visit.owner()) ?? run.head.owner;
+      }
     });
   } catch (error) {
     if (run.writer.lost) throw run.writer.lost;
@@ -57,14 +60,14 @@ async function awaitRequest(run: Run): Promise<Outcome> {
   return { kind: 'page', origin: run.head.origin };
 }
 
-export async function performShared(run: Run, { block }: Instruction & { kind: 'shared' }): Promise<void> {
-  const { host, entries, type } = run.execution;
-  const once = { thread: run.thread.key, operation: host.effectKey(entries.length), fence: () => fence(run) };
+export async function performShared(run: Run, { op, block }: Instruction & { kind: 'shared' }): Promise<void> {
+  const { host, type } = run.execution;
+  const once = { thread: run.thread.key, operation: host.effectKey(op), fence: () => fence(run) };
   await saveCompletedEffect(run);
 
   let outcome;
   try {
-    outcome = await run.writer.persist(() => type.service.data.runOnce(block as (state: object) => unknown, once));
+    outcome = await run.persist(() => type.service.data.runOnce(block as (state: object) => unknown, once));
   } catch (error) {
     if (error instanceof BlockFailed) return run.feedError(error.cause);
     throw error instanceof NewerData ? new Mismatch(error.message) : error;

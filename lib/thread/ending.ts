@@ -1,4 +1,5 @@
-import type { Xml } from '../xml/xml.js';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { saveCompletedEffect } from './effects.js';
 import type { Pending } from './execution.js';
 import type { Head } from './head.js';
 import { cutJournal, saveDrafts } from './history.js';
@@ -34,7 +35,7 @@ export async function returnFromMain(run: Run, document: unknown): Promise<Outco
   } catch (error) {
     return new Unshowable(error);
   }
-  const page = await render(run, document satisfies Xml);
+  const page = await render(run, document);
   return page instanceof Unshowable ? page : exit(run, page.html);
 }
 
@@ -52,7 +53,7 @@ export function terminate(
 ): Promise<void> {
   const { encoding, cookies } = run.execution.host.reply;
   run.setStatus('terminated');
-  Object.assign(run.head, how, { op: undefined });
+  Object.assign(run.head, how, { op: undefined, discarded: undefined });
   run.head.shown = cause === 'exit' ? { encoding, cookies: cookies.length > 0 ? cookies : undefined } : undefined;
   cutJournal(run, 0);
   saveDrafts(run, []);
@@ -62,6 +63,9 @@ export function terminate(
 }
 
 async function restart(run: Run, carried: string): Promise<void> {
+  // An empty journal meets no limit, so a loop of restarts would otherwise hold the event loop for ever.
+  await saveCompletedEffect(run);
+  await nextTurn();
   const { host, entries } = run.execution;
   const { id, answer } = entries[0]!;
   const { origin, base, encodedContext: context } = host;

@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { StoreException } from '../exceptions.js';
 import { now, type Runtime } from '../runtime.js';
 import type { ThreadType } from '../service/binding.js';
 import type { Catalogue } from '../service/catalogue.js';
@@ -66,31 +67,32 @@ export class Engine {
   /** Applies a submission once, however many nodes get it. */
   async answer(type: ThreadType, id: string, action: Action, visit: Visit): Promise<Outcome> {
     const key = threadKeyOf(id);
-    let receipt: string | undefined;
     for (;;) {
       // If this node showed the page, it goes ahead unread: the commit fails if another has moved the thread on.
       let thread = this.cache.take(key);
       if (thread?.execution.type !== type) thread = undefined;
-      if (!thread || !isCurrent(thread.head, action)) thread = await this.#load(type, key, thread);
+      const isUnread = thread !== undefined && isCurrent(thread.head, action);
+      if (!isUnread) thread = await this.#load(type, key, thread);
       if (!thread) return { kind: 'expired' };
-      const { head, execution } = thread;
-      await visit.admit(head);
-      const sent = (receipt ??= await receiptOf(id, action, visit));
-
       try {
-        if (isCurrent(head, action)) {
-          return await this.#resume(thread, visit, (run) => applyAnswer(run, action.form, sent, visit));
-        }
-        if (head.status === 'failed' && head.retryKey === action.key) {
-          return await this.#resume(thread, visit, (run) => retry(run, sent));
-        }
+        return await this.#answer(thread, id, action, visit);
       } catch (error) {
-        if (error instanceof Displaced) continue;
-        throw error;
+        // What an unread copy refuses, the store's may know as an answer that was applied.
+        if (!(error instanceof Displaced || (isUnread && !(error instanceof StoreException)))) throw error;
       }
-      const wasApplied = head.receipts?.includes(sent) || execution.entries.some((entry) => entry.receipt === sent);
-      return wasApplied ? this.#awaitNextPage(type, id, head) : { kind: 'outOfDate' };
     }
+  }
+
+  async #answer(thread: LiveThread, id: string, action: Action, visit: Visit): Promise<Outcome> {
+    const { head, execution } = thread;
+    await visit.admit(head);
+    const receipt = await receiptOf(id, action, visit);
+    if (isCurrent(head, action))
+      return this.#resume(thread, visit, (run) => applyAnswer(run, action.form, receipt, visit));
+    if (head.status === 'failed' && head.retryKey === action.key)
+      return this.#resume(thread, visit, (run) => retry(run, receipt));
+    const wasApplied = head.receipts?.includes(receipt) || execution.entries.some((entry) => entry.receipt === receipt);
+    return wasApplied ? this.#awaitNextPage(execution.type, id, head) : { kind: 'outOfDate' };
   }
 
   /** Lends a request to a thread whose next step needs one. Gives nothing if another request got there first. */

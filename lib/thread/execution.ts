@@ -67,7 +67,8 @@ export class Execution {
       runThreadCode(this.host, this.#feedAll);
       if (this.uploads.missing) {
         this.rewind();
-        return this.uploads.fetchMissing().then(() => this.catchUp());
+        const fetch = () => this.uploads.fetchMissing();
+        return (this.run ? this.run.persist(fetch) : fetch()).then(() => this.catchUp());
       }
     }
     this.#liveAt = -1;

@@ -27,6 +27,8 @@ export interface Head {
   shown?: Shown;
   /** The receipts of the latest answers that the journal no longer holds. */
   receipts?: string[];
+  /** The seeds of answers whose step threw, by a digest of all the answers up to each. */
+  discarded?: [story: string, seed: string][];
   /** The size of each upload that it holds, by blob name. */
   uploads?: Record<string, number>;
   /** It has a blob of answers that `back` took out of the journal. */
@@ -56,8 +58,6 @@ export interface Shown {
   cookies?: string[];
   /** Uploads that the page shows as attached. */
   kept?: [name: string, upload: UploadRecord][];
-  /** Answers whose step threw. Sent again, one gets its seed back, and its steps their keys. */
-  discarded?: [receipt: string, seed: string][];
 }
 
 export interface Progress {

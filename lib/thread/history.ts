@@ -11,7 +11,7 @@ interface Draft {
   answer: Answer;
 }
 
-const draftsBlob = 'drafts';
+export const draftsBlob = 'drafts';
 const receiptsKept = 24;
 
 /** Cuts the journal short. The answers that go are remembered just enough to know them if they are sent again. */
@@ -59,6 +59,12 @@ function findTarget(entries: readonly Entry[], name: string | undefined): number
 
 /** The earlier answer to this page, if any. Drafts before it belong to a branch that was abandoned, and go. */
 export async function takeDraft(run: Run, op: string): Promise<Answer | undefined> {
+  if (!run.execution.host.canGoBack && !run.head.progress?.rewound) {
+    // An effect has come between, so these are other pages, whatever their fields.
+    saveDrafts(run, []);
+    dropUnusedUploads(run, []);
+    return undefined;
+  }
   const drafts = await readDrafts(run);
   const index = drafts.findIndex((draft) => draft.op === op);
   if (index < 0) return undefined;

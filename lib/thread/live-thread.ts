@@ -62,7 +62,8 @@ export class ThreadCache {
   readonly #threads: LRUCache<string, LiveThread> | undefined;
 
   constructor(maxBytes: number) {
-    if (maxBytes > 0) this.#threads = new LRUCache({ maxSize: maxBytes });
+    if (maxBytes >= 1)
+      this.#threads = new LRUCache({ maxSize: Math.min(Math.floor(maxBytes), Number.MAX_SAFE_INTEGER) });
   }
 
   take(key: string): LiveThread | undefined {

@@ -97,6 +97,14 @@ export function showSignature(name: string): string {
   return `show ${name}`;
 }
 
+export function stepSignature(name: string, inputDigest: string | undefined): string {
+  return inputDigest === undefined ? `step ${name}` : `step ${name} #${inputDigest}`;
+}
+
+export function withoutInput(op: string): string {
+  return op.replace(/ #[\w-]+$/, '');
+}
+
 /** Gives an error that the engine raised the frames of the call that caused it. */
 export function blameSite<E>(error: E, site: { stack?: string } | undefined): E {
   const frames = site?.stack?.slice(site.stack.indexOf('\n'));

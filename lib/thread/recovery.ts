@@ -1,5 +1,7 @@
 import { TimeoutException } from '../exceptions.js';
+import { createWording } from '../forms/messages.js';
 import { randomToken } from '../tokens.js';
+import { rememberSeed } from './discarded.js';
 import { terminate } from './ending.js';
 import { Execution } from './execution.js';
 import { cutJournal } from './history.js';
@@ -9,33 +11,33 @@ import { interactionKeyFrom } from './session-host.js';
 import { showAgain } from './showing.js';
 import type { Outcome } from './visit.js';
 
-const discardedKept = 4;
-
 /** Leaves a thread whose code threw where its visitor can do most with it, and no completed effect can run again. */
 export async function recover(run: Run, error: unknown): Promise<Outcome> {
   const { entries } = run.execution;
   const began = entries.findLastIndex(beginsInteraction);
   const lastEffect = entries.findLastIndex((entry, position) => position > began && entry.effect === 'done');
-  const failure = findFailure(run.execution, error, began);
+  const lastAction = entries.findLastIndex((entry, position) => position > began && isAction(entry));
+  const failure = findFailure(run.execution, error, began, lastAction);
   const answerAt = run.head.progress?.answerAt;
 
+  if (!(error instanceof TimeoutException)) run.publishOnCommit('error', error);
   if (error instanceof TimeoutException || entries[began]?.kind === 'timeout') {
-    if (!(error instanceof TimeoutException)) run.publishOnCommit('error', error);
     await terminate(run, { ending: 'expired' }, undefined, 'error');
-    return { kind: 'failed', error };
-  }
-
-  run.publishOnCommit('error', error);
-  if (lastEffect < 0 && answerAt !== undefined) await discardAnswer(run, answerAt);
-  else if (lastEffect < 0 && !run.head.shown) await abandonStart(run);
-  else if (lastEffect > failure || (lastEffect >= 0 && (await aroseBefore(run, error, lastEffect)))) {
+  } else if (lastAction > failure || (lastAction >= 0 && (await aroseBefore(run, error, lastAction)))) {
     await terminate(run, { ending: 'terminated' }, undefined, 'error');
-  } else await offerRetry(run, Math.max(failure, lastEffect + 1));
+  } else if (lastEffect < 0 && answerAt !== undefined) await discardAnswer(run, answerAt);
+  else if (lastEffect < 0 && !run.head.shown) await abandonStart(run);
+  else await offerRetry(run, Math.max(failure, lastEffect + 1));
   return { kind: 'failed', error };
 }
 
+/** What may be clean-up. A step that is `repeatable` counts: releasing a seat is, and must not be followed by a sale. */
+function isAction({ kind, op, effect }: Entry): boolean {
+  return effect === 'done' || (kind === 'result' && op!.startsWith('step '));
+}
+
 /** The position of the operation that failed: the journal's length if the code itself did. */
-function findFailure({ entries, thrown }: Execution, error: unknown, began: number): number {
+function findFailure({ entries, thrown }: Execution, error: unknown, began: number, lastAction: number): number {
   const seen = new Set<unknown>();
   for (let link = error; !seen.has(link); link = link instanceof Error ? link.cause : link) {
     seen.add(link);
@@ -44,7 +46,7 @@ function findFailure({ entries, thrown }: Execution, error: unknown, began: numb
   }
   // The code caught a failure, and threw an error of its own in its place.
   const caught = entries.findLastIndex((entry) => entry.kind === 'error');
-  return caught > began ? caught : entries.length;
+  return caught > Math.max(began, lastAction) ? caught : entries.length;
 }
 
 /**
@@ -79,21 +81,21 @@ function hasFrames(error: unknown): boolean {
 
 async function discardAnswer(run: Run, position: number): Promise<void> {
   const { entries } = run.execution;
-  const { op, answer, receipt, seed } = entries[position] as Required<Entry>;
-  const shown = run.head.shown!;
+  const { op, answer, seed } = entries[position] as Required<Entry>;
   if (entries.slice(position).some((entry) => entry.effect === 'tried')) {
-    const others = shown.discarded?.filter(([other]) => other !== receipt) ?? [];
-    shown.discarded = [...others, [receipt, seed] as [string, string]].slice(-discardedKept);
+    rememberSeed(run.head, entries.slice(0, position + 1), seed);
   }
   // Unlike `cutJournal`, this keeps no receipt: the same answer, sent again, is to be applied.
   run.execution.rewind(position);
   run.writer.truncate(entries);
-  await showAgain(run, answer, [], { op, rules: {} });
+  // With no request waiting, this page is all that the visitor will hear of it.
+  const problems = run.isAwaited ? [] : [{ message: createWording(run.runtime.messages)('failed') }];
+  await showAgain(run, answer, problems, { op, rules: {} });
 }
 
 async function abandonStart(run: Run): Promise<void> {
   if (run.thread.revision === undefined) run.writer.skipCommit();
-  else await terminate(run, { ending: 'expired' }, undefined, 'error');
+  else await terminate(run, { ending: run.isAwaited ? 'expired' : 'terminated' }, undefined, 'error');
 }
 
 async function offerRetry(run: Run, position: number): Promise<void> {

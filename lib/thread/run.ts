@@ -4,6 +4,7 @@ import { Folder } from '../files/folder.js';
 import { Log } from '../log.js';
 import { now, type Runtime } from '../runtime.js';
 import { Place } from '../service/place.js';
+import { delayOf } from '../timing.js';
 import { randomToken } from '../tokens.js';
 import type { Xml } from '../xml/xml.js';
 import { publish, type EventName } from './events.js';
@@ -16,13 +17,6 @@ import { TemporaryReply } from './temporary-reply.js';
 import { threadShelf } from './thread-files.js';
 import type { RequestFacts, Visit } from './visit.js';
 import { Displaced, ThreadWriter } from './writer.js';
-
-// A longer delay makes Node fire a timer at once.
-const longestDelayMs = 2 ** 31 - 1;
-
-export function delayOf(seconds: number): number {
-  return Math.min(seconds * 1000, longestDelayMs);
-}
 
 /** One node's turn with a thread: from an answer, a timeout or a takeover until the thread waits again or ends. */
 export class Run implements ActiveRun {
@@ -60,12 +54,17 @@ export class Run implements ActiveRun {
     return (this.head.progress ??= {});
   }
 
+  get isAwaited(): boolean {
+    return this.replyOwed && this.visit!.isWaiting();
+  }
+
   get isClaimed(): boolean {
     return this.#renewal !== undefined;
   }
 
   /** Adds an entry to the journal, and runs thread code up to its next operation. */
   async feed(fields: Omit<Entry, 'op' | 'time' | 'seed'>, seed = randomToken()): Promise<void> {
+    if (fields.effect === 'done' || fields.kind === 'start') this.head.discarded = undefined;
     const op = fields.kind === 'start' ? undefined : this.execution.pending.op;
     const entry: Entry = Object.assign(fields, { op, time: now(this.runtime), seed });
     try {
@@ -136,6 +135,17 @@ export class Run implements ActiveRun {
     if (!this.isClaimed) return;
     this.stop();
     await this.writer.amend(0);
+  }
+
+  /** Gives the thread up between operations, keeping what it has gathered: that may be a step's outcome. */
+  giveBack(dueInSeconds: number): Promise<void> {
+    this.head.status = 'running';
+    this.head.op = undefined;
+    return this.release(dueInSeconds);
+  }
+
+  persist<T>(call: () => Promise<T>): Promise<T> {
+    return this.writer.persist(call);
   }
 
   stop(): void {

@@ -1,7 +1,8 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { StoreException, TimeoutException } from '../exceptions.js';
+import { delayOf, within } from '../timing.js';
+import { Mismatch } from './execution.js';
 import type { ThreadCache, LiveThread } from './live-thread.js';
-import { delayOf, Run } from './run.js';
+import { Run } from './run.js';
 import type { Outcome, Visit } from './visit.js';
 import { Displaced } from './writer.js';
 
@@ -31,7 +32,7 @@ export class Runs {
 
     return new Promise((resolve, reject) => {
       const reply = (outcome: Outcome) => {
-        if (outcome.kind === 'failed' && !(run.replyOwed && visit?.isWaiting())) logFailure(run, outcome.error);
+        if (outcome.kind === 'failed' && !run.isAwaited) logFailure(run, outcome.error);
         run.replyOwed = false;
         resolve(outcome);
       };
@@ -60,12 +61,12 @@ export class Runs {
           if (run.shownLength !== undefined) this.cache.put(thread, run.shownLength);
           reply(outcome);
         },
-        (error: Error) => {
+        async (error: Error) => {
           if (!run.writer.owned) reject(error);
           else {
             // The answer is safe in the store, and whoever takes the thread up will go on from there.
             if (!(error instanceof Displaced)) logFailure(run, error);
-            void run.handOver().catch(() => {});
+            await run.giveBack(error instanceof Mismatch ? 0 : run.runtime.leaseTimeout).catch(() => {});
             sendToSessionUrl();
           }
           finish();
@@ -83,12 +84,6 @@ export class Runs {
     await within(handOverMs, Promise.allSettled(unfinished.map((run) => run.handOver())));
     for (const run of unfinished) run.writer.lose();
   }
-}
-
-async function within(ms: number, work: Promise<unknown>): Promise<void> {
-  const done = new AbortController();
-  await Promise.race([work, sleep(ms, undefined, { signal: done.signal })]);
-  done.abort();
 }
 
 function logFailure({ execution: { type }, thread }: Run, error: unknown): void {

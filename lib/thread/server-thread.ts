@@ -1,5 +1,6 @@
 import type { AccessRule } from '../access/rule.js';
 import type { UserFileOptions } from '../access/user-file.js';
+import { JwigException } from '../exceptions.js';
 import type { FileAttributes, FileContent } from '../files/folder.js';
 import type { Fields } from '../forms/fields.js';
 import { formatCookie, formatHttpTime, urlDecode, urlEncode, type CookieOptions } from '../http-text.js';
@@ -99,6 +100,9 @@ export abstract class ServerThread<S extends AnyService> {
 
   #useProtocol(method: string, protocol: string, port: number | undefined): void {
     this.#host.assertReplayable(method);
+    if (port !== undefined && !(Number.isInteger(port) && port > 0 && port < 65_536)) {
+      throw new JwigException(`The port of this.${method}() must be a whole number from 1 to 65535.`);
+    }
     const url = new URL(this.#host.origin);
     if (url.protocol !== protocol) Object.assign(url, { port: '', protocol });
     if (port !== undefined) url.port = String(port);

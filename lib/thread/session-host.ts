@@ -8,7 +8,7 @@ import type { Xml } from '../xml/xml.js';
 import { Moment, runningThread, type RunningThread } from './ambient.js';
 import { initialReply, startedTask, type ReplySettings, type ThreadHost } from './host.js';
 import { beginsInteraction, isBarrier, type Entry } from './journal.js';
-import { PendingOperation, type Instruction, type Operation, type Task } from './operation.js';
+import { PendingOperation, withoutInput, type Instruction, type Operation, type Task } from './operation.js';
 import { RecordedFacts } from './recorded-facts.js';
 import type { ThreadUploads } from './uploads.js';
 import type { RequestFacts } from './visit.js';
@@ -17,6 +17,7 @@ import type { RequestFacts } from './visit.js';
 export interface ActiveRun {
   requestFacts(): RequestFacts | undefined;
   localPlace(): Place;
+  persist<T>(call: () => Promise<T>): Promise<T>;
   showProgress(document: Xml): void;
 }
 
@@ -36,6 +37,8 @@ export class SessionHost implements ThreadHost, RunningThread {
   readonly deferred: (() => void)[] = [];
 
   #interactionSeed = '';
+  /** How many effects of each name this interaction has had. */
+  #effects: Map<string, number> | undefined;
   #encodedContext: string | undefined;
   #context: { value: unknown } | undefined;
   #args: Fields | undefined;
@@ -58,6 +61,7 @@ export class SessionHost implements ThreadHost, RunningThread {
     this.moment = new Moment(entry.time, entry.seed);
     this.#live = isLive ? entry : undefined;
     if (beginsInteraction(entry)) this.#beginInteraction(entry);
+    else (this.#effects ??= new Map()).set(withoutInput(entry.op!), this.#countOf(entry.op!) + 1);
     if (entry.read) this.#facts.recall(entry);
     if (entry.kind === 'answer') this.canGoBack = true;
     else if (isBarrier(entry)) this.canGoBack = false;
@@ -65,6 +69,7 @@ export class SessionHost implements ThreadHost, RunningThread {
 
   #beginInteraction(entry: Entry): void {
     this.#interactionSeed = entry.seed;
+    this.#effects = undefined;
     this.#recordedFacts?.beginInteraction();
     this.temporaryReply = undefined;
     this.origin = entry.origin ?? this.origin;
@@ -98,9 +103,13 @@ export class SessionHost implements ThreadHost, RunningThread {
     return interactionKeyFrom(this.#interactionSeed);
   }
 
-  /** The key of the effect at this journal position. A new answer has a new seed, and so new keys. */
-  effectKey(position: number): string {
-    return digest(`effect ${this.id} ${this.#interactionSeed} ${position}`, 32);
+  /** The key of the next effect. A new answer has a new seed, and so new keys. */
+  effectKey(op: string): string {
+    return digest(`effect ${this.id} ${this.#interactionSeed} ${this.#countOf(op)} ${withoutInput(op)}`, 32);
+  }
+
+  #countOf(op: string): number {
+    return this.#effects?.get(withoutInput(op)) ?? 0;
   }
 
   get #inThreadCode(): boolean {

@@ -8,7 +8,14 @@ import type { AnyService, Service } from '../service/service.js';
 import { digest } from '../tokens.js';
 import { Xml } from '../xml/xml.js';
 import { runningThread } from './ambient.js';
-import { showSignature, type Flow, type Operation, type StepContext, type StepInstruction } from './operation.js';
+import {
+  showSignature,
+  stepSignature,
+  type Flow,
+  type Operation,
+  type StepContext,
+  type StepInstruction,
+} from './operation.js';
 import { hostOf, ServerThread } from './server-thread.js';
 import type { SessionHost } from './session-host.js';
 import type { HostRequest } from './visit.js';
@@ -81,7 +88,7 @@ export abstract class Session<S extends AnyService = Service> extends ServerThre
   step(name: string, work: (context: never) => unknown, options: StepOptions = noOptions): Operation<unknown> {
     checkNamedFunction('step', name, work);
     const { input, repeatable, needsRequest } = options;
-    const op = input === undefined ? `step ${name}` : `step ${name} #${this.#host.runtime.codec.fingerprint(input)}`;
+    const op = stepSignature(name, input === undefined ? undefined : this.#host.runtime.codec.fingerprint(input));
     const instruction = { kind: 'step', op, work, repeatable, needsRequest } as StepInstruction;
     return this.#host.operation('step', instruction);
   }

@@ -80,7 +80,7 @@ export async function showAgain(
   problems: Problem[],
   { op, rules }: Pick<ShowInstruction, 'rules'> & { op: string | undefined },
 ): Promise<void> {
-  const stored = await run.writer.persist(() => run.runtime.store.readPage(run.thread.key));
+  const stored = await run.persist(() => run.runtime.store.readPage(run.thread.key));
   if (!stored) throw run.writer.lose();
   const html = await fillIn(run, stored.page, answer, problems, rules);
   dropUnusedUploads(run, [await readDrafts(run), run.head.shown!.kept]);

@@ -21,11 +21,15 @@ const intervalMs = 500;
 const pauseAfterFaultMs = 2500;
 const batchSize = 100;
 const mostAtOnce = 1000;
+const mostPassedOver = 2000;
+/** How long a thread that this node cannot replay is left due, for a node that can. Each looks several times in it. */
+const othersTurnMs = 2000;
 const longestPostponementMs = 60_000;
 
 /** Attends to the threads that fall due with no request: timeouts, lapsed leases, and exit pages past their time. */
 export class Sweeper {
   readonly #attending = new Map<string, Promise<void>>();
+  #passedOver = new Map<string, { revision: string; at: number }>();
   #timer: NodeJS.Timeout | undefined;
   #stopped = false;
   #storeIsDown = false;
@@ -69,8 +73,11 @@ export class Sweeper {
   /** Gives the number of threads that it began to attend to. It does not wait for them: a step may take minutes. */
   async #sweep(): Promise<number> {
     if (this.#attending.size >= mostAtOnce) return 0;
-    const due = await this.runtime.store.dueThreads(batchSize, this.runtime.clockOffsetMs);
-    const fresh = due.filter(({ key }) => !this.#stopped && !this.#attending.has(key) && !this.runs.owns(key));
+    const limit = batchSize + this.#attending.size + Math.min(this.#passedOver.size, mostPassedOver);
+    const due = await this.runtime.store.dueThreads(limit, this.runtime.clockOffsetMs);
+    const stillDue = new Map(due.map(({ key, revision }) => [key, revision]));
+    this.#passedOver = new Map([...this.#passedOver].filter(([key, { revision }]) => stillDue.get(key) === revision));
+    const fresh = due.filter(({ key }) => this.#isFree(key));
     for (const thread of fresh) {
       const attended = this.#attend(thread).catch((error: unknown) => this.#setAside(thread, error));
       this.#attending.set(
@@ -79,6 +86,11 @@ export class Sweeper {
       );
     }
     return fresh.length;
+  }
+
+  #isFree(key: string): boolean {
+    const isOthersTurn = performance.now() - (this.#passedOver.get(key)?.at ?? -Infinity) < othersTurnMs;
+    return !this.#stopped && !isOthersTurn && !this.#attending.has(key) && !this.runs.owns(key);
   }
 
   async #attend({ key, revision }: DueThread): Promise<void> {
@@ -97,7 +109,8 @@ export class Sweeper {
       await this.runs.perform(thread, undefined, ownerIsGone ? drive : timeOut);
     } catch (error) {
       if (!(error instanceof Mismatch)) throw error;
-      await this.#leaveToOthers(key, stored, error);
+      if (this.#passedOver.has(key)) await this.#putOff(key, stored, error);
+      else this.#passedOver.set(key, { revision, at: performance.now() });
     }
   }
 
@@ -106,14 +119,14 @@ export class Sweeper {
     await this.runtime.store.removeThread(key, revision);
   }
 
-  /** Puts the thread off by a random while, so that in a rolling deploy a node that matches it soon finds it first. */
-  async #leaveToOthers(key: string, { revision, head: text }: StoredThread, error: Mismatch): Promise<void> {
+  /** No node has taken the thread. It waits for a rollback, and is looked at less often as time goes by. */
+  async #putOff(key: string, { revision, head: text }: StoredThread, error: Mismatch): Promise<void> {
     const { runtime } = this;
     const head = parseHead(text);
     if (head.stuckSince === undefined) publish('mismatch', key, head, error);
     const stuckMs = now(runtime) - (head.stuckSince ??= now(runtime));
     if (stuckMs < runtime.graceTimeout * 1000) {
-      const pause = Math.min(Math.max(intervalMs, stuckMs / 20), longestPostponementMs) * (0.5 + Math.random());
+      const pause = Math.min(Math.max(intervalMs, stuckMs / 10), longestPostponementMs);
       return this.#postpone({ key, revision }, pause, JSON.stringify(head));
     }
     // Ending it first makes this the one node that reports it.

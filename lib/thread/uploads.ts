@@ -51,8 +51,8 @@ export class ThreadUploads implements UploadSource {
 
   async fetchMissing(): Promise<void> {
     const upload = this.missing!;
-    this.missing = undefined;
     await this.#keep(upload, await this.bytes(upload));
+    this.missing = undefined;
   }
 
   /** A waiting thread holds only what its own variables do. */

@@ -1,4 +1,5 @@
 import { ReplayException } from '../exceptions.js';
+import { Xml } from '../xml/xml.js';
 import { Mismatch, type Execution, type Pending } from './execution.js';
 import { blameSite } from './operation.js';
 
@@ -30,7 +31,7 @@ export async function verifyReplay(execution: Execution): Promise<ReplayExceptio
 
 function describe(pending: Pending): string {
   const shown = pending.kind === 'ended' ? pending.ending : pending;
-  if (shown.kind === 'returned') return String(shown.value);
+  if (shown.kind === 'returned') return shown.value instanceof Xml ? String(shown.value) : typeof shown.value;
   if (shown.kind === 'redirect') return shown.location;
   if (shown.kind === 'restart') return shown.carried;
   return 'document' in shown ? String(shown.document) : shown.kind;

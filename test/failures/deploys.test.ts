@@ -1,8 +1,8 @@
 import diagnostics from 'node:diagnostics_channel';
 import { memoryStore, Session, xml } from 'jwig';
 import { expect, it, onTestFinished } from 'vitest';
-import { ask, html, serveThread, soon, threadKeys } from '../support/app.js';
-import { open } from '../support/client.js';
+import { ask, html, serveServices, serveThread, soon, threadKeys } from '../support/app.js';
+import { open, reloadUntil } from '../support/client.js';
 
 /** A release of one dialogue, as a list of its operations. */
 function release(plan, effects = []) {
@@ -118,4 +118,26 @@ it('a node does not write shared data that a higher version has written, and kee
     [],
     page.action,
   ]);
+});
+
+it('a thread that was running at an incompatible deploy offers a fresh start, not a wait', async () => {
+  class T extends Session {
+    *main() {
+      yield* this.step('slow', () => new Promise(() => {}));
+    }
+  }
+  const old = await serveThread(T, { replyTimeout: 0 });
+  const waiting = await open(old.start);
+  await old.middleware.close();
+  const next = await deploy('name', [], { store: old.store });
+  expect((await reloadUntil(waiting, ({ status }) => status === 409, { via: next.url })).text).toContain('Start again');
+});
+
+it("two middlewares on one store each run their own threads' timeouts", async () => {
+  const [store, effects, mismatches] = [memoryStore(), [], listenTo('mismatch')];
+  await serveServices({}, { store });
+  const { start } = await deploy('name', effects, { store, showTimeout: 0.1 });
+  await open(start, { redirect: 'manual' });
+  await expect.poll(() => effects, soon).toEqual(['clean up']);
+  expect(mismatches).toEqual([]);
 });

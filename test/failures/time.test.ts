@@ -1,5 +1,5 @@
 import diagnostics from 'node:diagnostics_channel';
-import { Session, TimeoutException, xml } from 'jwig';
+import { Page, Session, TimeoutException, xml } from 'jwig';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { ask, gate, html, serveThread, soon, threadKeys } from '../support/app.js';
 import { multipart, open, reloadUntil } from '../support/client.js';
@@ -135,4 +135,21 @@ it('publishes what happens to a thread, without its session id', async () => {
     .toBe('start show resume error resume exit start show timeout');
   expect(events[3]).toMatchObject({ service: 'S', key: events[0].key, error: { message: 'bad' } });
   expect(JSON.stringify(events)).not.toContain(page.url.split('/').at(-2));
+});
+
+it('close() waits for a page that is being made', async () => {
+  const [began, finish] = [gate(), gate()];
+  class T extends Page {
+    async main() {
+      began.open();
+      return html(await finish.opened);
+    }
+  }
+  const { start, middleware } = await serveThread(T, { closeTimeout: 30 });
+  const page = open(start);
+  await began.opened;
+  const closed = middleware.close();
+  setTimeout(finish.open, 50, 'made');
+  expect(await Promise.race([closed, finish.opened])).toBe('made');
+  expect((await page).text).toBe('made');
 });

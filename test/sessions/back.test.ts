@@ -148,3 +148,16 @@ describe('back and effects', () => {
     expect(new Set(keys).size).toBe(2);
   });
 });
+
+it('an answer that back left behind does not fill in a page beyond an effect', async () => {
+  class T extends Session {
+    *main() {
+      if ((yield* question(this, 'kind')).receive('kind') === 'gift') yield* question(this, 'address');
+      yield* this.step('pay', () => {});
+      yield* question(this, 'address');
+    }
+  }
+  const { start, store } = await serveThread(T);
+  const page = await answerAll(await open(start), { kind: 'gift' }, { address: 'Secret', ...back }, { kind: 'own' });
+  expect([page.text, valueOf(page), await store.blobBytes()]).toEqual(['address false', undefined, 0]);
+});

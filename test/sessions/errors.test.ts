@@ -1,7 +1,7 @@
 import { Session, xml } from 'jwig';
 import { describe, expect, it } from 'vitest';
 import { ask, gate, html, serveThread, soon, threadKeys } from '../support/app.js';
-import { open, reloadUntil } from '../support/client.js';
+import { multipart, open, reloadUntil } from '../support/client.js';
 
 /** A step that fails as often as `failures` says, and notes each key that it was given. */
 function flaky(failures) {
@@ -74,7 +74,9 @@ describe('with no effect since the answer', () => {
     const { start, errors, logs } = await serveThread(T);
     const waiting = await (await open(start)).submit({ a: 'typed' });
     fail();
-    expect((await reloadUntil(waiting, (page) => page.text === 'question')).html).toContain('value="typed"');
+    const again = await reloadUntil(waiting, (page) => page.text.includes('question'));
+    expect(again.html).toContain('value="typed"');
+    expect(again.text).toContain('your answer was not used');
     expect(errors).toEqual([]);
     expect(logs.join()).toContain('too late');
     expect(logs.join()).not.toContain(waiting.url.split('/').at(-2));
@@ -197,4 +199,114 @@ describe('show', () => {
     const page = await open((await serveThread(T)).start);
     expect([page.text, (await page.submit({ a: '' })).text]).toEqual([code, 'went on']);
   });
+});
+
+describe('a key after its step threw', () => {
+  it('survives a kept upload, another pixel and a trip back, but not a changed earlier answer', async () => {
+    const pay = flaky(9);
+    class T extends Session {
+      *main() {
+        yield* this.show(ask('amount'));
+        const form = yield* this.show(
+          html(xml`<form><input type="file" name="f"/><input type="image" name="pay" src="x" alt=""/>
+            <button name="back" formnovalidate="formnovalidate"></button></form>`),
+        );
+        if (form.skipped) yield* this.back();
+        yield* this.step('pay', pay.work);
+      }
+    }
+    const press = (f, x) => multipart({ f, 'pay.x': x, 'pay.y': '1' });
+    let page = await (await open((await serveThread(T)).start)).submit({ amount: '5' });
+    await page.submit(press(['text', 'a.txt'], '1'));
+    await page.submit(press(['', ''], '2'));
+    for (const amount of ['5', '6']) {
+      page = await (await page.submit(multipart({ f: ['', ''], back: '' }))).submit({ amount });
+      await page.submit(press(['', ''], '3'));
+    }
+    expect(pay.keys.map((key) => key === pay.keys[0])).toEqual([true, true, true, false]);
+  });
+
+  it('is never that of another step', async () => {
+    const [charge, fallback, payout] = [flaky(1), flaky(1), flaky(0)];
+    class T extends Session {
+      *main() {
+        yield* this.show(ask('a'));
+        try {
+          yield* this.step('charge', charge.work);
+        } catch {
+          yield* this.step('fallback', fallback.work);
+        }
+        yield* this.step('payout', payout.work);
+        yield* this.step('payout', payout.work);
+      }
+    }
+    const page = await open((await serveThread(T)).start);
+    await page.submit({ a: '' });
+    await page.submit({ a: '' });
+    expect(new Set([...charge.keys, ...fallback.keys, ...payout.keys]).size).toBe(4);
+  });
+});
+
+it('a repeatable step in a finally is clean-up too', async () => {
+  class T extends Session {
+    *main() {
+      try {
+        yield* this.show(ask('a'));
+        yield* this.step('pay', flaky(1).work);
+      } finally {
+        yield* this.step('release', () => {}, { repeatable: true });
+      }
+    }
+  }
+  const page = await open((await serveThread(T)).start);
+  await page.submit({ a: '' });
+  expect((await page.reload()).text).toContain('Session terminated');
+});
+
+it('an earlier error that was handled does not cost the visitor the retry', async () => {
+  const gap = flaky(1);
+  class T extends Session {
+    *main() {
+      try {
+        yield* this.step('optional', flaky(1).work);
+      } catch {
+        yield* this.step('pay', () => {});
+      }
+      return html(xml`receipt${() => gap.work({})}`);
+    }
+  }
+  const { start, url } = await serveThread(T);
+  const retry = await open(url + (await open(start)).headers.get('location'));
+  expect((await retry.submit()).text).toBe('receipt');
+});
+
+it.each([
+  ['throws', () => Promise.reject(new Error('down'))],
+  ['never settles', () => new Promise(() => {})],
+])('a schema that %s leaves the page filled in', async (_, validate) => {
+  class T extends Session {
+    *main() {
+      yield* this.show(ask('a'), { schema: { '~standard': { version: 1, vendor: 'test', validate } } });
+    }
+  }
+  const page = await open((await serveThread(T, { limits: { stepSeconds: 0.05 } })).start);
+  expect((await page.submit({ a: 'typed' })).status).toBe(500);
+  expect((await page.reload()).html).toContain('value="typed"');
+});
+
+it.each([
+  [(session) => session.log(30, 'no such level'), /level/],
+  [(session) => session.enableSsl({ port: -1 }), /port/],
+  [() => Object.create(null), /needs a document/],
+])('a wrong argument fails where it was given, and reruns no step: %#', async (misuse, message) => {
+  const pay = flaky(0);
+  class T extends Session {
+    *main() {
+      yield* this.step('pay', pay.work);
+      return misuse(this);
+    }
+  }
+  const { start, errors } = await serveThread(T);
+  await open(start);
+  expect([errors[0].message, pay.keys.length]).toEqual([expect.stringMatching(message), 1]);
 });

@@ -114,7 +114,7 @@ describe('SSL', () => {
     const { url, start, app } = await serveThread(T);
     if (how === 'a TLS proxy') app.set('trust proxy', 'loopback');
     const secure = await listenSecurely(how === 'a TLS proxy' ? tlsProxy(url) : app);
-    Object.assign(ports, { plain: new URL(url).port, secure: new URL(secure).port });
+    Object.assign(ports, { plain: Number(new URL(url).port), secure: Number(new URL(secure).port) });
 
     const sessionUrl = (await open(start, { redirect: 'manual' })).headers.get('location');
     expect(sessionUrl).toContain(`${secure}/S/T/`);
@@ -135,4 +135,15 @@ describe('SSL', () => {
     const headers = { 'x-forwarded-proto': 'https', 'x-forwarded-host': 'example.com' };
     expect((await open((await serveThread(T)).start, { headers })).text).toBe('undefined https://127.0.0.1/S/T');
   });
+});
+
+it("a start is decoded by the service's output encoding", async () => {
+  class T extends Session {
+    *main() {
+      return html(this.args.receive('a') === 'blå');
+    }
+  }
+  const { start, service } = await serveThread(T);
+  service.setOutputEncoding('ISO-8859-1');
+  expect((await open(`${start}?a=bl%E5`)).text).toBe('true');
 });

@@ -1,4 +1,4 @@
-import { memoryStore, Session, xml } from 'jwig';
+import { memoryStore, Session, StoreException, xml } from 'jwig';
 import { expect, it, vi } from 'vitest';
 import { ask, html, serveThread } from '../support/app.js';
 import { multipart, open } from '../support/client.js';
@@ -90,4 +90,29 @@ it('restart drops the uploads that it does not carry', async () => {
   const page = await (await (await open(start)).submit(file(2))).submit(file(50));
   expect(await store.blobBytes()).toBe(2);
   expect([(await page.submit({ a: '' })).text, await store.blobBytes()]).toEqual(['xx', 0]);
+});
+
+it("a store fault while fetching an upload does not lose a step's outcome", async () => {
+  let charges = 0;
+  class T extends Session {
+    *main() {
+      const form = yield* this.show(askFile);
+      yield* this.show(ask('a'));
+      yield* this.step('charge', () => ++charges);
+      return html(form.receive('f'));
+    }
+  }
+  const store = memoryStore();
+  vi.spyOn(store, 'readBlob').mockRejectedValueOnce(new StoreException('down'));
+  const page = await (await open((await serveThread(T, { store })).start)).submit(file(2));
+  expect([(await page.submit({ a: '' })).text, charges]).toEqual(['xx', 1]);
+});
+
+it('an upload that another node has applied is not refused by a stale copy', async () => {
+  const limits = { storeUploadBytes: 100 };
+  const one = await serveThread(Collect, { limits });
+  const two = await serveThread(Collect, { limits, store: one.store });
+  const page = await open(one.start);
+  await page.submit(file(60), { via: two.url });
+  expect((await page.submit(file(60))).status).toBe(200);
 });
