@@ -31,7 +31,7 @@ export type { Messages } from './lib/forms/messages.js';
 export type { UploadedFile } from './lib/forms/upload.js';
 export type { CookieOptions } from './lib/http-text.js';
 export type { Limits } from './lib/limits.js';
-export type { Mail } from './lib/mail.js';
+export type { Mail } from './lib/mail/mail.js';
 export type { Services } from './lib/service/catalogue.js';
 export type { AnyService } from './lib/service/service.js';
 export type {

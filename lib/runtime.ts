@@ -1,9 +1,9 @@
-import type { Codec } from './codec.js';
+import type { Codec } from './codec/codec.js';
 import type { Messages } from './forms/messages.js';
 import type { FormRules } from './forms/rules.js';
 import type { Limits } from './limits.js';
 import type { Log, Logger } from './log.js';
-import type { Mailer } from './mail.js';
+import type { Mailer } from './mail/mail.js';
 import type { Store } from './store.js';
 
 export type Doctype = 'xhtml1' | 'html5';

@@ -1,7 +1,7 @@
-import { createCodec } from '../lib/codec.js';
+import { createCodec } from '../lib/codec/codec.js';
 import { defaultLimits } from '../lib/limits.js';
 import { Log } from '../lib/log.js';
-import { createMailer } from '../lib/mail.js';
+import { createMailer } from '../lib/mail/mail.js';
 import type { Runtime } from '../lib/runtime.js';
 import { Catalogue, type Services } from '../lib/service/catalogue.js';
 import { Engine } from '../lib/thread/engine.js';

@@ -1,8 +1,8 @@
-import type { Classes } from '../lib/codec.js';
+import type { Classes } from '../lib/codec/codec.js';
 import { defaultMessages, type Messages } from '../lib/forms/messages.js';
 import { defaultLimits, type Limits } from '../lib/limits.js';
 import type { Logger } from '../lib/log.js';
-import type { MailOptions } from '../lib/mail.js';
+import type { MailOptions } from '../lib/mail/mail.js';
 import type { Doctype } from '../lib/runtime.js';
 import { STORE_VERSION, type Store } from '../lib/store.js';
 import { nearestName } from '../lib/suggest.js';

@@ -4,7 +4,7 @@ import { JwigException, ReplayException } from '../exceptions.js';
 import type { FileAttributes, FileContent } from '../files/folder.js';
 import { formatHttpTime, urlDecode, urlEncode } from '../http-text.js';
 import { checkLevel, Log } from '../log.js';
-import type { Mail } from '../mail.js';
+import type { Mail } from '../mail/mail.js';
 import { runningThread } from '../thread/ambient.js';
 import type { ServiceBinding } from './binding.js';
 import type { FileAttributeOptions } from './place.js';

@@ -1,6 +1,6 @@
 import { inspect, types } from 'node:util';
-import { stepTo } from '../codec-path.js';
-import type { Codec } from '../codec.js';
+import { stepTo } from '../codec/path.js';
+import type { Codec } from '../codec/codec.js';
 import { ReplayException } from '../exceptions.js';
 import type { Draft } from './draft.js';
 import { BlockFailed } from './errors.js';

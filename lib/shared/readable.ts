@@ -1,6 +1,6 @@
-import { defineField } from '../codec-classes.js';
-import { isPlainObject } from '../codec-plain.js';
-import type { Codec } from '../codec.js';
+import { defineField } from '../codec/classes.js';
+import { isPlainObject } from '../codec/plain.js';
+import type { Codec } from '../codec/codec.js';
 
 /**
  * JSON that a person can edit. What JSON lacks is an object with a single `$` key, such as `{ "$date": "…" }`. Shared

@@ -1,6 +1,6 @@
-import { stepTo } from '../codec-path.js';
-import { isPlainObject } from '../codec-plain.js';
-import type { Codec } from '../codec.js';
+import { stepTo } from '../codec/path.js';
+import { isPlainObject } from '../codec/plain.js';
+import type { Codec } from '../codec/codec.js';
 import { IOException, JwigException } from '../exceptions.js';
 import type { Store } from '../store.js';
 import { type Block, runBlock } from './block.js';

@@ -1,6 +1,6 @@
-import { stepTo } from '../codec-path.js';
-import { isPlainObject } from '../codec-plain.js';
-import type { Codec } from '../codec.js';
+import { stepTo } from '../codec/path.js';
+import { isPlainObject } from '../codec/plain.js';
+import type { Codec } from '../codec/codec.js';
 import { IOException } from '../exceptions.js';
 import { DELETED, type FieldTexts } from './draft.js';
 import { fromReadable, tagOf, toReadable } from './readable.js';

@@ -5,7 +5,7 @@ import type { FileAttributes, FileContent } from '../files/folder.js';
 import type { Fields } from '../forms/fields.js';
 import { formatCookie, formatHttpTime, urlDecode, urlEncode, type CookieOptions } from '../http-text.js';
 import type { Log } from '../log.js';
-import type { Mail } from '../mail.js';
+import type { Mail } from '../mail/mail.js';
 import type { FileAttributeOptions } from '../service/place.js';
 import { writeLog, type AnyService, type ContextOf } from '../service/service.js';
 import { loadXml } from '../xml/load.js';

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { createCodec } from '../../lib/codec.js';
+import { createCodec } from '../../lib/codec/codec.js';
 import { LimitException, ReplayException, StoreException, XMLException } from '../../lib/exceptions.js';
 import { reviveUpload } from '../../lib/forms/upload.js';
 import { Xml, xml } from '../../lib/xml/xml.js';

@@ -6,7 +6,7 @@ import { createTransport } from 'nodemailer';
 import { SMTPServer } from 'smtp-server';
 import { afterAll, beforeAll, beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { Log } from '../../lib/log.js';
-import { createMailer } from '../../lib/mail.js';
+import { createMailer } from '../../lib/mail/mail.js';
 import { xml } from '../../lib/xml/xml.js';
 import { freePort } from '../support/ports.js';
 

@@ -1,4 +1,4 @@
-import { createCodec } from '../../lib/codec.js';
+import { createCodec } from '../../lib/codec/codec.js';
 import { SharedData } from '../../lib/shared/shared-data.js';
 import { memoryStore } from '../../stores/memory.js';
 

@@ -1,5 +1,5 @@
 import { types } from 'node:util';
-import * as exceptions from './exceptions.js';
+import * as exceptions from '../exceptions.js';
 
 export type Entries = [string, unknown][];
 

@@ -1,11 +1,11 @@
 import { parse, stringify } from 'devalue';
-import { type Classes, ClassTable, defineField } from './codec-classes.js';
-import { fingerprintOf } from './codec-fingerprint.js';
-import { pathTo } from './codec-path.js';
-import { survivesJson } from './codec-plain.js';
-import { createReviver, type Special, toSpecial, Unstorable } from './codec-special.js';
-import { JwigException, ReplayException, StoreException } from './exceptions.js';
-import type { UploadSource } from './forms/submission.js';
+import { type Classes, ClassTable, defineField } from './classes.js';
+import { fingerprintOf } from './fingerprint.js';
+import { pathTo } from './path.js';
+import { survivesJson } from './plain.js';
+import { createReviver, type Special, toSpecial, Unstorable } from './special.js';
+import { JwigException, ReplayException, StoreException } from '../exceptions.js';
+import type { UploadSource } from '../forms/submission.js';
 
 export type { Classes };
 

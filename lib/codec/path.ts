@@ -1,4 +1,4 @@
-import { isError } from './codec-errors.js';
+import { isError } from './errors.js';
 
 /** The shortest way from `root` to `target`, as in `.orders[2].socket`. A Map's keys are data, so they are left out. */
 export function pathTo(root: unknown, target: unknown): string {

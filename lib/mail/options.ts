@@ -1,6 +1,6 @@
-import { JwigException } from './exceptions.js';
-import { parseAddress } from './mail-message.js';
-import { nearestName } from './suggest.js';
+import { JwigException } from '../exceptions.js';
+import { parseAddress } from './message.js';
+import { nearestName } from '../suggest.js';
 
 /** What `nodemailer.createTransport` returns. */
 export interface MailTransporter {

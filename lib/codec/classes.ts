@@ -1,4 +1,4 @@
-import { JwigException, ReplayException } from './exceptions.js';
+import { JwigException, ReplayException } from '../exceptions.js';
 
 export type StorableClass = abstract new (...args: never[]) => object;
 

@@ -1,7 +1,7 @@
-import type { ClassTable } from './codec-classes.js';
-import { isError } from './codec-errors.js';
-import { isPlainObject } from './codec-plain.js';
-import { digest } from './tokens.js';
+import type { ClassTable } from './classes.js';
+import { isError } from './errors.js';
+import { isPlainObject } from './plain.js';
+import { digest } from '../tokens.js';
 
 /** A digest of a storable value that ignores the order of object keys, shared references and stack traces. */
 export function fingerprintOf(root: unknown, classes: ClassTable, encode: (leaf: unknown) => string): string {

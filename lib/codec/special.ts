@@ -1,11 +1,11 @@
-import { type ClassTable, defineField } from './codec-classes.js';
-import { type Entries, errorFields, errorParts, instantiateError, isError, knownErrorName } from './codec-errors.js';
-import { className, hasSymbolKeys, isPlainObject } from './codec-plain.js';
-import { StoreException } from './exceptions.js';
-import type { UploadSource } from './forms/submission.js';
-import { reviveUpload, storeUpload, UploadedFile } from './forms/upload.js';
-import { reviveXml, storeXml } from './xml/stored.js';
-import { Xml } from './xml/xml.js';
+import { type ClassTable, defineField } from './classes.js';
+import { type Entries, errorFields, errorParts, instantiateError, isError, knownErrorName } from './errors.js';
+import { className, hasSymbolKeys, isPlainObject } from './plain.js';
+import { StoreException } from '../exceptions.js';
+import type { UploadSource } from '../forms/submission.js';
+import { reviveUpload, storeUpload, UploadedFile } from '../forms/upload.js';
+import { reviveXml, storeXml } from '../xml/stored.js';
+import { Xml } from '../xml/xml.js';
 
 /** The stored form of what devalue does not handle by itself. */
 export type Special =

@@ -1,9 +1,9 @@
 import { createHash } from 'node:crypto';
 import type { SendMailOptions } from 'nodemailer';
-import { findCodec } from './charsets.js';
-import { JwigException, ShowException } from './exceptions.js';
-import { renderPage } from './page/render.js';
-import { Xml } from './xml/xml.js';
+import { findCodec } from '../charsets.js';
+import { JwigException, ShowException } from '../exceptions.js';
+import { renderPage } from '../page/render.js';
+import { Xml } from '../xml/xml.js';
 
 /** §12's mail. An address is `ann@example.org` or `Ann <ann@example.org>`; several go in an array, never in one string. */
 export interface Mail {

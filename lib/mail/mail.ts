@@ -1,9 +1,9 @@
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import type { SendMailOptions } from 'nodemailer';
-import { Log } from './log.js';
-import { composeMessage, UnsendableMail, type Mail } from './mail-message.js';
-import { checkMailOptions, type MailOptions, type MailSettings } from './mail-options.js';
+import { Log } from '../log.js';
+import { composeMessage, UnsendableMail, type Mail } from './message.js';
+import { checkMailOptions, type MailOptions, type MailSettings } from './options.js';
 
 export type { Mail, MailOptions };
 
