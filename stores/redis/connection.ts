@@ -76,7 +76,8 @@ export class Connection {
     const allowedMs = this.#allowTime(request);
     // If it was this process that stalled, the reply is waiting in the socket, and is read before an immediate runs.
     const timer = setTimeout(() => setImmediate(() => this.#expire(request, allowedMs)), allowedMs);
-    this.#open.set(request, timer.unref());
+    // Not unref'd: if the client gives up connecting, only this keeps the process from exiting under the caller.
+    this.#open.set(request, timer);
     if (client.status === 'ready') return this.#write(client, request, false);
 
     if (this.#awaitingReady.size === 0) client.on('ready', this.#writeWaiting);

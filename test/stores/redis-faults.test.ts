@@ -1,9 +1,11 @@
+import { execFile } from 'node:child_process';
 import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
-import { inspect } from 'node:util';
+import { inspect, promisify } from 'node:util';
 import { Redis } from 'ioredis';
 import { test, vi } from 'vitest';
 import { redisStore } from '../../stores/redis.js';
+import { freePort } from '../support/ports.js';
 import { startRedis } from '../support/redis.js';
 import { blob, change, patiently, recordChange, recordText } from './helpers.js';
 
@@ -90,6 +92,17 @@ test.concurrent('a wrong password is named, and not quoted', async (context) => 
   const [error] = await failures([ownStore(redis.url.replace('//', '//:hunter2@')).readPage('k')]);
   context.expect(error.message).toMatch(/password/);
   context.expect(inspect(error)).not.toContain('hunter2');
+});
+
+test.concurrent('a process whose client gives up connecting hears of it, and then exits', async ({ expect }) => {
+  const program = `
+    import { Redis } from 'ioredis';
+    import { redisStore } from './stores/redis.ts';
+    const client = new Redis(${await freePort()}, '127.0.0.1', { retryStrategy: null }).on('error', () => {});
+    await redisStore(client).readPage('k').catch((error) => console.log(error.name));`;
+  const args = ['--import', 'tsx', '--input-type=module', '--eval', program];
+  const { stdout } = await promisify(execFile)(process.execPath, args, { cwd: new URL('../..', import.meta.url) });
+  expect(stdout).toBe('StoreException\n');
 });
 
 /** Passes everything on, except that `loseNextReply(action)` swallows a reply, runs the action and hangs up. */
