@@ -7,8 +7,22 @@ export function redisBehind(store: object): { client: Ioredis; prefix: string } 
   const { client: exposed, prefix } = store as { client?: { get?: unknown }; prefix?: unknown };
   if (typeof prefix !== 'string') return undefined;
   const isWrapped = 'normalizeClient' in store && typeof exposed?.get === 'function';
-  const client = isWrapped ? variablesSeenBy(exposed.get).find(isIoredis) : exposed;
+  const client = isWrapped ? hiddenClient(exposed.get, prefix) : exposed;
   return isIoredis(client) ? { client, prefix: prefixBeside(prefix) } : undefined;
+}
+
+function hiddenClient(command: unknown, theirPrefix: string): Ioredis | undefined {
+  try {
+    return variablesSeenBy(command).find(isIoredis);
+  } catch (cause) {
+    // With any other prefix, the threads and data stored so far would seem to be gone.
+    const prefix = JSON.stringify(prefixBeside(theirPrefix));
+    throw new JwigException(
+      "sessionStore() cannot reach connect-redis's client, for which it needs Node's inspector. " +
+        `Use redisStore(client, { prefix: ${prefix} }), which is the same store.`,
+      { cause },
+    );
+  }
 }
 
 /** connect-redis lists and clears every key that begins with its prefix, which it reads as a glob. */
@@ -47,11 +61,6 @@ function variablesSeenBy(closure: unknown): unknown[] {
     }
     if (exchange.variables.length === 0) throw new Error('The closure holds no object.');
     return exchange.variables;
-  } catch (cause) {
-    throw new JwigException(
-      "sessionStore() cannot reach connect-redis's client in this runtime. Pass that client to redisStore() instead.",
-      { cause },
-    );
   } finally {
     Reflect.deleteProperty(globalThis, slot);
     session?.disconnect();

@@ -133,6 +133,17 @@ test.each(['sess:', 'jwig:', 'j'])(
   },
 );
 
+test('without the inspector, the error gives the call that finds the same data', async () => {
+  const sessions = new RedisStore({ client: connect(), prefix: 'j' });
+  await sessionStore(sessions).commitRecords('s', recordChange(undefined, 'r1', 'shared'));
+  const barred = vi.spyOn(process, 'getBuiltinModule').mockImplementation(() => {
+    throw new Error('Access to this API has been restricted');
+  });
+  onTestFinished(() => barred.mockRestore());
+  expect(() => sessionStore(sessions)).toThrow('redisStore(client, { prefix: "_jwig:j" })');
+  expect(await recordText(redisStore(connect(), { prefix: '_jwig:j' }))).toBe('shared');
+});
+
 test('connect-redis with no prefix is refused', () => {
   expect(() => sessionStore(new RedisStore({ client: connect(), prefix: '' }))).toThrow(/Give it a prefix/);
 });
