@@ -8,7 +8,7 @@ import { locationOf } from './location.js';
 import { withoutIds } from './output.js';
 import { isBusy } from './stored-threads.js';
 
-export interface Divergence {
+interface Divergence {
   reason: string;
   /** File and line in the new code. */
   location?: string;

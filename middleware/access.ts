@@ -4,7 +4,7 @@ import type { AccessRule } from '../lib/access/rule.js';
 import { Users } from '../lib/access/users.js';
 import type { Folder } from '../lib/files/folder.js';
 
-export type AccessVerdict =
+type AccessVerdict =
   { allowed: true; user?: string } | { allowed: false; status: 401 | 403; headers: Record<string, string> };
 
 // Bounds the work of apr1, which hashes the whole password a thousand times.

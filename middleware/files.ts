@@ -6,7 +6,7 @@ import type { FileAttributes, Folder } from '../lib/files/folder.js';
 import { publicPath } from '../lib/files/paths.js';
 import { findStaticFile, type StaticFile } from '../lib/files/static.js';
 
-export interface ServeFileOptions {
+interface ServeFileOptions {
   folder: Folder;
   staticFolder?: string | undefined;
   /** The URL's path below the folder, still percent-encoded, with no leading slash. */

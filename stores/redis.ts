@@ -8,7 +8,7 @@ import * as operations from './redis/operations.js';
 
 export type { RedisClient };
 
-export interface RedisStoreOptions {
+interface RedisStoreOptions {
   /** Begins every key, after the client's own `keyPrefix`. The default is `jwig:`. */
   prefix?: string;
 }

@@ -5,7 +5,7 @@ import { fromLossless, toLossless } from './lossless-text.js';
 import { codedStore } from './sealed/coded-store.js';
 import { Keyring } from './sealed/keyring.js';
 
-export interface SealOptions {
+interface SealOptions {
   /** Reads values that are not sealed too, while a store that was in use is being sealed. */
   acceptPlain?: boolean;
   /** Reads both kinds and writes plain values: the first step of a rolling change to secrets, or away from them. */

@@ -1,6 +1,6 @@
 import { JwigException, ReplayException } from '../exceptions.js';
 
-export type StorableClass = abstract new (...args: never[]) => object;
+type StorableClass = abstract new (...args: never[]) => object;
 
 /** Classes in an array, or in an object whose keys name them, which survives minifying and renaming. */
 export type Classes = readonly StorableClass[] | Readonly<Record<string, StorableClass>>;

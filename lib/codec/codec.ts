@@ -9,7 +9,7 @@ import type { UploadSource } from '../forms/submission.js';
 
 export type { Classes };
 
-export interface CodecOptions {
+interface CodecOptions {
   classes?: Classes | undefined;
   uploadsOf: (thread: string) => UploadSource;
 }

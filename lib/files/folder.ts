@@ -11,7 +11,7 @@ export type { FileAttributes };
 export type FileContent = string | Uint8Array | Xml | UploadedFile;
 
 /** What is known of one path. Attributes without content are those of a static file. */
-export interface FolderEntry {
+interface FolderEntry {
   attributes: FileAttributes;
   content: { bytes: Buffer; id: string } | undefined;
 }

@@ -53,7 +53,7 @@ export function publicPath(encoded: string): string | undefined {
   return faultOf(path) || isPrivate(path) ? undefined : path;
 }
 
-export function baseName(path: string): string {
+function baseName(path: string): string {
   return path.slice(path.lastIndexOf('/') + 1);
 }
 

@@ -3,7 +3,7 @@ import { parseAddress } from './message.js';
 import { nearestName } from '../suggest.js';
 
 /** What `nodemailer.createTransport` returns. */
-export interface MailTransporter {
+interface MailTransporter {
   sendMail(message: never): Promise<unknown>;
 }
 

@@ -6,7 +6,6 @@ import type { Store } from '../store.js';
 import { type Block, runBlock } from './block.js';
 import { DELETED, type Draft, type FieldTexts } from './draft.js';
 import { BlockFailed, NewerData } from './errors.js';
-import { forgetThread } from './forget.js';
 import { FIELD, SNAPSHOT, THREAD } from './records.js';
 import { decodeStateFile } from './state-file.js';
 import { stateFromJson, stateToJson } from './state-json.js';
@@ -16,7 +15,7 @@ import { packRecord, unpackRecord } from './versioned.js';
 
 export { BlockFailed, NewerData };
 
-export interface SharedDataOptions<State> {
+interface SharedDataOptions<State> {
   store: Store;
   codec: Codec;
   service: string;
@@ -25,7 +24,7 @@ export interface SharedDataOptions<State> {
   xml?: XmlForm<State> | undefined;
 }
 
-export interface OnceOptions {
+interface OnceOptions {
   thread: string;
   /** Differs from that of every other block that the thread runs. */
   operation: string;
@@ -68,11 +67,6 @@ export class SharedData<State extends object = object> {
   /** A block that has written is not run again for the same thread and operation: its result is given back. */
   runOnce(block: Block<State, unknown>, once: OnceOptions): Promise<{ result: string; wrote: boolean }> {
     return this.#transact(block, once);
-  }
-
-  /** Removes what `runOnce` keeps for a thread. */
-  forget(thread: string): Promise<void> {
-    return forgetThread(this.#options.store, this.#options.service, thread);
   }
 
   async checkpoint(): Promise<void> {

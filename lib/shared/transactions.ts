@@ -7,7 +7,7 @@ import { DataRecords, META, type Reading, TURN } from './records.js';
 import { Turn } from './turn.js';
 import { packRecord, unpackRecord } from './versioned.js';
 
-export interface Transaction<T> {
+interface Transaction<T> {
   /** The records to fetch at first. Any other costs one more read. */
   records: readonly string[];
   allFields?: boolean | undefined;

@@ -5,7 +5,7 @@ interface Sized {
   readonly length: number;
 }
 
-export interface ThreadRow<Blob> extends Scheduled {
+interface ThreadRow<Blob> extends Scheduled {
   key: string;
   revision: string;
   head: string;

@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { inspect } from 'node:util';
 import { describe, expect, test, vi } from 'vitest';
 import { StoreException } from '../../lib/exceptions.js';
+import { forgetThread } from '../../lib/shared/forget.js';
 import { BlockFailed, NewerData } from '../../lib/shared/shared-data.js';
 import { memoryStore } from '../../stores/memory.js';
 import { everything, intercepted, sharedData } from './setup.js';
@@ -133,7 +134,7 @@ describe('exactly once', () => {
     await data.run(hit);
     expect(await data.runOnce(hit, once('1'))).toEqual({ result: 'j1', wrote: true });
     expect(await data.runOnce(hit, once('2'))).toEqual({ result: 'j3', wrote: true });
-    await data.forget('t');
+    await forgetThread(store, 'Game', 't');
     expect((await store.recordNames('data:Game')).sort()).toEqual(['field:count', 'meta']);
   });
 
@@ -145,7 +146,7 @@ describe('exactly once', () => {
     fence.mockImplementationOnce(async () => {
       await owner.runOnce(mark, once('1'));
       await owner.run((state) => delete state.mark);
-      await owner.forget('t');
+      await forgetThread(store, 'Game', 't');
     });
     await expect(displaced.runOnce(mark, once('1', fence))).rejects.toThrow('displaced');
     expect(await everything(owner)).toEqual({});
