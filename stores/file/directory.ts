@@ -2,7 +2,7 @@ import { existsSync, mkdirSync } from 'node:fs';
 import { open, readFile, rename, rm, writeFile, type FileHandle } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import type { BlobRef, Medium } from '../local/medium.js';
-import { lockDirectory } from './lock.js';
+import { lockDirectory, type Lock } from './lock.js';
 import { checkHeader, END_OF_SNAPSHOT, HEADER, readLog, toLine } from './log-format.js';
 
 const OWNER_ONLY_FILE = 0o600;
@@ -14,7 +14,7 @@ export class Directory implements Medium {
   readonly #logPath: string;
   readonly #blobsPath: string;
   readonly #firstCreated: string | undefined;
-  readonly #unlock: () => void;
+  readonly #lock: Lock;
   #log: FileHandle | undefined;
 
   constructor(dir: string) {
@@ -23,10 +23,11 @@ export class Directory implements Medium {
     this.#blobsPath = join(dir, 'blobs');
     checkHeader(this.#logPath);
     this.#firstCreated = mkdirSync(this.#blobsPath, { recursive: true, mode: OWNER_ONLY_DIRECTORY });
-    this.#unlock = lockDirectory(dir);
+    this.#lock = lockDirectory(dir);
   }
 
   async load(replay: (batch: string) => void): Promise<void> {
+    await this.#lock.held;
     const created = this.#firstCreated;
     for (let path = this.#blobsPath; created && path.startsWith(created); path = dirname(path)) {
       await syncDirectory(dirname(path));
@@ -66,7 +67,7 @@ export class Directory implements Medium {
   }
 
   close(): Promise<void> {
-    return this.#closeLog().finally(this.#unlock);
+    return this.#closeLog().finally(() => this.#lock.release());
   }
 
   async #closeLog(): Promise<void> {

@@ -1,5 +1,5 @@
 import { mkdtempSync, readdirSync, rmSync, symlinkSync } from 'node:fs';
-import { createServer } from 'node:net';
+import { connect, createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
@@ -25,14 +25,20 @@ Promise.all(paths.map(isAlive)).then((alive) => {
 });
 `;
 
+export interface Lock {
+  /** Rejects if a rival was found only after `lockDirectory` had returned. Awaited before the directory is used. */
+  held?: Promise<void>;
+  release(): void;
+}
+
 /**
- * Claims a directory until the returned function is called or the process ends.
+ * Claims a directory until it is released or the process ends.
  *
  * The claim is a listening socket in the directory. Unlike a process id, it dies with its process, lives on while that
  * is frozen, and means the same in every container. Each claimant listens before it looks for others, so two that start
  * together cannot both miss each other.
  */
-export function lockDirectory(dir: string): () => void {
+export function lockDirectory(dir: string): Lock {
   const server = createServer((socket) => socket.destroy()).unref();
   server.on('error', () => {});
   // Without `exclusive`, a cluster worker would share its primary's socket.
@@ -40,7 +46,7 @@ export function lockDirectory(dir: string): () => void {
 
   if (process.platform === 'win32') {
     if (!listen(`\\\\.\\pipe\\jwig-${digest(dir.toLowerCase())}`)) throw inUse(dir);
-    return () => void server.close();
+    return { release: () => void server.close() };
   }
 
   const own = `jwig-${randomToken(6, 'hex')}.lock`;
@@ -48,20 +54,31 @@ export function lockDirectory(dir: string): () => void {
     server.close();
     rmSync(join(dir, own), { force: true });
   };
+  function takeOver(others: string[], someAlive: boolean): void {
+    if (someAlive) throw inUse(dir);
+    for (const name of others) rmSync(join(dir, name), { force: true });
+  }
+
   try {
-    throughShortPath(dir, (short) => {
+    return throughShortPath(dir, (short) => {
       if (!listen(join(short, own))) {
         throw new StoreException(`fileStore() cannot lock ${dir}. It must be writable, and on a local file system.`);
       }
       const others = readdirSync(dir).filter((name) => LOCK_NAME.test(name) && name !== own);
-      if (others.length > 0 && anyAlive(others.map((name) => join(short, name)))) throw inUse(dir);
-      for (const name of others) rmSync(join(dir, name), { force: true });
+      const paths = others.map((name) => join(short, name));
+      // The permission model bars workers, and allowing them would open the sandbox. A link would not outlast this call.
+      if (short === dir && process.permission?.has('worker') === false) {
+        const held = Promise.all(paths.map(isAlive)).then((alive) => takeOver(others, alive.includes(true)));
+        held.catch(() => server.close());
+        return { held, release };
+      }
+      takeOver(others, paths.length > 0 && anyAlive(paths));
+      return { release };
     });
   } catch (error) {
     release();
     throw error;
   }
-  return release;
 }
 
 function inUse(dir: string): StoreException {
@@ -71,15 +88,26 @@ function inUse(dir: string): StoreException {
   );
 }
 
-function throughShortPath(dir: string, use: (short: string) => void): void {
+function throughShortPath(dir: string, use: (short: string) => Lock): Lock {
   if (Buffer.byteLength(dir) <= MAX_DIRECTORY_BYTES) return use(dir);
   const scratch = mkdtempSync(join(tmpdir(), 'jwig-'));
   try {
     symlinkSync(dir, join(scratch, 'd'));
-    use(join(scratch, 'd'));
+    return use(join(scratch, 'd'));
   } finally {
     rmSync(scratch, { recursive: true });
   }
+}
+
+/** What `PROBE` does, on this thread. */
+function isAlive(path: string): Promise<boolean> {
+  return new Promise((resolve) => {
+    const socket = connect(path, () => {
+      socket.destroy();
+      resolve(true);
+    });
+    socket.on('error', ({ code }: NodeJS.ErrnoException) => resolve(code !== 'ECONNREFUSED' && code !== 'ENOENT'));
+  });
 }
 
 /** Connecting is asynchronous, so a worker does it while we block, and a second process fails where it starts. */
