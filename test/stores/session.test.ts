@@ -55,7 +55,14 @@ test('a second process is refused until the first goes silent, and then finds al
   expect(process.emitWarning).toHaveBeenCalledWith(expect.stringMatching(/in use/), expect.anything());
 
   writer.child.kill('SIGSTOP');
-  const { revision, entries } = await vi.waitFor(() => store.readThread('k'), patiently);
+  // The clock is put forward on each poll, to shorten the wait for a silent tenant.
+  const now = performance.now.bind(performance);
+  let skipped = 0;
+  vi.spyOn(performance, 'now').mockImplementation(() => now() + skipped);
+  const skipping = setInterval(() => (skipped += 500), 100);
+  const { revision, entries } = await vi
+    .waitFor(() => store.readThread('k'), patiently)
+    .finally(() => clearInterval(skipping));
   expect(entries).toHaveLength(Number(revision));
   expect(String(await store.readBlob('k', 'latest'))).toBe(revision);
   expect(Number(revision)).toBeGreaterThanOrEqual(Number(writer.lines.at(-1)));
