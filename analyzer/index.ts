@@ -24,8 +24,7 @@ export interface AnalyzeOptions {
  */
 export async function analyze(files: readonly string[] = [], options: AnalyzeOptions = {}): Promise<Finding[]> {
   const { doctype = 'xhtml1' } = options;
-  if (!Array.isArray(files as unknown))
-    throw new TypeError("analyze() takes an array of paths, such as analyze(['src']).");
+  if (typeof files === 'string') throw new TypeError("analyze() takes an array of paths, such as analyze(['src']).");
   if (doctype !== 'xhtml1' && doctype !== 'html5') throw new TypeError("The doctype must be 'xhtml1' or 'html5'.");
 
   const findings = new Findings();

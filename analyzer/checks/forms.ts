@@ -3,7 +3,7 @@ import type { Control } from '../../lib/forms/description.js';
 import { continuesSession, describeControl, isButton } from '../../lib/page/controls.js';
 import { isExact, overlap } from '../domain/strings.js';
 import { remember, type Answer } from '../domain/values.js';
-import type { Element } from './grammar.js';
+import type { Element, Part } from './grammar.js';
 import type { Page } from './page.js';
 
 /** One way in which a control may be written. No `control` means that it then sends nothing. */
@@ -108,6 +108,23 @@ export class Forms {
       this.continues(form).map((does) => (does ? 1 : found)),
     );
     return scan.run(this.page.grammar.root, 0).includes(0);
+  }
+
+  /** For each form that continues the session, the names and ids that it may go by, and the controls that it may have. */
+  describe(): { labels: string[]; names: string[] }[] {
+    return this.continuing.map((form) => {
+      const [ids, names] = ['id', 'name'].map((label) =>
+        this.page.attribute(form, label).filter((value) => value !== undefined),
+      );
+      const parts = new Set<Part>([form]);
+      for (const part of parts) for (const inner of this.page.partsIn(part)) parts.add(inner);
+      const own = [...this.controls].flatMap(([element, variants]) =>
+        variants.flatMap(({ control, owner }) =>
+          control && (owner === undefined ? parts.has(element) : ids!.includes(owner)) ? control.name : [],
+        ),
+      );
+      return { labels: [...ids!, ...names!], names: own };
+    });
   }
 
   mayLackControl(name: string): boolean {

@@ -21,17 +21,16 @@ export class Page {
     for (const part of parts) {
       if (part.kind === 'element' && !this.mayStay(part)) continue;
       if (part.kind === 'element') this.elements.push(part);
-      const inner =
-        'parts' in part
-          ? part.parts
-          : part.kind === 'element' && !inertElements.has(part.node.name)
-            ? [part.content]
-            : [];
-      for (const child of inner) {
+      for (const child of this.partsIn(part)) {
         parts.add(child);
         remember(this.parents, child, () => []).push(part);
       }
     }
+  }
+
+  partsIn(part: Part): readonly Part[] {
+    if (part.kind !== 'element') return 'parts' in part ? part.parts : [];
+    return inertElements.has(part.node.name) || !this.mayStay(part) ? [] : [part.content];
   }
 
   attributes(element: Element): ReadonlyMap<string, Possibilities> {

@@ -1,6 +1,7 @@
-import type { Attribute, ElementNode, Hole, TemplateNode } from '../../lib/xml/tree.js';
+import type { Attribute, Hole, TemplateNode } from '../../lib/xml/tree.js';
+import { unknown } from '../../powerforms/element-reader.js';
 import { readDocument } from '../../powerforms/read-document.js';
-import { display, isExact } from '../domain/strings.js';
+import { display, isExact, overlap } from '../domain/strings.js';
 import { remember } from '../domain/values.js';
 import type { Findings } from '../findings.js';
 import { placeOf, type Place } from '../source/source-file.js';
@@ -70,25 +71,48 @@ export function checkPowerForms(grammar: Grammar, forms: Forms, findings: Findin
   const specimens = new Specimens(grammar);
   const { site } = grammar.show;
   const placeOfNode = (node: TemplateNode | undefined) => (node && specimens.places.get(node)?.()) ?? placeOf(site);
-  const uses: { name: string; node: ElementNode }[] = [];
-  for (const nodes of specimens) {
-    const { faults, fields } = readDocument(nodes);
-    for (const { node, message } of faults) findings.report('powerforms', placeOfNode(node), message);
-    uses.push(...fields);
-  }
-  if (forms.page.grammar.uncertain) return;
-  for (const { name, node } of uses) {
-    if (name === 'submit' || forms.mayBeComputed(name)) continue;
+  const readings = [...specimens].map((nodes) => readDocument(nodes));
+  for (const { node, message } of readings.flatMap(({ faults }) => faults))
+    findings.report('powerforms', placeOfNode(node), message);
+  if (forms.page.grammar.uncertain || forms.continuing.length === 0) return;
+
+  const described = forms.describe();
+  const has = (patterns: string[], name: string) => patterns.some((pattern) => overlap(pattern, name));
+  function report(node: TemplateNode, fault: string): void {
     const place = placeOfNode(node);
-    const page = `The page shown at ${describePlace(placeOf(site), place.file)}`;
-    if (forms.typesOf(name).length === 0) {
-      findings.report(
-        'powerforms',
-        place,
-        `${page} has no field "${name}".${offer(name, forms.names.map(display), 'fields')}`,
+    findings.report('powerforms', place, `The page shown at ${describePlace(placeOf(site), place.file)} ${fault}`);
+  }
+
+  const names = described.flatMap((form) => form.names);
+  for (const { name, node } of readings.flatMap(({ fields }) => fields)) {
+    if (name === 'submit') continue;
+    if (!has(names, name))
+      report(node, `has no field "${name}" in a form of its own.${offer(name, names.map(display), 'fields')}`);
+    else if (!specimens.varies && names.includes(name) && forms.mayLackControl(name))
+      report(node, `may lack the field "${name}".`);
+  }
+  for (const declaration of readings.flatMap(({ declarations }) => declarations)) {
+    if (declaration.kind !== 'constraint' && declaration.kind !== 'init') continue;
+    const { form, field, node } = declaration;
+    const named = described.filter(({ labels }) => form === undefined || form === unknown || has(labels, form));
+    const used = [field ?? 'submit', ...('reads' in declaration ? declaration.reads : [])].filter(
+      (name) => name !== 'submit' && has(names, name),
+    );
+    const subjects = field === used[0] ? used.slice(0, 1) : used;
+    const chosen = named.filter((candidate) => subjects.some((name) => has(candidate.names, name)));
+    const missing = used.find((name) =>
+      (chosen.length > 0 ? chosen : named).some((candidate) => !has(candidate.names, name)),
+    );
+    if (named.length === 0)
+      report(
+        node,
+        `has no form called "${form}".${offer(
+          form!,
+          described.flatMap(({ labels }) => labels),
+          'forms',
+        )}`,
       );
-    } else if (!specimens.varies && forms.mayLackControl(name)) {
-      findings.report('powerforms', place, `${page} may lack the field "${name}".`);
-    }
+    else if (missing !== undefined)
+      report(node, `has the field "${missing}", but not in the form that this applies to.`);
   }
 }

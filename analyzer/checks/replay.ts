@@ -53,6 +53,12 @@ export class ReplayWatch {
     this.madeApart.clear();
   }
 
+  /** Gives a way back to the present mode. */
+  mark(): () => void {
+    const { mode, threadState } = this;
+    return () => Object.assign(this, { mode, threadState });
+  }
+
   /** Runs a part of a session that is skipped on replay. Outside a session it is ordinary code. */
   apart<T>(mode: Mode, state: Store | undefined, body: () => T): T {
     if (!this.replayed) return body();

@@ -1,10 +1,11 @@
+import { basename } from 'node:path';
 import type * as t from '@babel/types';
 import { dropFirst, itemAt, type List } from '../domain/lists.js';
 import { joinStores } from '../domain/store.js';
 import { patternsOf } from '../domain/strings.js';
 import { isCallable, isClass, NOTHING, remember, UNDEFINED, unionOf } from '../domain/values.js';
-import type { Atom, Flow, Reference, Value } from '../domain/values.js';
-import { callOutside, outsideMethod } from '../models/outside.js';
+import type { Atom, Flow, Opaque, Reference, Value } from '../domain/values.js';
+import { callOutside, noteEscape, outsideMethod } from '../models/outside.js';
 import { boundNames, contains, hoistedNames, isCall, mentionedNames } from '../source/syntax-tree.js';
 import { runByCases } from './cases.js';
 import { startConstructor } from './classes.js';
@@ -80,8 +81,22 @@ function callAtom(m: Machine, callee: Atom, self: Value, args: List, site: t.Nod
     return m.replay.apart('host', undefined, () => callAtom(m, callee, self, args, site));
   }
   if (node.generator) return makeGenerator(m, invocation, node);
-  const result = invoke(m, invocation);
+  const result = m.modules.mayMakeXml(node) ? invoke(m, invocation) : invokeLibrary(m, invocation);
   return node.async ? m.promise(site, result) : result;
+}
+
+const LIBRARY_STEPS = 30_000;
+
+/** Code that has nothing to do with jwig, such as a parser, is taken for a package if it has too many paths to read. */
+function invokeLibrary(m: Machine, invocation: Invocation): Value {
+  const { callee, self, args, site } = invocation;
+  const { node } = callee.code!;
+  let result = NOTHING;
+  if (!m.summary.unread.has(node) && m.attempt(LIBRARY_STEPS, () => (result = invoke(m, invocation)))) return result;
+  m.summary.unread.add(node);
+  const [library] = m.data(basename(node.loc!.filename)) as [Opaque];
+  noteEscape(m, library, self);
+  return callOutside(m, library, args, site);
 }
 
 /** Something that runs when it is delegated to, in the context where it was made. */

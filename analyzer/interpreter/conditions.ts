@@ -161,7 +161,8 @@ function testInstance(m: Machine, node: t.BinaryExpression): Outcome {
   const [type] = classes;
   return split(m, node.left, value, (atom, truth) => {
     if (!type || classes.length > 1) return true;
-    if (type.kind === 'native' && type.name === 'Xml') return atom.kind === 'opaque' || isXml(atom) === truth;
+    if (type.kind === 'native' && type.name === 'Xml')
+      return atom.kind === 'opaque' ? !truth || atom.origin.name !== 'error' : isXml(atom) === truth;
     if (type.kind !== 'object') return !truth || atom.kind !== 'constant';
     // What the program throws itself is known, so any other error is not of its classes.
     if (atom.kind === 'opaque') return !truth || atom.origin.name !== 'error';

@@ -62,6 +62,7 @@ export class Machine {
   budget = BASE_BUDGET;
   private readonly underConstruction = new Set<number>();
   private steps = 0;
+  private deadline = Infinity;
   private addresses = 0;
   /** Counts the growth of what lives outside the store, which a fixed point has to wait for too. */
   private growth = 0;
@@ -75,35 +76,46 @@ export class Machine {
     return this.growth;
   }
 
-  /** Runs one entry point within a budget. Whatever happens in it, there is a state to go on from. */
-  guarded(at: t.Node, body: () => unknown): void {
-    const { state, frame } = this;
-    const { context, scope } = frame;
-    this.steps = 0;
+  /** Runs `body` within a number of steps. If it needs more, the registers are put back and the result is false. */
+  attempt(steps: number, body: () => unknown): boolean {
+    const { state, frame, handler, yieldsTo, deadline } = this;
+    const { context, scope, jumps } = frame;
+    const [jumpCount, depth, assumptions, restoreMode] = [
+      jumps.length,
+      this.activations.length,
+      [...this.assumptions.keys()],
+      this.replay.mark(),
+    ];
+    this.deadline = Math.min(deadline, this.steps + steps);
     try {
       body();
+      return true;
     } catch (error) {
       // A RangeError is the call stack running out.
-      if (!(error instanceof TooComplex || error instanceof RangeError)) throw error;
-      Object.assign(this, {
-        state,
-        frame: { context, scope, jumps: [] },
-        handler: undefined,
-        yieldsTo: undefined,
-        activations: [],
-        assumptions: new Map(),
-        steps: 0,
-      });
-      this.giveUp(
-        at,
-        'This code has too many paths for the analysis, so it is not proved. Split it into smaller threads.',
-      );
+      if (!(error instanceof TooComplex || error instanceof RangeError) || this.steps > deadline) throw error;
+      Object.assign(this, { state, frame: Object.assign(frame, { context, scope }), handler, yieldsTo });
+      jumps.length = jumpCount;
+      this.activations.length = depth;
+      for (const fact of this.assumptions.keys()) if (!assumptions.includes(fact)) this.assumptions.delete(fact);
+      this.underConstruction.clear();
+      restoreMode();
+      return false;
+    } finally {
+      this.deadline = deadline;
     }
+  }
+
+  /** Runs one entry point within the budget. Whatever happens in it, there is a state to go on from. */
+  guarded(at: t.Node, body: () => unknown): boolean {
+    const { state } = this;
+    const finished = this.attempt(this.budget, body);
+    if (!finished) this.giveUp(at, 'This code has too many paths for the analysis, so it is not proved.');
     this.state ??= state;
+    return finished;
   }
 
   tick(): void {
-    if (++this.steps > this.budget) throw new TooComplex();
+    if (++this.steps > this.deadline) throw new TooComplex();
   }
 
   newAddress(): number {

@@ -21,6 +21,11 @@ interface Module {
   readonly links: Links;
   readonly scope: Scope;
   readonly context: Context;
+  /** It imports jwig, or a package that may make templates. */
+  usesJwig: boolean;
+  /** The same, at any remove, once that is known. */
+  mayMakeXml?: boolean;
+  imported: string[];
   namespace?: Value;
 }
 
@@ -50,6 +55,30 @@ export class Modules {
     });
   }
 
+  /** The files that threads may use, and those that import one of them and so may change its state. */
+  concerningThreads(): Set<string> {
+    const modules = [...this.loaded.values()].filter((module) => module !== undefined);
+    const used = new Set(
+      modules.filter(({ source }) => this.mayMakeXml(source.program)).map(({ source }) => source.path),
+    );
+    for (const path of used) for (const imported of this.loaded.get(path)?.imported ?? []) used.add(imported);
+    const importers = modules.filter(({ imported }) => imported.some((path) => used.has(path)));
+    return new Set([...used, ...importers.map(({ source }) => source.path)]);
+  }
+
+  mayMakeXml(at: t.Node): boolean {
+    const module = this.loaded.get(at.loc!.filename)!;
+    if (module.mayMakeXml !== undefined) return module.mayMakeXml;
+    const reached = new Set([module.source.path]);
+    for (const path of reached) {
+      // In a cycle of imports, some files are yet to be read.
+      if (!this.loaded.has(path)) return true;
+      if (this.loaded.get(path)?.usesJwig) return (module.mayMakeXml = true);
+      for (const imported of this.loaded.get(path)?.imported ?? []) reached.add(imported);
+    }
+    return (module.mayMakeXml = false);
+  }
+
   /** A value from code that is not read, and that may make templates. */
   unread(name: string): Value {
     return opaque(this.m.origin(name, 'foreign'));
@@ -65,15 +94,24 @@ export class Modules {
         source.place,
         `This file cannot be read, so nothing in it is proved: ${source.fault}.`,
       );
-    const module = { source, links: linksOf(source.program), scope: new Scope(new Scope()), context: new Context() };
+    const module: Module = {
+      imported: [],
+      source,
+      links: linksOf(source.program),
+      scope: new Scope(new Scope()),
+      context: new Context(),
+      usesJwig: false,
+    };
     this.loaded.set(path, module);
     const statements = source.program.body;
     this.m.budget += source.program.end! * STEPS_PER_CHARACTER;
     this.inside(module, () => this.declareNames(module));
-    for (const specifier of module.links.dependencies) {
-      const target = this.resolve(specifier, path);
-      if (target.kind === 'file') this.load(target.path);
-    }
+    const targets = [...module.links.dependencies].map((specifier) => this.resolve(specifier, path));
+    module.imported = targets.flatMap((target) => (target.kind === 'file' ? target.path : []));
+    module.usesJwig = targets.some(
+      (target) => target.kind === 'jwig' || (target.kind === 'outside' && target.mayMakeXml),
+    );
+    for (const imported of module.imported) this.load(imported);
     this.inside(module, () =>
       statements.forEach((statement) => this.m.guarded(statement, () => this.runTopLevel(statement))),
     );

@@ -34,6 +34,8 @@ interface Entry {
   readonly run: () => void;
 }
 
+const UNREACHED_STEPS = 10_000;
+
 const entry = (at: t.Node, run: () => void): Entry => ({ at, run, context: new Context() });
 
 /**
@@ -48,12 +50,17 @@ export function interpret(files: readonly string[], fallback: Doctype, findings:
   const services = startServices(m);
   m.world.store = m.state;
 
-  const entries = [...threadEntries(m, services, fallback), ...callbackEntries(m)];
+  const concerned = m.modules.concerningThreads();
+  const matters = ({ loc }: t.Node) => concerned.has(loc!.filename);
+  const entries = [...threadEntries(m, services, fallback), ...callbackEntries(m).filter(({ at }) => matters(at))];
   const settled = runToFixedPoint(m, entries);
   for (const made of [...m.summary.functions]) {
-    if (m.summary.called.has(made.code!.node)) continue;
-    entries.push(entry(made.code!.node, () => callUnreached(m, made)));
-    runEntry(m, entries.at(-1)!);
+    const { node } = made.code!;
+    if (matters(node) && !m.summary.called.has(node))
+      runEntry(
+        m,
+        entry(node, () => callUnreached(m, made)),
+      );
   }
   if (m.world.store !== settled) runToFixedPoint(m, entries);
   m.state = m.world.store;
@@ -81,20 +88,21 @@ function runEntry(m: Machine, { at, context, run }: Entry): void {
   Object.assign(m, { state: m.world.store, frame: { context, scope: new Scope(), jumps: [] } });
   m.summary.thread = undefined;
   m.replay.begin('host');
-  m.guarded(at, run);
+  if (!m.summary.unread.has(at) && !m.guarded(at, run)) m.summary.unread.add(at);
   m.world.publish();
 }
 
 /** A function that nothing here calls may still have faults of its own, and may still change module state. */
 function callUnreached(m: Machine, callee: Reference): void {
   const site = callee.code!.node;
-  invoke(m, { callee, self: m.unreached(), args: manyOf(m.unreached()), site });
+  m.attempt(UNREACHED_STEPS, () => invoke(m, { callee, self: m.unreached(), args: manyOf(m.unreached()), site }));
 }
 
 /** Calls the functions that would define or mount services, such as an exported `createApp(db)`. */
 function runFactories(m: Machine): void {
   const setsUp = (node: t.Node) =>
-    ('superClass' in node && !!node.superClass) || (isCall(node) && /(^|\.)jwig$/.test(spelling(node.callee)));
+    ('superClass' in node && !!node.superClass && m.modules.mayMakeXml(node)) ||
+    (isCall(node) && /(^|\.)jwig$/.test(spelling(node.callee)));
   // Those that take nothing come first, since they are likely to call the others with the real arguments.
   const byArity = (made: Reference) => (made.code!.node as t.Function).params.length;
   const factories = [...m.summary.functions].filter(

@@ -42,6 +42,7 @@ export function lookUp(m: Machine, holder: Atom, name: string, self: Atom, at: t
     return holder.member?.(name, { m, node: at, self: [self] }) ?? builtInMember(m, holder, name, at);
   if (holder.kind !== 'object') return builtInMember(m, holder, name, at);
 
+  m.tick();
   const cell = m.cell(holder.address);
   if (!cell) return NOTHING;
   m.replay.read(holder.address, name, at);

@@ -30,5 +30,7 @@ export class Summary {
   /** The functions that were made, and whether they were ever run. */
   readonly functions = new Set<Reference>();
   readonly called = new Set<t.Node>();
+  /** The functions that had too many paths, and are taken for outside code. */
+  readonly unread = new Set<t.Node>();
   thread: RunningThread | undefined;
 }

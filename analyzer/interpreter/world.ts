@@ -3,12 +3,13 @@ import { itemsOf, manyOf } from '../domain/lists.js';
 import { cellAt, joinCells, mapCell, withCell, type Cell, type Store } from '../domain/store.js';
 import { remember, union, unionOf, type Reference, type Value } from '../domain/values.js';
 
+function isBlended({ items }: Cell): boolean {
+  return !items || (items.length === 1 && items[0]!.count === 'many' && items[0]!.order === 0);
+}
+
 /** Threads change a list in any order. */
 function blended(cell: Cell): Cell {
-  const { items } = cell;
-  return !items || (items.length === 1 && items[0]!.count === 'many' && items[0]!.order === 0)
-    ? cell
-    : { ...cell, items: manyOf(itemsOf(items)) };
+  return isBlended(cell) ? cell : { ...cell, items: manyOf(itemsOf(cell.items!)) };
 }
 
 /** Module state and shared data: what all threads see, and any of them may add to at any time. */
@@ -55,7 +56,13 @@ export class World {
     for (const [from, cell] of cells) {
       const address = moved.get(from) ?? from;
       const known = cellAt(this.store, address);
-      const next = known ? joinCells(address === from ? blended(known) : known, cell) : { ...cell, many: true };
+      // A list that is made from its own last version would get longer with every run.
+      const keepsShape = address !== from && known && !isBlended(known) && known.items?.length === cell.items?.length;
+      const next = !known
+        ? { ...cell, many: true }
+        : keepsShape
+          ? joinCells(known, cell)
+          : joinCells(blended(known), blended(cell));
       if (next !== known) this.store = withCell(this.store!, address, next);
     }
   }

@@ -131,7 +131,8 @@ function encoded({ arg }: Call): Value {
 }
 
 function evaluated({ m, node }: Call): Value {
-  return m.giveUp(node, 'The analysis cannot follow code that is made while the program runs.');
+  if (!m.modules.mayMakeXml(node)) return m.modules.unread('reflection');
+  return m.giveUp(node, 'The analysis cannot follow reflection, or code that is made while the program runs.');
 }
 
 const numbers = natives({

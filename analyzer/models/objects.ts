@@ -12,6 +12,7 @@ import {
 } from '../domain/values.js';
 import type { Value } from '../domain/values.js';
 import { callValue, type Call } from '../interpreter/calls.js';
+import { inherits } from '../interpreter/classes.js';
 import { iterate, keysOf, pair } from '../interpreter/iteration.js';
 import { put, spreadInto, type Draft } from '../interpreter/objects.js';
 import { getNamed, getProperty, mutate } from '../interpreter/properties.js';
@@ -52,10 +53,14 @@ function groupBy(call: Call, shape: 'plain' | 'map'): Value {
   return [m.allocate(node, '', shape, { value, items: shape === 'map' ? manyOf(itemsOf(keys)) : undefined })];
 }
 
-function reshape({ m, node, arg }: Call): Value {
-  return references(arg(0)).length > 0
-    ? union(arg(0), m.giveUp(node, 'The analysis cannot follow an object that is changed by reflection.'))
-    : arg(0);
+function setPrototype({ arg }: Call): Value {
+  for (const object of references(arg(0))) {
+    object.prototype = union(
+      object.prototype,
+      references(arg(1)).filter((parent) => parent !== object && !inherits(parent, [object])),
+    );
+  }
+  return arg(0);
 }
 
 export const objectFunctions = natives({
@@ -100,7 +105,7 @@ export const objectFunctions = natives({
     });
     return arg(0);
   },
-  ...each('defineProperties setPrototypeOf', reshape),
+  setPrototypeOf: setPrototype,
 });
 
 export const mapFunctions = natives({ groupBy: (call) => groupBy(call, 'map') });

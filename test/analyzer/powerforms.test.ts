@@ -23,3 +23,13 @@ test('a field that the page may lack', () =>
   verifyMain(code`
     const powerforms = xml´<powerforms><init field="a" value="1"/></powerforms>´; //! powerforms: may lack
     yield* this.show(form(coin() ? input('a') : ''), { powerforms });`));
+
+test('fields are looked for in the form that the constraint applies to', () =>
+  verifyMain(code`
+    const powerforms = xml´<powerforms>#{[
+      xml´<init form="first" field="a" value="1"/>´,
+      xml´<init form="frist" field="a" value="1"/>´, //! powerforms: Did you mean "first"?
+      xml´<init field="outside" value="1"/>´, //! powerforms: has no field
+      xml´<constraint field="a"><equal field="b"/></constraint>´, //! powerforms: not in the form
+    ]}</powerforms>´;
+    yield* this.show(page(xml´<form id="first">#{input('a')}</form><form>#{input('b')}</form>#{input('outside')}´), { powerforms });`));

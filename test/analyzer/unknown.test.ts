@@ -65,7 +65,15 @@ test('markup, paths and gap names that are computed', () =>
 
 test('a file that does not parse', () => verify({ 'a.ts': 'const a = 1;\nconst b = ; //! unknown: cannot be read' }));
 
-test('code with too many paths is given up', () => {
-  const helpers = Array.from({ length: 30 }, (_, n) => `function f${n}() { f${n + 1}(); f${n + 1}(); }`);
-  return verify({ 'a.js': `${helpers.join('\n')}\nfunction f30() {}\nf0(); //! unknown: too many paths` });
-});
+const branching = Array.from({ length: 30 }, (_, n) => `function f${n}() { f${n + 1}(); return f${n + 1}(); }`).join(
+  '\n',
+);
+
+test('code with too many paths is given up', () =>
+  verify({ 'a.js': `import 'jwig';\n${branching}\nfunction f30() {}\nf0(); //! unknown: too many paths` }));
+
+test('unless it has nothing to do with jwig, and is then taken for a package', () =>
+  verifyMain(code`return page(xml´<p>#{f0()}</p>´);`, {
+    top: `import { f0 } from './library.js';`,
+    files: { 'library.js': `export ${branching}\nfunction f30() { return 1; }` },
+  }));
