@@ -10,7 +10,7 @@ import { createProject } from './project.js';
 
 let project, redis;
 let sites = 0;
-beforeAll(async () => ([project, redis] = await Promise.all([createProject(), startRedis()])));
+beforeAll(async () => ([project, redis] = await Promise.all([createProject({ bundled: true }), startRedis()])));
 afterAll(() => (project.remove(), redis.stop()));
 
 const HOSTILE = 'Ada\u001b[2J\u009b\u202e';

@@ -8,8 +8,18 @@ import { build } from 'esbuild';
 
 export const root = fileURLToPath(new URL('../..', import.meta.url));
 
-/** A user's project in a temporary folder, with jwig installed as it is published. */
-export async function createProject() {
+const BUNDLE = {
+  entryPoints: ['index.ts', 'cli/main.ts'],
+  bundle: true,
+  splitting: true,
+  chunkNames: 'cli/[name]-[hash]',
+  packages: 'external',
+  platform: 'node',
+  format: 'esm',
+};
+
+/** A user's project in a temporary folder, with jwig installed as it is published, or bundled to start sooner. */
+export async function createProject({ bundled = false } = {}) {
   const dir = fs.realpathSync(fs.mkdtempSync(join(tmpdir(), 'jwig-cli-')));
   const children = new Set<ReturnType<typeof spawn>>();
 
@@ -20,8 +30,8 @@ export async function createProject() {
 
   const installed = join(dir, 'node_modules', 'jwig');
   const folders = ['lib', 'powerforms', 'stores', 'middleware', 'analyzer', 'cli'];
-  const entryPoints = ['index.ts', ...folders.map((folder) => `${folder}/**/*.ts`)];
-  await build({ absWorkingDir: root, entryPoints, outdir: join(installed, 'dist'), target: 'node20' });
+  const layout = bundled ? BUNDLE : { entryPoints: ['index.ts', ...folders.map((folder) => `${folder}/**/*.ts`)] };
+  await build({ absWorkingDir: root, outdir: join(installed, 'dist'), target: 'node20', ...layout });
   write('node_modules/jwig/package.json', fs.readFileSync(join(root, 'package.json')));
   write('node_modules/jwig/dist/cjs/package.json', '{ "type": "commonjs" }');
   write('node_modules/jwig/dist/cjs/index.js', "module.exports = require('../index.js');");
