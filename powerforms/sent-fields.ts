@@ -48,14 +48,36 @@ function sortValues(controls: Control[], values: string[]): SentField {
 
   if (choices.length === 0) field.texts = values;
   else if (typed.length === 0) field.chosen = values;
-  else {
-    const isOffered = new Set(offered);
-    for (const value of values) {
-      const isSpare = values.length - field.chosen.length > typed.length;
-      (isSpare && isOffered.has(value) ? field.chosen : field.texts).push(value);
-    }
-  }
+  else Object.assign(field, splitMixed(controls, values, typed.length));
   // Leaving a field out must be no way round its requirements.
   while (field.texts.length < typed.length) field.texts.push('');
   return field;
+}
+
+/**
+ * A text may equal a value that is offered, as where a hidden field gives a radio group its default. Browsers send
+ * values in the order of their controls, which tells the two apart.
+ */
+function splitMixed(controls: Control[], values: string[], textCount: number): Pick<Field, 'texts' | 'chosen'> {
+  const offeredAfterTexts = [new Set<string>()];
+  for (const control of controls) {
+    if (!isChoiceType(control.type)) offeredAfterTexts.push(new Set());
+    else for (const value of offeredBy(control)) offeredAfterTexts.at(-1)!.add(value);
+  }
+
+  function split(offeredAfter: (texts: number) => Set<string> | undefined) {
+    const texts: string[] = [];
+    const chosen: string[] = [];
+    for (const value of values) {
+      const isSpare = values.length - chosen.length > textCount;
+      (isSpare && offeredAfter(texts.length)?.has(value) ? chosen : texts).push(value);
+    }
+    return { texts, chosen };
+  }
+
+  const inOrder = split((texts) => offeredAfterTexts[texts]);
+  if (inOrder.texts.length <= textCount) return inOrder;
+  // A script may have moved the controls.
+  const offered = new Set(offeredAfterTexts.flatMap((group) => [...group]));
+  return split(() => offered);
 }
