@@ -3,7 +3,7 @@ import type { Control, FormDescription } from './description.js';
 import { append, coordinateName, rolesOf, type ButtonSignal, type Roles } from './roles.js';
 import type { Answer, SentFile, Submission, UploadRecord } from './submission.js';
 
-export interface ReadAnswerOptions {
+interface ReadAnswerOptions {
   formIndex?: number;
   /** Names the content of the submission's `index`th file in the store. */
   nameBlob(bytes: Buffer, index: number): string;
@@ -23,11 +23,12 @@ export function readAnswer(
   const roles = rolesOf(form);
   const answer: Answer = { values: [] };
   const blobs = new Map<string, Buffer>();
-  const fileNames = namesOfFiles(submission, roles);
+  const entries = withNamesAsWritten(submission, roles);
+  const fileNames = namesOfFiles(entries, roles);
   let pressed: Control | undefined;
   let fileCount = 0;
 
-  for (const [name, value] of submission) {
+  for (const [name, value] of entries) {
     const controls = roles.fields.get(name);
     const signal = controls ? undefined : roles.buttons.get(name);
     if (signal) {
@@ -59,6 +60,13 @@ export function uploadsOf(answer: Answer): [name: string, upload: UploadRecord][
 
 export function isUpload(value: Answer['values'][number][1]): value is UploadRecord {
   return typeof value === 'object' && value !== null;
+}
+
+/** Browsers send every line break in a name as CRLF. */
+function withNamesAsWritten(submission: Submission, { fields }: Roles): Submission {
+  if (!submission.some(([name]) => name.includes('\r\n'))) return submission;
+  const written = new Map([...fields.keys()].map((name) => [name.replace(/\r\n?|\n/g, '\r\n'), name]));
+  return submission.map(([name, value]) => [fields.has(name) ? name : (written.get(name) ?? name), value]);
 }
 
 function isUntouched(file: SentFile): boolean {

@@ -112,3 +112,28 @@ describe('schema', () => {
     expect(dom(await page.refill('age=1')).querySelector('.jwig-summary li').textContent).toBe('Closed today');
   });
 });
+
+describe('a text that equals a choice of the same name', () => {
+  test('does not change places with what was chosen', async () => {
+    const page = await show(`${required}<input type="hidden" name="a" value="0"/>
+      <input type="radio" name="a" value="0"/><input type="radio" name="a" value="1"/>`);
+    const document = dom(await page.refill('name=&a=0&a=1'));
+    expect(attributes(document, '[type=hidden]', 'value')).toEqual(['0']);
+    expect(attributes(document, '[checked]', 'value')).toEqual(['1']);
+  });
+
+  test('is not judged as the choice', async () => {
+    const page = await show(`<input type="hidden" name="a" value=""/>
+      <select name="a" required=""><option value="">Choose</option><option>b</option></select>`);
+    expect(await page.messages('a=&a=b')).toEqual([]);
+    expect(await page.messages('a=&a=')).toEqual(['Choose an option']);
+    expect(await page.messages('a=b&a=other')).toEqual([]);
+  });
+});
+
+test('a field with a line break in its name is checked and filled in', async () => {
+  const page = await show(`${required}<input name="a&#10;b" required=""/>`);
+  expect(await page.messages('name=Ann&a%0D%0Ab=x')).toEqual([]);
+  expect(await page.messages('name=Ann&a%0D%0Ab=')).toEqual(['Fill in this field']);
+  expect(attributes(dom(await page.refill('name=&a%0D%0Ab=x')), 'input', 'value')).toEqual(['', 'x']);
+});
