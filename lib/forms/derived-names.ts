@@ -6,7 +6,7 @@ const FILE_DETAILS = new Map<string, FileDetail>([
   ['.charset', 'charset'],
 ]);
 
-export type FileDetail = 'filename' | 'contentType' | 'charset';
+type FileDetail = 'filename' | 'contentType' | 'charset';
 
 export function isSubmitName(name: string): boolean {
   return name === 'submit' || name === 'submit.x' || name === 'submit.y';

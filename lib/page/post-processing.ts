@@ -18,7 +18,7 @@ export const removedUnlessContaining: Readonly<Record<string, readonly string[]>
 };
 
 /** A `select` with none of these is given one selected option with an empty value. */
-export const selectNeeds: readonly string[] = ['option', 'optgroup'];
+const selectNeeds: readonly string[] = ['option', 'optgroup'];
 
 const needed = [...new Set(Object.values(removedUnlessContaining).flat())];
 

@@ -1,7 +1,7 @@
 import { findCodec, namesUtf8, type Codec, type Decoder } from '../../lib/charsets.js';
 import { BadRequest } from './bad-request.js';
 
-export const decodeUtf8: Decoder = (bytes) => bytes.toString();
+const decodeUtf8: Decoder = (bytes) => bytes.toString();
 
 export interface FormDecoder {
   decode: Decoder;

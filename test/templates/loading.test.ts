@@ -5,9 +5,10 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import iconv from 'iconv-lite';
-import { afterAll, expect, test } from 'vitest';
+import { afterAll, expect, onTestFinished, test, vi } from 'vitest';
 import { IOException } from '../../lib/exceptions.js';
 import { loadXml } from '../../lib/xml/load.js';
+import { listen } from '../support/app.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'jwig-templates-'));
 afterAll(() => rmSync(folder, { recursive: true }));
@@ -74,3 +75,16 @@ test('over HTTP', async () => {
     server.closeAllConnections();
   }
 }, 30_000);
+
+test.each(['headers', 'body'])('a server that stalls in the %s is given up after 10 seconds', async (part) => {
+  const deadline = new AbortController();
+  const timeout = vi.spyOn(AbortSignal, 'timeout').mockReturnValue(deadline.signal);
+  onTestFinished(() => timeout.mockRestore());
+  const expire = () => deadline.abort(new DOMException('Timed out', 'TimeoutError'));
+  const url = await listen((req, res) => {
+    if (part === 'headers') expire();
+    else res.write('<p>', () => setTimeout(expire, 50));
+  });
+  await expect(loadXml(`${url}/slow`)).rejects.toThrow(`${url}/slow: it did not arrive within 10 seconds`);
+  expect(timeout).toHaveBeenCalledWith(10_000);
+});
