@@ -92,9 +92,9 @@ export class LoadedDocument {
     return `In the PowerForms document${place ? `, at ${place}` : ''}: ${message}`;
   }
 
-  async #read(source: Source, path: string[]): Promise<void> {
+  async #read(source: Source, path: string[], namedBy?: ElementNode): Promise<void> {
     const { faults, declarations, references } = readPart(source.nodes).reading;
-    this.#refuse(faults);
+    this.#refuse(placed(faults, source, namedBy));
     await this.#follow(references, source, []);
     for (const declaration of declarations) {
       if (declaration.kind !== 'include') {
@@ -104,7 +104,7 @@ export class LoadedDocument {
       }
       const location = this.#locate(source, declaration.url, declaration.node, path);
       if (this.#sources.some((other) => other.location === location && !this.#byLocation.has(location))) continue;
-      await this.#read(await this.#open(location), [...path, location]);
+      await this.#read(await this.#open(location), [...path, location], declaration.node);
     }
   }
 
@@ -116,7 +116,7 @@ export class LoadedDocument {
       if (!this.#byLocation.has(location)) {
         const target = await this.#open(location);
         const reading = readRegexpDocument(target.nodes);
-        this.#refuse(reading.faults);
+        this.#refuse(placed(reading.faults, target, node));
         await this.#follow(reading.references, target, [...path, location]);
         this.#byLocation.set(location, reading.regexp);
       }
@@ -145,4 +145,9 @@ export class LoadedDocument {
     if (faults.length > 0)
       throw new XMLException(faults.map(({ node, message }) => this.explain(node, message)).join('\n'));
   }
+}
+
+/** A fault that has no place in its own document, such as that it is empty, is put at the element that names it. */
+function placed(faults: Fault[], source: Source, namedBy: ElementNode | undefined): Fault[] {
+  return faults.map((fault) => (fault.node && source.describe(fault.node) ? fault : { ...fault, node: namedBy }));
 }

@@ -90,6 +90,12 @@ describe('other documents', () => {
     await expect(show(form, { rules: `<include url="${folder}/none.xml"/>` })).rejects.toThrow(/no such file/);
   });
 
+  test('are pointed out when empty', async () => {
+    const empty = write('empty.xml', '\n');
+    await expect(show(form, { rules: `<include url="${empty}"/>` })).rejects.toThrow(/at <include>.*no <powerforms>/);
+    await expect(show(form, { rules: on(`<regexp url="${empty}"/>`) })).rejects.toThrow(/at <constraint.*<regexp>/);
+  });
+
   test('are fetched once over HTTP, and cannot reach local files from there', async () => {
     const local = write('local.xml', '<anychar/>');
     let requests = 0;
