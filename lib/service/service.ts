@@ -2,11 +2,11 @@ import type { AccessRule } from '../access/rule.js';
 import type { UserFileOptions } from '../access/user-file.js';
 import { JwigException, ReplayException } from '../exceptions.js';
 import type { FileAttributes, FileContent } from '../files/folder.js';
-import { formatHttpTime, urlDecode, urlEncode } from '../http-text.js';
-import { checkLevel, Log } from '../log.js';
+import type { Log } from '../log.js';
 import type { Mail } from '../mail/mail.js';
 import { runningThread } from '../thread/ambient.js';
 import type { ServiceBinding } from './binding.js';
+import { Helpers } from './helpers.js';
 import type { FileAttributeOptions } from './place.js';
 
 declare const contextType: unique symbol;
@@ -19,7 +19,7 @@ const encodings = new WeakMap<object, string>();
  *
  * A subclass has `static threads`, and may have `static version`, `files`, `doctype`, `owner` and `crossSite`.
  */
-export abstract class Service<Context = unknown> {
+export abstract class Service<Context = unknown> extends Helpers {
   /** For the type checker only. */
   declare readonly [contextType]?: (context: Context) => void;
 
@@ -89,25 +89,6 @@ export abstract class Service<Context = unknown> {
   get serviceLog(): Log {
     return bindingOf(this, 'serviceLog').log;
   }
-
-  /** Silent while a session is replayed. */
-  log(message: string): void;
-  log(level: number, message: string): void;
-  log(levelOrMessage: number | string, message = ''): void {
-    writeLog(this.serviceLog, levelOrMessage, message);
-  }
-
-  urlEncode(text: string): string {
-    return urlEncode(text);
-  }
-
-  urlDecode(text: string): string {
-    return urlDecode(text);
-  }
-
-  formatHttpTime(date: Date): string {
-    return formatHttpTime(date);
-  }
 }
 
 /** Any service, whatever its context. */
@@ -121,15 +102,6 @@ export function bind(service: AnyService, binding: ServiceBinding): void {
 
 export function outputEncodingOf(service: AnyService): string | undefined {
   return encodings.get(service);
-}
-
-export function writeLog(log: Log, levelOrMessage: number | string, message: string): void {
-  // Checked now, while the error can still reach the line that caused it.
-  const level = typeof levelOrMessage === 'number' ? checkLevel(levelOrMessage) : Log.INFO;
-  const write = () => log.write(level, typeof levelOrMessage === 'number' ? message : levelOrMessage);
-  const thread = runningThread();
-  if (thread) thread.whenCommitted(write);
-  else write();
 }
 
 function bindingOf(service: object, member: string): ServiceBinding {

@@ -3,11 +3,12 @@ import type { UserFileOptions } from '../access/user-file.js';
 import { JwigException } from '../exceptions.js';
 import type { FileAttributes, FileContent } from '../files/folder.js';
 import type { Fields } from '../forms/fields.js';
-import { formatCookie, formatHttpTime, urlDecode, urlEncode, type CookieOptions } from '../http-text.js';
+import { formatCookie, type CookieOptions } from '../http-text.js';
 import type { Log } from '../log.js';
 import type { Mail } from '../mail/mail.js';
+import { Helpers } from '../service/helpers.js';
 import type { FileAttributeOptions } from '../service/place.js';
-import { writeLog, type AnyService, type ContextOf } from '../service/service.js';
+import type { AnyService, ContextOf } from '../service/service.js';
 import { loadXml } from '../xml/load.js';
 import { threadClassBrand } from '../xml/thread-link.js';
 import type { Xml } from '../xml/xml.js';
@@ -23,7 +24,7 @@ export interface Scope {
 export let hostOf: (thread: object) => ThreadHost;
 
 /** What sessions, pages and seslets have in common. */
-export abstract class ServerThread<S extends AnyService> {
+export abstract class ServerThread<S extends AnyService> extends Helpers {
   readonly #host = takeHost();
 
   /** Whether this thread's pages are checked against their doctype. */
@@ -111,25 +112,6 @@ export abstract class ServerThread<S extends AnyService> {
 
   get serviceLog(): Log {
     return this.#host.type.service.log;
-  }
-
-  /** Silent on replay. */
-  log(message: string): void;
-  log(level: number, message: string): void;
-  log(levelOrMessage: number | string, message = ''): void {
-    writeLog(this.serviceLog, levelOrMessage, message);
-  }
-
-  urlEncode(text: string): string {
-    return urlEncode(text);
-  }
-
-  urlDecode(text: string): string {
-    return urlDecode(text);
-  }
-
-  formatHttpTime(date: Date): string {
-    return formatHttpTime(date);
   }
 
   /** Reads an external template. */
