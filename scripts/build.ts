@@ -1,5 +1,6 @@
 import { chmodSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join, posix, relative } from 'node:path';
+import { build } from 'esbuild';
 import ts from 'typescript';
 import { entryPoints, loadSources, PublicDeclarations, root, throwOnErrors } from './public-declarations.js';
 
@@ -30,15 +31,20 @@ function publicPartOf(statement: ts.Statement, kept: ReadonlySet<ts.Node>): stri
 rmSync(dist, { recursive: true, force: true });
 const sources = loadSources();
 throwOnErrors(sources.getSyntacticDiagnostics());
-const compilerOptions = {
-  target: sources.getCompilerOptions().target,
-  module: ts.ModuleKind.Preserve,
-  verbatimModuleSyntax: true,
-};
-for (const { fileName, text, isDeclarationFile } of sources.getSourceFiles()) {
-  if (isDeclarationFile) continue;
-  write(join(dist, outputPathOf(fileName, '.js')), ts.transpileModule(text, { fileName, compilerOptions }).outputText);
-}
+
+// Node takes longer to find and link our many small files than to run them. What is imported lazily stays a chunk apart.
+await build({
+  absWorkingDir: root,
+  entryPoints: [...Object.values(entryPoints), 'cli/main'].map((entry) => `${entry}.ts`),
+  outdir: dist,
+  chunkNames: 'lib/[name]-[hash]',
+  bundle: true,
+  splitting: true,
+  packages: 'external',
+  platform: 'node',
+  format: 'esm',
+  target: 'node20',
+});
 chmodSync(join(dist, 'cli', 'main.js'), 0o755);
 
 // Whole declaration files would have users' compilers read the engine's types, and nodemailer's with them.
