@@ -1,0 +1,63 @@
+import assert from 'node:assert/strict';
+import { connect } from 'node:net';
+
+/** One keep-alive connection. Node's own client would take the CPU that the servers are to have. */
+export function connection(port) {
+  const socket = connect({ port, host: '127.0.0.1', noDelay: true }).setEncoding('latin1');
+  let [received, waiting] = ['', undefined];
+  socket.on('data', (text) => {
+    received += text;
+    const headEnd = received.indexOf('\r\n\r\n');
+    if (headEnd < 0) return;
+    const head = received.slice(0, headEnd);
+    if (received.length < headEnd + 4 + Number(/content-length: (\d+)/i.exec(head)[1])) return;
+    const body = received.slice(headEnd + 4);
+    received = '';
+    waiting.resolve({ head, body });
+  });
+  socket.on('close', () => waiting?.reject(new Error('The server closed the connection.')));
+
+  return {
+    request(path, { form, cookies = '' } = {}) {
+      const type = form && `Content-Type: application/x-www-form-urlencoded\r\nContent-Length: ${form.length}\r\n`;
+      const headers = `Host: localhost\r\nAccept: text/html\r\n${cookies && `Cookie: ${cookies}\r\n`}${type ?? ''}`;
+      socket.write(`${form ? 'POST' : 'GET'} ${path} HTTP/1.1\r\n${headers}\r\n${form ?? ''}`);
+      return new Promise((resolve, reject) => (waiting = { resolve, reject }));
+    },
+    close: () => socket.destroy(),
+  };
+}
+
+/**
+ * One visitor, who checks every page. With two nodes, no request goes where the last of its kind went: an answer is
+ * applied by the node that did not apply the one before, and its page is fetched from the other.
+ */
+export function visitor(ports) {
+  const connections = ports.map(connection);
+  let [turn, number, page, cookies] = [0, 0, '', ''];
+
+  async function interact(path, form, said) {
+    const [first, second] = [turn, ++turn].map((index) => connections[index % connections.length]);
+    const redirect = await first.request(path, { form, cookies });
+    const set = [...redirect.head.matchAll(/set-cookie: ([^;\r]*)/gi)].map(([, cookie]) => cookie);
+    if (set.length > 0 && !form) cookies = set.join('; ');
+    const location = /location: (\S+)/i.exec(redirect.head);
+    assert.ok(location, redirect.head + redirect.body);
+    page = (await second.request(location[1], { cookies })).body;
+    if (!page.includes(`<h1>Page ${++number}</h1><p>You said ${said}.</p>`)) assert.fail(`Not page ${number}: ${page}`);
+  }
+
+  return {
+    start(path) {
+      [number, cookies] = [0, ''];
+      return interact(path, undefined, '');
+    },
+    answer() {
+      const token = /x-csrf-token" value="([^"]*)/.exec(page);
+      const form = `answer=word+${turn}&next=Next${token ? `&x-csrf-token=${encodeURIComponent(token[1])}` : ''}`;
+      return interact(/action="([^"]*)/.exec(page)[1], form, `word ${turn}`);
+    },
+    page: () => page,
+    close: () => connections.forEach((each) => each.close()),
+  };
+}

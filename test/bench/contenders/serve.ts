@@ -1,0 +1,56 @@
+import { createServer } from 'node:http';
+import { GCProfiler, getHeapStatistics } from 'node:v8';
+
+export const pagesPerDialogue = 5;
+
+const escape = (text) => text.replace(/[&<>"]/g, (character) => `&#${character.charCodeAt(0)};`);
+
+/** What every contender's page holds, for those that write it by hand. */
+export function pageText(number, said, action) {
+  const form = `<form action="${action}" method="post"><label>Answer <input type="text" name="answer"/></label><input type="submit" name="next" value="Next"/></form>`;
+  return `<!DOCTYPE html><html><head><title>Dialogue</title></head><body><h1>Page ${number}</h1><p>You said ${escape(said)}.</p>${number > pagesPerDialogue ? '' : form}</body></html>`;
+}
+
+/** All that was ever allocated, on the heap and in buffers: what is in use now, and what each collection has freed. */
+function allocationCounter() {
+  const inUse = ({ usedHeapSize, externalMemory }) => usedHeapSize + externalMemory;
+  const profiler = new GCProfiler();
+  let freed = 0;
+  profiler.start();
+  return () => {
+    for (const { beforeGC, afterGC } of profiler.stop().statistics) {
+      freed += inUse(beforeGC.heapStatistics) - inUse(afterGC.heapStatistics);
+    }
+    profiler.start();
+    const now = getHeapStatistics();
+    return freed + now.used_heap_size + now.external_memory;
+  };
+}
+
+/** Serves an app, and its process's figures on a port of their own, so that asking costs the app nothing. */
+export function serve(app) {
+  const allocated = process.env.COUNT_ALLOCATIONS && allocationCounter();
+  const figures = createServer((req, res) => {
+    if (req.url === '/heap') globalThis.gc();
+    const { user, system } = process.cpuUsage();
+    const { heapUsed, arrayBuffers } = process.memoryUsage();
+    res.end(
+      JSON.stringify({
+        cpu: user + system,
+        heap: heapUsed + arrayBuffers,
+        allocated: allocated?.(),
+        port: server.address().port,
+      }),
+    );
+  });
+  const server = createServer({ keepAliveTimeout: 600_000 }, app).listen(0, '127.0.0.1', () =>
+    figures.listen(0, '127.0.0.1', () => console.log(`http://127.0.0.1:${figures.address().port}`)),
+  );
+}
+
+export function readAnswer(req) {
+  return new Promise((resolve) => {
+    let body = '';
+    req.on('data', (chunk) => (body += chunk)).on('end', () => resolve(new URLSearchParams(body).get('answer')));
+  });
+}

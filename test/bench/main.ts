@@ -1,0 +1,27 @@
+import { cpus } from 'node:os';
+import { benchAnalyzer } from './analyzer.js';
+import { benchDialogues } from './dialogues.js';
+import { benchGrowth } from './growth.js';
+import { benchHostCost } from './host-cost.js';
+import { benchRendering } from './rendering.js';
+import { benchSizes } from './sizes.js';
+
+const parts = {
+  dialogues: benchDialogues,
+  rendering: benchRendering,
+  growth: benchGrowth,
+  sizes: benchSizes,
+  host: benchHostCost,
+  analyzer: benchAnalyzer,
+};
+
+const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(parts);
+const unknown = chosen.find((name) => !Object.hasOwn(parts, name));
+if (unknown) throw new Error(`There is no benchmark "${unknown}". There are: ${Object.keys(parts).join(', ')}.`);
+process.once('SIGINT', () => process.exit(130));
+
+console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0].model}`);
+for (const name of chosen) {
+  console.log(`\n${name}`);
+  console.table(await parts[name]());
+}

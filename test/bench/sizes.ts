@@ -1,0 +1,73 @@
+import assert from 'node:assert/strict';
+import { multipart, open } from '../support/client.js';
+import { medians, pairedRatio, round, startBench } from './measuring.js';
+
+const MB = 2 ** 20;
+
+/** Each does one whole request or dialogue of the given size, and gives the number that the last page says. */
+const kinds = [
+  {
+    what: 'rows',
+    sizes: [200, 2000, 20_000],
+    repeats: 200,
+    run: (url, count) => open(`${url}/Bench/Rows?count=${count}`),
+  },
+  {
+    what: 'fields',
+    sizes: [100, 1000, 10_000],
+    repeats: 100,
+    async run(url, count) {
+      const page = await open(`${url}/Bench/Fields?count=${count}`);
+      return page.submit(Array.from({ length: count }, (_, index) => [`field${index}`, 'value']));
+    },
+  },
+  {
+    what: 'bytes of upload',
+    sizes: [MB / 4, 2.5 * MB, 25 * MB],
+    repeats: 100,
+    run: async (url, size) =>
+      (await open(`${url}/Bench/Upload`)).submit(multipart({ file: [Buffer.alloc(size, 0xfe), 'a.bin'] })),
+  },
+];
+
+/** CPU time from request to last page, and the bytes that the node allocates meanwhile, which bound what it holds. */
+export async function benchSizes() {
+  const bench = await startBench();
+  const rows = [];
+  try {
+    for (const { what, sizes, repeats, run } of kinds) {
+      const node = await bench.start('jwig', { COUNT_ALLOCATIONS: '1' });
+      const samples = sizes.map(() => []);
+      for (let turn = 0; turn < 6; turn++) {
+        for (const [index, size] of sizes.entries()) {
+          const count = Math.max(2, repeats / 10 ** index);
+          const before = await node.figures();
+          for (let done = 0; done < count; done++) {
+            assert.ok((await run(`http://127.0.0.1:${node.port}`, size)).html.includes(`You said ${size}.`));
+          }
+          const after = await node.figures();
+          const sample = {
+            cpu: (after.cpu - before.cpu) / count,
+            memory: (after.allocated - before.allocated) / count,
+          };
+          if (turn > 0) samples[index].push(sample);
+        }
+      }
+      for (const index of [1, 2]) {
+        const [small, large] = [samples[index - 1], samples[index]];
+        rows.push({
+          what: `${sizes[index - 1]} → ${sizes[index]} ${what}`,
+          'CPU ms': [small, large].map((each) => round(medians(each).cpu / 1000, 1)).join(' → '),
+          'CPU ratio': pairedRatio(large, small),
+          'allocated MB': [small, large].map((each) => round(medians(each).memory / MB, 1)).join(' → '),
+          'memory ratio': pairedRatio(large, small, 'memory'),
+          target: 12,
+        });
+      }
+      await node.stop();
+    }
+    return rows;
+  } finally {
+    await bench.stop();
+  }
+}
