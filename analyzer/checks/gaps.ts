@@ -7,7 +7,7 @@ import { holeOf, type MarkupOf } from './templates.js';
 import { offer } from './wording.js';
 
 /** The gaps of a node of the summary graph. */
-export interface Gaps {
+interface Gaps {
   /** Those that may be open, each with the kinds of place that it is in, as bits. */
   readonly may: ReadonlyMap<string, number>;
   /** Those that are sure to be open. Until anything is known, that is all of them. */

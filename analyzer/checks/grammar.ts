@@ -8,6 +8,7 @@ import type { Findings } from '../findings.js';
 import { placeOf, type Place } from '../source/source-file.js';
 import type { GapAnalysis } from './gaps.js';
 import { holeOf, type Markup, type MarkupOf } from './templates.js';
+import { describePlace } from './wording.js';
 
 /** All that a document may be, as a grammar over elements: the summary graph with its plugs carried out. */
 export type Part = Choice | Row | Leaf;
@@ -48,7 +49,7 @@ export interface Words {
 }
 
 /** The plugs still to be applied to a piece: this one, and then any one of `later`. */
-export interface Plugs {
+interface Plugs {
   readonly plug: Plug;
   /** Undefined among them stands for no more plugs. */
   readonly later: Set<Plugs | undefined>;
@@ -57,8 +58,8 @@ export interface Plugs {
   readonly within: Plugs | undefined;
 }
 
-export const UNKNOWN = { kind: 'unknown' } as const;
-export const EMPTY: Row = { kind: 'row', parts: [] };
+const UNKNOWN = { kind: 'unknown' } as const;
+const EMPTY: Row = { kind: 'row', parts: [] };
 
 export interface Surroundings {
   readonly markupOf: MarkupOf;
@@ -95,7 +96,8 @@ export class Grammar {
     if (origin.trust === 'data') return false;
     this.uncertain = true;
     if (origin.trust === 'foreign') {
-      const message = `This value comes from ${origin.name}, which the analysis cannot follow, so the page is not proved. If it is text, give it a type or wrap it in String().`;
+      const shown = describePlace(placeOf(this.show.site), placeOf(site).file);
+      const message = `This value comes from ${origin.name}, which the analysis cannot follow, so the page at ${shown} is not proved. If it is text, give it a type or wrap it in String().`;
       this.surroundings.findings.report('unknown', site, message, '');
     }
     return true;

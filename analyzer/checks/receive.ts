@@ -2,7 +2,7 @@ import type * as t from '@babel/types';
 import { isSubmitName } from '../../lib/forms/derived-names.js';
 import type { Receive, Show } from '../domain/documents.js';
 import { display, isExact, patternsOf } from '../domain/strings.js';
-import { remember, type Answer } from '../domain/values.js';
+import { MISS, remember, type Answer } from '../domain/values.js';
 import type { Findings } from '../findings.js';
 import { placeOf } from '../source/source-file.js';
 import type { Forms, Tally } from './forms.js';
@@ -120,7 +120,7 @@ export function checkReceives(
   const bySite = new Map<t.Node, Map<string, Reading[]>>();
   for (const receive of receives) {
     const names = patternsOf(
-      receive.names.filter((atom) => atom.kind !== 'opaque' || atom.origin.trust !== 'unreached'),
+      receive.names.filter((atom) => atom !== MISS && (atom.kind !== 'opaque' || atom.origin.trust !== 'unreached')),
     );
     for (const answer of receive.answers) {
       const forms = answer.kind === 'answer' && formsOf.get(answer.show);

@@ -7,7 +7,7 @@ import { isCall, isMember, spelling } from '../source/syntax-tree.js';
 import { describePlace } from './wording.js';
 
 /** Whose code is running. A session's is replayed; the last three are the parts of a session that are not. */
-export type Mode = 'loading' | 'host' | 'session' | 'step' | 'shared block' | 'code gap';
+type Mode = 'loading' | 'host' | 'session' | 'step' | 'shared block' | 'code gap';
 
 const ioModules =
   /^node:(fs|net|tls|https?|http2|dgram|dns|child_process|cluster|worker_threads|readline|timers|sqlite)\b/;
@@ -18,11 +18,17 @@ const ioPackages =
 const randomness = /^(node:)?crypto\b.*\.(random|getRandomValues|generate)|^(uuid\.v[1467]|nanoid|ulid)\b/;
 const clocks = /^(node:)?(process\.(hrtime|uptime|memoryUsage|cpuUsage)|(perf_hooks\.)?performance\.now)/;
 
+/** Methods of strings and arrays that no client has. What was read while loading is mostly used through these. */
+const pureMethods = /\.(split|slice|substr|replaceAll|concat|flat|toSorted|toReversed|at|trim(Start|End))\(…\)$/;
 const IN_A_STEP = 'Move it into `yield* this.step(…)`.';
 
 interface Access {
   readonly at: t.Node;
   readonly key: string | undefined;
+}
+
+export function isIoPackage(name: string): boolean {
+  return ioPackages.test(name);
 }
 
 function subjectOf(node: t.Node): string {
@@ -34,6 +40,7 @@ export class ReplayWatch {
   mode: Mode = 'loading';
   /** The state when the modules had loaded. What exists in it outlives any thread. */
   moduleState: Store | undefined;
+  operationsRun = 0;
   /** The session's state when the running step, shared block or code gap began. */
   private threadState: Store | undefined;
   private readonly madeApart = new Set<number>();
@@ -105,16 +112,19 @@ export class ReplayWatch {
   }
 
   callOutside({ origin, path }: Opaque, at: t.Node): void {
-    if (!this.replayed) return;
+    if ((!this.replayed && this.mode !== 'shared block') || origin.isStored || pureMethods.test(spelling(at))) return;
     const [name, call] = [origin.name + path, `\`${spelling(at)}\``];
-    if (randomness.test(name)) {
+    const doesIo = ioModules.test(name) || ioGlobals.test(name) || isIoPackage(name);
+    if (!this.replayed) {
+      if (doesIo) this.report(at, `${call} does I/O in a shared block, which may be tried again. ${IN_A_STEP}`);
+    } else if (randomness.test(name)) {
       this.report(
         at,
         `${call} gives another value on every replay. Use \`this.uuid()\` or \`Math.random()\`, or a step.`,
       );
     } else if (clocks.test(name)) {
       this.report(at, `${call} gives another value on every replay. Use \`Date.now()\`, or a step.`);
-    } else if (ioModules.test(name) || ioGlobals.test(name) || ioPackages.test(name)) {
+    } else if (doesIo) {
       this.report(at, `${call} does I/O outside a step, so every replay would do it again. ${IN_A_STEP}`);
     }
   }
@@ -137,15 +147,17 @@ export class ReplayWatch {
     this.flows.set(flow, 'run');
   }
 
+  reportUndelegated({ site }: Flow): void {
+    this.report(site, `\`${spelling(site)}\` does nothing without \`yield*\` in front of it.`);
+  }
+
   report(at: t.Node, message: string): void {
     this.findings.report('replay', at, message, '');
   }
 
   /** Reports what can only be known once all the code has been read. */
   finish(): void {
-    for (const [{ site }, status] of this.flows) {
-      if (status !== 'run') this.report(site, `\`${spelling(site)}\` does nothing without \`yield*\` in front of it.`);
-    }
+    for (const [flow, status] of this.flows) if (status !== 'run') this.reportUndelegated(flow);
     for (const [address, places] of this.writes) {
       const writes = [...places.values()];
       for (const [at, keys] of this.reads.get(address) ?? []) {

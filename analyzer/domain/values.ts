@@ -65,6 +65,8 @@ export interface Origin {
    */
   trust: 'data' | 'foreign' | 'unreached';
   readonly atoms: Map<unknown, Opaque>;
+  /** Its values are stored copies, such as a step's results, so calling their methods does no I/O. */
+  readonly isStored?: boolean;
 }
 
 export interface Opaque {
@@ -110,7 +112,11 @@ export interface Probe {
   readonly variable: number;
 }
 
-export function remember<K, V>(map: Map<K, V>, key: K, create: () => V): V {
+export function remember<K, V>(
+  map: { get(key: K): V | undefined; set(key: K, value: V): unknown },
+  key: K,
+  create: () => V,
+): V {
   let value = map.get(key);
   if (value === undefined) map.set(key, (value = create()));
   return value;

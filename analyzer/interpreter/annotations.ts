@@ -65,6 +65,8 @@ function ofType(m: Machine, source: Opaque, type: t.Node | null | undefined, dep
       const name = nameOf(type);
       const declared = m.modules.typeNamed(name, type);
       if (declared) return inner(declared);
+      const client = source.origin.trust === 'foreign' ? m.modules.clientNamedBy(type) : undefined;
+      if (client) return client;
       if (wrappers.test(name)) return inner(typeArgument(type, 0));
       if (lists.test(name) || name === 'Record') return typed();
       if (name === 'Xml' && source.origin.trust === 'data') return m.modules.unread(source.origin.name);

@@ -14,7 +14,7 @@ import { typeOf } from './operators.js';
 import { variableOf } from './patterns.js';
 
 /** The states in which a condition holds and does not, each with what that shows about the variables in it. */
-export interface Outcome {
+interface Outcome {
   readonly whenTrue: Store | undefined;
   readonly whenFalse: Store | undefined;
   readonly value: Value;

@@ -30,7 +30,10 @@ export function runFlow(m: Machine, flow: Flow): Value {
 function yieldedBy(m: Machine, flow: Flow, at: t.Node): List {
   const outer = m.yieldsTo;
   const yielded = (m.yieldsTo = m.allocate(at, 'yielded', 'array', { items: [] }));
+  const { operationsRun } = m.replay;
   runFlow(m, flow);
+  // Walking a generator is no way to run the session operations in it.
+  if (!outer && m.replay.operationsRun > operationsRun) m.replay.reportUndelegated(flow);
   m.yieldsTo = outer;
   return m.cell(yielded.address)?.items ?? [];
 }
@@ -80,7 +83,7 @@ export function iterate(m: Machine, value: Value, at: t.Node): List {
 }
 
 /** An object's own keys, in order. */
-export function ownKeys(m: Machine, atom: Atom, at: t.Node): List {
+function ownKeys(m: Machine, atom: Atom, at: t.Node): List {
   if (atom.kind === 'constant' && typeof atom.value !== 'string') return [];
   if (atom.kind === 'native' && atom.keys) return listOf(atom.keys().map(constant));
   if (atom.kind !== 'object' || atom.shape === 'array') return manyOf(STRING);

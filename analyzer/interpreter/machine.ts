@@ -29,7 +29,7 @@ export interface Frame {
 }
 
 /** The states in which the code inside a `try` may throw. */
-export interface Caught {
+interface Caught {
   /** Where anything at all may go wrong. */
   state?: Store;
   /** At the program's own `throw` statements, kept apart so that what they throw is seen complete. */

@@ -1,6 +1,7 @@
 import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type * as t from '@babel/types';
+import { isIoPackage } from '../checks/replay.js';
 import { constant, native, NOTHING, opaque, soleConstant, UNDEFINED, type Value } from '../domain/values.js';
 import { jwigModule } from '../models/jwig.js';
 import { outsideModule } from '../models/globals.js';
@@ -236,6 +237,16 @@ export class Modules {
     const known = { url: pathToFileURL(path).href, filename: path, dirname: dirname(path) };
     const properties = new Map(Object.entries(known).map(([key, value]) => [key, constant(value)]));
     return [this.m.allocate(at, '', 'plain', { properties })];
+  }
+
+  /** A value of this type, if that is imported from a package that is known to do I/O, as `Pool` is from `pg`. */
+  clientNamedBy({ typeName, loc }: t.TSTypeReference): Value | undefined {
+    let root = typeName;
+    while (root.type === 'TSQualifiedName') root = root.left;
+    const from = this.loaded.get(loc!.filename)?.links.imports.get(root.name)?.from;
+    const target = from === undefined ? undefined : this.resolve(from, loc!.filename);
+    if (target?.kind !== 'outside' || !isIoPackage(target.name)) return undefined;
+    return outsideModule(this.m, target.name, target.mayMakeXml);
   }
 
   /** The declaration of a type, as named in the file of `at`. */

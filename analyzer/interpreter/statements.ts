@@ -52,7 +52,7 @@ export function landing(m: Machine, lands: (jump: Jump) => boolean, body: () => 
   return state;
 }
 
-export function breakable(m: Machine, label: string | undefined, body: () => void): void {
+function breakable(m: Machine, label: string | undefined, body: () => void): void {
   const broken = landing(m, (made) => made.kind === 'break' && made.label === label, body);
   m.state = joinStores(m.state, broken);
 }

@@ -4,7 +4,7 @@ import type { Content, Receive, Show } from '../domain/documents.js';
 import type { Reference, Value } from '../domain/values.js';
 
 /** The thread whose code is being read. */
-export interface RunningThread {
+interface RunningThread {
   readonly service: Value;
   readonly doctypes: readonly Doctype[];
   /** Whether `continueUrl()` has been asked for since the last page. */

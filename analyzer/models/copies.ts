@@ -2,11 +2,29 @@ import type * as t from '@babel/types';
 import { UNKNOWN_LENGTH } from '../domain/lists.js';
 import { mapCell } from '../domain/store.js';
 import { STRING } from '../domain/strings.js';
-import { BOOLEAN, NUMBER, union, unionOf, type Atom, type Reference, type Value } from '../domain/values.js';
+import { BOOLEAN, NUMBER, opaque, remember, union, unionOf } from '../domain/values.js';
+import type { Atom, Origin, Reference, Value } from '../domain/values.js';
 import type { Machine } from '../interpreter/machine.js';
 
 /** A copy of a copy is named after the first original, so that copying in a loop makes finitely many objects. */
 const originals = new WeakMap<Reference, Reference>();
+
+const storedOrigins = new WeakMap<Origin, Origin>();
+
+/** A copy may hold a template just when its original may, which can come to light after it is made. */
+function storedOrigin(origin: Origin): Origin {
+  return remember(storedOrigins, origin, () => ({
+    name: origin.name,
+    atoms: new Map(),
+    isStored: true,
+    get trust() {
+      return origin.trust;
+    },
+    set trust(trust) {
+      origin.trust = trust;
+    },
+  }));
+}
 
 /** A first value that stored data has most likely moved on from. */
 function loosened(atom: Atom): Value {
@@ -20,6 +38,7 @@ export function copyOf(m: Machine, value: Value, site: t.Node, { loosen = false 
   const copies = new Map<Atom, Reference>();
 
   function copyAtom(atom: Atom): Value {
+    if (atom.kind === 'opaque' && !atom.origin.isStored) return opaque(storedOrigin(atom.origin), atom.path, atom.type);
     const cell = atom.kind === 'object' && !atom.code ? m.cell(atom.address) : undefined;
     if (atom.kind !== 'object' || !cell) return loosen ? loosened(atom) : [atom];
     if (copies.has(atom)) return [copies.get(atom)!];

@@ -81,14 +81,6 @@ export function callOutside(m: Machine, callee: Opaque, args: List, site: t.Node
   );
 }
 
-/** A call of a method whose name tells what it gives. */
-function evidently(result: Value): (call: Call) => Value {
-  return ({ m, self, node }) => {
-    for (const receiver of self) if (receiver.kind === 'opaque') m.replay.callOutside(receiver, node);
-    return result;
-  };
-}
-
 function unfollowed(what: string): (call: Call) => Value {
   return ({ m, self, node }) => {
     const isSilent = self.every((atom) => atom.kind === 'opaque' && atom.origin.trust === 'unreached');
@@ -101,25 +93,26 @@ function unfollowed(what: string): (call: Call) => Value {
   };
 }
 
+/** Methods whose names tell what they give. */
 const evidentMethods = natives({
   ...each(
     'toString toFixed toPrecision toISOString toDateString toTimeString toUTCString toLocaleString',
-    evidently(STRING),
+    () => STRING,
   ),
   ...each(
     'toLocaleDateString toLocaleTimeString toLowerCase toUpperCase padStart padEnd substring charAt',
-    evidently(STRING),
+    () => STRING,
   ),
   ...each(
     'getTime getFullYear getMonth getDate getDay getHours getMinutes getSeconds indexOf localeCompare',
-    evidently(NUMBER),
+    () => NUMBER,
   ),
-  ...each('getUTCFullYear getUTCMonth getUTCDate getUTCDay getUTCHours getUTCMinutes getUTCSeconds', evidently(NUMBER)),
-  ...each('includes startsWith endsWith', evidently(BOOLEAN)),
+  ...each('getUTCFullYear getUTCMonth getUTCDate getUTCDay getUTCHours getUTCMinutes getUTCSeconds', () => NUMBER),
+  ...each('includes startsWith endsWith', () => BOOLEAN),
   plug: unfollowed('a document'),
 });
 /** These are evident only with no argument or a plain one: a query builder has a `join` too. */
-const textMethods = natives(each('trim join digest', evidently(STRING)));
+const textMethods = natives(each('trim join digest', () => STRING));
 const fieldMethods = natives(each('receive receiveAll', unfollowed('an answer')));
 const withCallback =
   /^(map|flatMap|filter|forEach|reduce|reduceRight|some|every|find|findLast|findIndex|sort|toSorted)$/;

@@ -122,9 +122,10 @@ function operation(model: Model): Model {
         `\`${spelling(node)}\` cannot be used inside a ${mode}. Move it out, into the session's own code.`,
       );
     }
-    const flow = defer(m, node, model, self, args, (made) =>
-      model({ ...call, args: made.args, arg: (index) => itemAt(made.args, index, UNDEFINED) }),
-    );
+    const flow = defer(m, node, model, self, args, (made) => {
+      m.replay.operationsRun++;
+      return model({ ...call, args: made.args, arg: (index) => itemAt(made.args, index, UNDEFINED) });
+    });
     m.replay.expectDelegation(flow, 'operation');
     return [flow];
   };

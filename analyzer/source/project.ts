@@ -16,6 +16,19 @@ function sourcesUnder(folder: string): string[] {
   });
 }
 
+function readConfig<T>(read: () => T): T {
+  try {
+    return read();
+  } catch (error) {
+    const reason = (error as Error).message.replace(/\.$/, '');
+    throw new IOException(`The tsconfig cannot be read: ${reason}. Mend it, or name the files or folders to analyse.`);
+  }
+}
+
+function configAt(path: string): TsConfigResult {
+  return { path, config: readConfig(() => parseTsconfig(path)) };
+}
+
 function configuredSources(tsconfig: TsConfigResult, seen = new Set<string>()): string[] {
   if (seen.has(tsconfig.path)) return [];
   seen.add(tsconfig.path);
@@ -29,7 +42,7 @@ function configuredSources(tsconfig: TsConfigResult, seen = new Set<string>()): 
   const referenced = references.flatMap((reference) => {
     const target = resolve(folder, reference.path);
     const path = target.endsWith('.json') ? target : join(target, 'tsconfig.json');
-    return configuredSources({ path, config: parseTsconfig(path) }, seen);
+    return configuredSources(configAt(path), seen);
   });
   const listed = files.map((file) => resolve(folder, file)).filter(isSourcePath);
   return [...listed, ...candidates.filter((path) => matches(path)), ...referenced];
@@ -39,14 +52,14 @@ function sourcesAt(given: string): string[] {
   const path = resolve(given);
   if (!existsSync(path)) throw new IOException(`There is no file or folder ${given}.`);
   if (statSync(path).isDirectory()) return sourcesUnder(path);
-  if (/[jt]sconfig[^/\\]*\.json$/.test(path)) return configuredSources({ path, config: parseTsconfig(path) });
+  if (/[jt]sconfig[^/\\]*\.json$/.test(path)) return configuredSources(configAt(path));
   if (/\.d\.[cm]?ts$/.test(path)) return [];
   if (!isSourcePath(path)) throw new IOException(`${given} is not a JavaScript or TypeScript file, or a tsconfig.`);
   return [path];
 }
 
 function defaultSources(): string[] {
-  const config = getTsconfig() ?? getTsconfig(process.cwd(), 'jsconfig.json');
+  const config = readConfig(() => getTsconfig() ?? getTsconfig(process.cwd(), 'jsconfig.json'));
   if (!config) return sourcesUnder(process.cwd());
   if (config.path.endsWith('jsconfig.json')) (config.config.compilerOptions ??= {}).allowJs = true;
   return configuredSources(config);

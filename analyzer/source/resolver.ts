@@ -4,7 +4,7 @@ import { dirname, isAbsolute, join, resolve } from 'node:path';
 import { createPathsMatcher, getTsconfig } from 'get-tsconfig';
 import { isSourcePath } from './project.js';
 
-export type Resolution =
+type Resolution =
   | { kind: 'file'; path: string }
   | { kind: 'jwig' }
   /** Code that is not read. It cannot make templates if it is Node's, or an installed package that does not use jwig. */

@@ -34,7 +34,7 @@ function perNode<T>(compute: (node: t.Node) => T): (node: t.Node) => T {
   };
 }
 
-export function isFunction(node: t.Node): node is t.Function {
+function isFunction(node: t.Node): node is t.Function {
   return /^(Function(Declaration|Expression)|ArrowFunctionExpression|(Object|Class|ClassPrivate)Method)$/.test(
     node.type,
   );

@@ -49,3 +49,11 @@ test('a path that names nothing gives 2', async () => {
     stderr: 'There is no file or folder scr.',
   });
 });
+
+test.each(['{ "extends": "./gone.json" }', '{ "references": [{ "path": "./gone" }] }'])(
+  'the tsconfig %s gives 2',
+  async (config) => {
+    const { status, stderr } = await runIn(writeProject({ 'tsconfig.json': config, 'a.ts': faulty }), []);
+    expect([status, stderr]).toEqual([2, expect.stringMatching(/^The tsconfig cannot be read: .*gone/)]);
+  },
+);

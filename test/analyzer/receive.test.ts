@@ -157,3 +157,12 @@ describe('flow', () => {
       }`,
     }));
 });
+
+test('a name that is picked by a computed index', () =>
+  verifyMain(code`
+    const names = ['a', 'b', 'c'];
+    for (let at = 0; coin(); at++) {
+      const name = names[at];
+      const f = yield* this.show(form(input(name)));
+      f.receive(name);
+    }`));

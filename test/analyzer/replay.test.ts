@@ -92,3 +92,46 @@ test('a page is not replayed', () =>
   verifyMain('', {
     top: code`let n = 0; export class P extends Page { async main() { await fetch('/x'); return page(++n); } }`,
   }));
+
+const installedPg = { 'node_modules/pg/package.json': '{}' };
+
+test('using what was read is not I/O', () =>
+  verifyMain(
+    code`
+    const { rows } = yield* this.step('load', () => pool.query('select 1'));
+    const text = yield* this.step('read', () => fs.promises.readFile('a.txt', 'utf8'));
+    rows[0].tags.push(text.replace('a', 'b').match(/a/), rows[0].created.toISOString());
+    return page([words.slice(1).length, words[0].toUpperCase(), words.includes('a')]);`,
+    {
+      top: code`import fs from 'node:fs'; import pg from 'pg';
+      const pool = new pg.Pool(), words = fs.readFileSync('words.txt', 'utf8').split(' ');`,
+      files: installedPg,
+    },
+  ));
+
+test('a client that is handed to the service is known by its type', () =>
+  verifyMain(
+    code`
+    this.service.db.query('select 1'); //! replay: I/O
+    const { rows } = yield* this.step('load', () => this.service.db.query('select 1'));
+    return page(rows[0].name);`,
+    {
+      top: `import type { Pool } from 'pg';`,
+      service: 'constructor(readonly db: Pool) { super(); }',
+      files: installedPg,
+    },
+  ));
+
+test('I/O in a shared block', () =>
+  verifyMain(code`yield* this.shared('save', () => fs.writeFileSync('a', 'b')); //! replay: tried again`, {
+    top: `import fs from 'node:fs';`,
+  }));
+
+test('a helper that shows a page is not run by plugging or walking it', () =>
+  verifyMain(
+    code`
+    for (const answer of this.ask()); //! replay: this.ask(…)
+    for (const name of this.names()) (yield* this.ask()).receive(name);
+    return page(this.ask()); //! replay: this.ask(…)`,
+    { members: `*ask() { return yield* this.show(form(input('a'))); } *names() { yield* ['a']; }` },
+  ));

@@ -10,7 +10,7 @@ test('what a package that uses jwig makes is unknown, with no false alarm after 
   verifyMain(
     code`
     const f = yield* this.show(form(
-      xml´<ul>#{widgets.items()}</ul>´, //! unknown: comes from widgets
+      xml´<ul>#{widgets.items()}</ul>´, //! unknown: comes from widgets, which the analysis cannot follow, so the page at line
     ));
     f.receive('from-the-widget');
     widgets.card.plug({ a: 1 }); //! unknown
