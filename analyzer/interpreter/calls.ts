@@ -11,6 +11,7 @@ import { runByCases } from './cases.js';
 import { startConstructor } from './classes.js';
 import { evaluate } from './expressions.js';
 import type { Frame, Machine } from './machine.js';
+import { isChangingMethod, noteOutsideChange } from './outside-changes.js';
 import { bind, declare } from './patterns.js';
 import { getProperty } from './properties.js';
 import { activate } from './recursion.js';
@@ -49,6 +50,8 @@ export function callMethod(m: Machine, object: Value, key: Value, args: List, si
   const receivers = new Map<Atom, Atom[]>();
   const access = isCall(site) ? site.callee : site;
   for (const receiver of object) {
+    if (receiver.kind === 'opaque' && patternsOf(key).some((name) => isChangingMethod(receiver, name)))
+      noteOutsideChange(m, [receiver], access, site);
     const modelled = receiver.kind === 'opaque' ? outsideMethod(m, receiver, patternsOf(key), args) : undefined;
     for (const method of modelled ?? getProperty(m, [receiver], key, access))
       remember(receivers, method, () => []).push(receiver);

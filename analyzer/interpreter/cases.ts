@@ -4,6 +4,7 @@ import { asCondition, repeatsIn, type Condition } from '../source/repeats.js';
 import { declaredNames, mentionedNames } from '../source/syntax-tree.js';
 import { isTest, test } from './conditions.js';
 import type { Machine } from './machine.js';
+import { OUTSIDE_CELL } from './outside-changes.js';
 import { bind } from './patterns.js';
 import { getNamed } from './properties.js';
 
@@ -46,6 +47,7 @@ function cellsBehind(m: Machine, { path: [root, ...names], node }: Condition): S
     };
     if (!value.every(isStored)) return undefined;
     for (const { address } of references(value)) cells.add(address);
+    if (value.some((atom) => atom.kind === 'opaque')) cells.add(OUTSIDE_CELL);
     value = getNamed(m, value, name, node);
   }
   return cells;

@@ -213,10 +213,14 @@ export class Machine {
     return [made];
   }
 
+  forgetAssumptions(changed: number): void {
+    for (const [fact, { cells }] of this.assumptions) if (cells.has(changed)) this.assumptions.delete(fact);
+  }
+
   /** Changes a cell. Unless it is `certain` that this very cell is the one, what it held stays possible. */
   update(address: number, change: (cell: Cell) => Cell, certain = true): void {
     if (!this.state) return;
-    for (const [fact, { cells }] of this.assumptions) if (cells.has(address)) this.assumptions.delete(fact);
+    this.forgetAssumptions(address);
     const before = this.cell(address) ?? { value: NOTHING };
     const shared = this.world.has(address);
     // What is added to a list of the world is seen from the next run on, so that a write does not cost its length.

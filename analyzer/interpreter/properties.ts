@@ -20,6 +20,7 @@ import { handOver } from '../models/outside.js';
 import { memberOfOpaque } from './annotations.js';
 import { callValue } from './calls.js';
 import type { Machine } from './machine.js';
+import { noteOutsideChange } from './outside-changes.js';
 import { put } from './objects.js';
 
 const isIndex = (name: string) => /^\d+$/.test(name);
@@ -113,6 +114,7 @@ export function mutate(
   at: t.Node,
   change: (cell: Cell, target: Reference) => Cell,
 ): void {
+  noteOutsideChange(m, object, at);
   const targets = references(object);
   for (const target of targets) {
     m.replay.write(target.address, key, at, m.world.reaches(target.address));

@@ -166,3 +166,14 @@ test('a name that is picked by a computed index', () =>
       const f = yield* this.show(form(input(name)));
       f.receive(name);
     }`));
+
+test('a condition on outside data holds until that data is changed', () =>
+  verifyMain(code`
+    const user = JSON.parse(this.args.receive('user'));
+    const f = yield* this.show(form([user.isAdmin ? input('a') : '', user.cart.length > 0 ? input('b') : '']));
+    if (user.isAdmin) f.receive('a');
+    user.cart.push(1);
+    if (user.cart.length > 0) f.receive('b'); //! receive
+    const g = yield* this.show(form(user.isNew ? input('c') : ''));
+    user.isNew = true;
+    if (user.isNew) g.receive('c'); //! receive`));

@@ -135,3 +135,17 @@ test('a helper that shows a page is not run by plugging or walking it', () =>
     return page(this.ask()); //! replay: this.ask(…)`,
     { members: `*ask() { return yield* this.show(form(input('a'))); } *names() { yield* ['a']; }` },
   ));
+
+test('changes inside data from outside', () =>
+  verifyMain(
+    code`
+    const order = yield* this.step('load', async () => (await fetch('/order')).json());
+    order.lines.push(1);
+    yield* this.step('add', () => { order.lines.push(2); }); //! replay: belongs to the thread
+    yield* this.step('pay', () => { order.isPaid = true; }); //! replay: belongs to the thread
+    yield* this.step('own', async () => { const own = JSON.parse('[]'); own.push(1); process.env.X = 'x'; });
+    yield* this.shared('keep', (state) => { state.last = order; state.last.lines.push(3); });
+    settings.hits = 1; //! replay: outlives the thread
+    lastVisit.setTime(Date.now()); //! replay: outlives the thread`,
+    { top: `const settings = JSON.parse(process.env.SETTINGS), lastVisit = new Date();` },
+  ));
