@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
 
@@ -10,5 +11,13 @@ export default defineConfig({
       { find: /^jwig\/(powerforms|testing|analyzer)$/, replacement: `${root}$1/index.ts` },
     ],
   },
-  test: { include: ['test/**/*.test.ts'], testTimeout: 60_000, hookTimeout: 60_000, maxWorkers: 3 },
+  test: {
+    include: ['test/**/*.test.ts'],
+    testTimeout: 60_000,
+    hookTimeout: 60_000,
+    // Many tests wait for other processes or for timeouts, which leaves room for more workers than cores.
+    maxWorkers: availableParallelism() + 1,
+    // Loading the sources anew for each file would take a fifth of the run.
+    isolate: false,
+  },
 });

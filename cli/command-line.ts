@@ -82,8 +82,8 @@ function checkFlags(command: Command, given: string[]): void {
 /** A stray operand is not repeated: it may be a URL with a password. */
 function checkOperands(command: Command, given: string[]): void {
   const { operands, name } = command;
-  const missing = operands.find((_, index) => !given[index]);
-  const tooMany = given.length > operands.length && !operands.at(-1)?.endsWith('...>');
+  const missing = operands.find((operand, index) => !operand.startsWith('[') && !given[index]);
+  const tooMany = given.length > operands.length && !operands.at(-1)?.endsWith('...]');
   if (!missing && !tooMany) return;
   const usages = COMMANDS.filter((other) => other === command || other.name.startsWith(`${name} `)).map(usageOf);
   const problem = missing ? `${missing} is missing` : 'Too many arguments';

@@ -2,7 +2,7 @@ import { oneOf, type FlagName, type Flags } from './flags.js';
 
 export interface Command {
   name: string;
-  /** `<one>` or `<several...>`. */
+  /** `<one>` or `[any...]`. */
   operands: string[];
   summary: string;
   details?: string;
@@ -26,7 +26,7 @@ export const COMMANDS: Command[] = [
   },
   {
     name: 'analyze',
-    operands: ['<path...>'],
+    operands: ['[path...]'],
     summary: 'Check services without running them',
     flags: ['doctype'],
     async run(paths, { json, doctype }) {

@@ -1,4 +1,4 @@
-import type { ServerResponse } from 'node:http';
+import type { IncomingHttpHeaders, ServerResponse } from 'node:http';
 import type { AccessRule } from '../lib/access/rule.js';
 import { JwigException } from '../lib/exceptions.js';
 import { Folder } from '../lib/files/folder.js';
@@ -27,6 +27,7 @@ export interface Site {
 
 /** One request of ours and its response. Nothing is worked out from the request until it is asked for. */
 export class Exchange implements Visit {
+  #headers: IncomingHttpHeaders | undefined;
   #base: string | undefined;
   #origin: string | undefined;
   #facts: RequestFacts | undefined;
@@ -38,14 +39,21 @@ export class Exchange implements Visit {
     readonly route: Route,
     readonly request: FrameworkRequest,
     readonly response: ServerResponse,
+    /** Express gives each request a shape of its own, which makes every property of it slow to read. */
+    readonly url: string,
+    readonly method: string,
   ) {}
 
+  get headers(): IncomingHttpHeaders {
+    return (this.#headers ??= this.request.headers);
+  }
+
   get base(): string {
-    return (this.#base ??= this.site.basePath + mountPathOf(this.request));
+    return (this.#base ??= this.site.basePath + mountPathOf(this.request, this.url));
   }
 
   get origin(): string {
-    return (this.#origin ??= this.site.serverUrl ?? originOf(this.request));
+    return (this.#origin ??= this.site.serverUrl ?? originOf(this.request, this.headers));
   }
 
   get startUrl(): string | undefined {
@@ -106,13 +114,11 @@ export class Exchange implements Visit {
     const body = await this.#readBody();
     if (body.kind === 'urlencoded') return body.text;
     if (body.kind === 'parsed') return JSON.stringify(body.body);
-    return JSON.stringify(body.parts, function (this: Record<string, unknown>, name, value: unknown) {
-      return Buffer.isBuffer(this[name]) ? digest(this[name]) : value;
-    });
+    return JSON.stringify(body.parts.map((part) => ({ ...part, bytes: digest(part.bytes) })));
   }
 
   #readBody(): Promise<RawBody> {
-    return (this.#body ??= readBody(this.request, this.site.engine.runtime.limits));
+    return (this.#body ??= readBody(this, this.site.engine.runtime.limits));
   }
 
   async saveHostSession(): Promise<void> {

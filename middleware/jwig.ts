@@ -41,11 +41,14 @@ export function jwig<Context = unknown>(
   let onIdle: (() => void) | undefined;
 
   function middleware(req: IncomingMessage, res: ServerResponse, next?: Next): void {
-    const route = routeOf(req.url!, engine.catalogue);
-    if (!route || !isOurMethod(req.method, route.type !== undefined)) return passOn(res, next);
+    const url = req.url!;
+    const route = routeOf(url, engine.catalogue);
+    if (!route) return passOn(res, next);
+    const method = req.method!;
+    if (!isOurMethod(method, route.type !== undefined)) return passOn(res, next);
 
     engineWatchers.get(req.socket)?.(engine);
-    const exchange = new Exchange(site, route, req as HostRequest, res);
+    const exchange = new Exchange(site, route, req as HostRequest, res, url, method);
     if (closing) return void handleError(exchange, unavailable(1), next);
     serving++;
     serve(exchange).then(
@@ -71,7 +74,7 @@ export function jwig<Context = unknown>(
   return Object.assign(middleware, { close: () => (closing ??= close()) });
 }
 
-function isOurMethod(method: string | undefined, isForThread: boolean): boolean {
+function isOurMethod(method: string, isForThread: boolean): boolean {
   return method === 'GET' || method === 'HEAD' || (method === 'POST' && isForThread);
 }
 

@@ -37,7 +37,8 @@ export function sendPage(response: ServerResponse, html: string, reply: PageRepl
 
 export function sendRedirect(response: ServerResponse, location: string, cookies?: readonly string[]): void {
   sendCookies(response, cookies);
-  response.writeHead(303, { Location: encodeForUrl(location), 'Content-Length': 0, ...privateHeaders });
+  // The page that was answered has the referrer policy, and a redirect has nothing to index.
+  response.writeHead(303, { Location: encodeForUrl(location), 'Content-Length': 0, 'Cache-Control': 'no-store' });
   response.end();
 }
 

@@ -1,3 +1,4 @@
+import type { IncomingHttpHeaders } from 'node:http';
 import { parseCookies } from '../lib/http-text.js';
 import type { HostRequest, RequestFacts } from '../lib/thread/visit.js';
 
@@ -16,22 +17,22 @@ export function isSecure(req: FrameworkRequest): boolean {
   return protocol === undefined ? 'encrypted' in req.socket : protocol === 'https';
 }
 
-export function originOf(req: FrameworkRequest): string {
-  const host = forwardedHostOf(req) ?? req.headers.host ?? '';
+export function originOf(req: FrameworkRequest, headers: IncomingHttpHeaders): string {
+  const host = forwardedHostOf(req, headers['x-forwarded-host']) ?? headers.host ?? '';
   return `${isSecure(req) ? 'https' : 'http'}://${/^([\w.-]+|\[[\da-f:.]+\])(:\d{1,5})?$/i.test(host) ? host : 'localhost'}`;
 }
 
 // Express 4's own `req.host` drops the port, and warns.
-function forwardedHostOf(req: FrameworkRequest): string | undefined {
-  const header = req.headers['x-forwarded-host'];
+function forwardedHostOf(req: FrameworkRequest, header: string | string[] | undefined): string | undefined {
   const trusts =
     header && (req.app?.get?.('trust proxy fn') as ((address: unknown, hop: number) => boolean) | undefined);
   return trusts && trusts(req.socket.remoteAddress, 0) ? String(header).split(',')[0]!.trim() : undefined;
 }
 
 /** The part of the path that the host has taken off. It may hold a visitor's text, if the mount has parameters. */
-export function mountPathOf({ originalUrl, baseUrl, url = '' }: FrameworkRequest): string {
-  const mount = originalUrl?.endsWith(url) ? originalUrl.slice(0, -url.length) : (baseUrl ?? '');
+export function mountPathOf(req: FrameworkRequest, url: string): string {
+  const { originalUrl } = req;
+  const mount = originalUrl?.endsWith(url) ? originalUrl.slice(0, -url.length) : (req.baseUrl ?? '');
   // Two slashes, or a slash and a backslash, would make a redirect lead to another site.
   return mount && encodeForUrl(mount.replaceAll('\\', '%5C').replace(/^\/+/, '/').replace(/\/$/, ''));
 }
@@ -57,8 +58,8 @@ export function factsOf(req: FrameworkRequest, user: string | undefined): Reques
  * Whether a browser says that the request comes from another site. Our own pages send no referrer, and over plain HTTP
  * that makes their origin `null`; there the interaction key stands in.
  */
-export function isCrossSite(req: FrameworkRequest, hasInteractionKey: boolean): boolean {
-  const { 'sec-fetch-site': site, origin, host, 'x-forwarded-host': forwardedHost } = req.headers;
+export function isCrossSite(headers: IncomingHttpHeaders, hasInteractionKey: boolean): boolean {
+  const { 'sec-fetch-site': site, origin, host, 'x-forwarded-host': forwardedHost } = headers;
   if (site !== undefined) return site === 'cross-site';
   if (origin === undefined) return false;
   if (origin === 'null') return !hasInteractionKey;

@@ -10,8 +10,8 @@ import type { Exchange } from './exchange.js';
 import { sendCookies } from './replies.js';
 
 export async function serveSeslet(exchange: Exchange, type: ThreadType): Promise<void> {
-  const { request, response } = exchange;
-  const query = request.url!.includes('?') ? request.url!.slice(request.url!.indexOf('?')) : '';
+  const { request, response, url } = exchange;
+  const query = url.includes('?') ? url.slice(url.indexOf('?')) : '';
   const host = await OneShotHost.create(type, exchange, [...new URLSearchParams(query)]);
   const seslet = constructThread(host) as Seslet;
   if (!exchange.isWaiting()) return;

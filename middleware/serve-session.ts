@@ -21,13 +21,13 @@ export async function answerSession(exchange: Exchange, type: ThreadType, id: st
 
 /** The session URL: always the newest page, read from the store. */
 export async function showSession(exchange: Exchange, type: ThreadType, id: string): Promise<void> {
-  const { response, request, site } = exchange;
+  const { response, method, site } = exchange;
   const { head, page } = await readAdmitted(exchange, type, id);
   const { shown } = head;
 
   if (head.status === 'running') {
     if (head.stuckSince !== undefined) throw new Refusal(409, 'changed');
-    const lends = head.progress?.needsRequest && request.method === 'GET';
+    const lends = head.progress?.needsRequest && method === 'GET';
     const outcome = lends && (await site.engine.lendRequest(type, id, exchange));
     return outcome ? sendOutcome(exchange, id, outcome) : sendTemporaryReply(exchange, head);
   }

@@ -12,14 +12,14 @@ import { answerSession, serveThreadFile, showSession, startSession } from './ser
 
 /** Answers a request, or gives `false` if it turns out not to be ours. Its body is then unread. */
 export async function serve(exchange: Exchange): Promise<void | boolean> {
-  const { route, request, response } = exchange;
+  const { route, method, request, response } = exchange;
   if (route.kind === 'asset') return serveAsset(exchange, route.name);
 
   const { service } = route;
   const current = service.settings.current();
   const { access, locked } = current instanceof Promise ? await current : current;
   if (access) await exchange.checkAccess(access, service.place.folder);
-  if (request.method === 'POST' && route.type?.crossSite === false && isCrossSite(request, route.kind === 'answer')) {
+  if (method === 'POST' && route.type?.crossSite === false && isCrossSite(exchange.headers, route.kind === 'answer')) {
     throw new Refusal(403, 'forbidden', 'This form was sent from another site.');
   }
 
@@ -28,11 +28,11 @@ export async function serve(exchange: Exchange): Promise<void | boolean> {
       if (locked) throw unavailable(30);
       return start(exchange, route.type);
     case 'answer':
-      if (request.method === 'HEAD') break;
+      if (method === 'HEAD') break;
       return answerSession(exchange, route.type, route.id, route.action);
     case 'session':
       // With no interaction key, this cannot be an answer to the current page.
-      if (request.method === 'POST') throw new Refusal(409, 'outOfDate');
+      if (method === 'POST') throw new Refusal(409, 'outOfDate');
       return showSession(exchange, route.type, route.id);
     case 'threadFile':
       return serveThreadFile(exchange, route.type, route.id, route.path);
@@ -47,7 +47,7 @@ export async function serve(exchange: Exchange): Promise<void | boolean> {
 async function start(exchange: Exchange, type: ThreadType): Promise<void> {
   const owner = type.owner && (await exchange.owner());
   if (type.owner && owner === undefined) throw new Refusal(403, 'forbidden', 'Please log in first.');
-  if (exchange.request.method === 'HEAD') return void exchange.response.writeHead(200, privateHeaders).end();
+  if (exchange.method === 'HEAD') return void exchange.response.writeHead(200, privateHeaders).end();
   if (type.kind === 'session') return startSession(exchange, type, owner);
   return type.kind === 'page' ? servePage(exchange, type) : serveSeslet(exchange, type);
 }

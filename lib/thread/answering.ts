@@ -34,7 +34,8 @@ export async function startThread(run: Run, id: string, visit: Visit): Promise<O
   try {
     const context = await contextOf(run, visit);
     run.publishOnCommit('start');
-    await run.feed({ kind: 'start', id, answer, context, origin: visit.origin, base: visit.base });
+    const args = answer.values.length > 0 ? answer : undefined;
+    await run.feed({ kind: 'start', id, answer: args, context, origin: visit.origin, base: visit.base || undefined });
     return await drive(run);
   } finally {
     release?.();

@@ -20,6 +20,7 @@ export interface Entry {
   id?: string;
   /** On a start after `restart`: cookies that were added and not yet sent. */
   cookies?: string[];
+  /** On a start: its arguments, if it had any. */
   answer?: Answer;
   /** A digest by which the same answer, sent again, is known. */
   receipt?: string;

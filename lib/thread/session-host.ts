@@ -82,7 +82,7 @@ export class SessionHost implements ThreadHost, RunningThread {
   }
 
   get args(): Fields {
-    return (this.#args ??= createFields(this.start.answer!, this.execution.uploads));
+    return (this.#args ??= createFields(this.start.answer ?? { values: [] }, this.execution.uploads));
   }
 
   get context(): unknown {

@@ -1,4 +1,4 @@
-import type { IncomingMessage } from 'node:http';
+import type { IncomingHttpHeaders, IncomingMessage } from 'node:http';
 import { Readable } from 'node:stream';
 import { namesUtf8 } from '../../lib/charsets.js';
 import type { FormDescription } from '../../lib/forms/description.js';
@@ -21,6 +21,14 @@ export type RawBody =
 /** What body parsers leave on a request. Some hosts keep the bytes in `rawBody`. */
 type HostRequest = IncomingMessage & { body?: unknown; rawBody?: unknown };
 
+/** A request, with what has been read from it already. */
+interface Incoming {
+  request: IncomingMessage;
+  method: string;
+  url: string;
+  headers: IncomingHttpHeaders;
+}
+
 const URLENCODED = 'application/x-www-form-urlencoded';
 const MULTIPART = 'multipart/form-data';
 const PLAIN_URLENCODED: HeaderValue = { main: URLENCODED, parameters: new Map() };
@@ -31,13 +39,19 @@ const PLAIN_URLENCODED: HeaderValue = { main: URLENCODED, parameters: new Map() 
  * After a BadRequest the rest of the body is thrown away as it arrives. Reply without closing the connection: a
  * browser reads the reply only once it has sent everything, and shows a network error if it is cut off before.
  */
-export async function readBody(req: IncomingMessage, limits: Limits): Promise<RawBody> {
-  if (req.method === 'GET' || req.method === 'HEAD') return urlencodedBody(queryOf(req.url ?? ''), undefined, limits);
+export async function readBody({ request: req, method, url, headers }: Incoming, limits: Limits): Promise<RawBody> {
+  if (method === 'GET' || method === 'HEAD') return urlencodedBody(queryOf(url), undefined, limits);
   try {
-    const type = formTypeOf(req);
-    if (!type || declaredLength(req) === 0) return emptyBody(type);
+    const type = formTypeOf(headers);
+    const length = declaredLength(headers);
+    if (!type || length === 0) return emptyBody(type);
+    const isText = type.main === URLENCODED;
+    if (isText && (length ?? 0) > limits.textBytes) throw tooLarge('textBytes', limits);
+    // A small form has usually arrived whole by now, and then needs no listeners.
+    const whole: unknown = isText && req.readableLength === length && !req.readableEncoding && req.read();
+    if (Buffer.isBuffer(whole)) return urlencodedBody(whole.toString('latin1'), type, limits);
     if (req.readableEnded || req.readableDidRead || req.readableEncoding) return await recoverBody(req, type, limits);
-    if (type.main === MULTIPART) return await multipartBody(req, type, declaredLength(req) ?? 0, limits);
+    if (!isText) return await multipartBody(req, type, length ?? 0, limits);
     return urlencodedBody(await collectText(req, limits), type, limits);
   } catch (error) {
     req.resume();
@@ -66,19 +80,19 @@ function queryOf(url: string): string {
   return mark < 0 ? '' : url.slice(mark + 1);
 }
 
-function declaredLength(req: IncomingMessage): number | undefined {
-  const header = req.headers['content-length'];
+function declaredLength(headers: IncomingHttpHeaders): number | undefined {
+  const header = headers['content-length'];
   return header === undefined ? undefined : Number(header);
 }
 
 /** Undefined for a request with no body. */
-function formTypeOf(req: IncomingMessage): HeaderValue | undefined {
-  const { 'content-type': header, 'content-encoding': compression, 'transfer-encoding': chunked } = req.headers;
+function formTypeOf(headers: IncomingHttpHeaders): HeaderValue | undefined {
+  const { 'content-type': header, 'content-encoding': compression, 'transfer-encoding': chunked } = headers;
   if (compression && compression.toLowerCase() !== 'identity') {
     throw new BadRequest(415, 'A form cannot be sent compressed. Send it without a Content-Encoding.');
   }
   if (header === URLENCODED) return PLAIN_URLENCODED;
-  if (!header && !chunked && !declaredLength(req)) return undefined;
+  if (!header && !chunked && !declaredLength(headers)) return undefined;
   const type = parseHeaderValue(header ?? '');
   if (type.main === URLENCODED || type.main === MULTIPART) return type;
   throw new BadRequest(415, `A form must be sent as ${URLENCODED} or ${MULTIPART}.`);
@@ -100,7 +114,6 @@ async function multipartBody(body: Readable, type: HeaderValue, length: number, 
 
 /** The body, with one character for each byte. */
 function collectText(req: IncomingMessage, limits: Limits): Promise<string> {
-  if ((declaredLength(req) ?? 0) > limits.textBytes) throw tooLarge('textBytes', limits);
   if (req.destroyed) throw cutShort();
   return new Promise((resolve, reject) => {
     let text = '';
@@ -119,8 +132,7 @@ function collectText(req: IncomingMessage, limits: Limits): Promise<string> {
 
 /** Makes what it can of a body that other middleware has read. */
 function recoverBody(req: HostRequest, type: HeaderValue, limits: Limits): RawBody | Promise<RawBody> {
-  const length = declaredLength(req);
-  if (type.main === URLENCODED && (length ?? 0) > limits.textBytes) throw tooLarge('textBytes', limits);
+  const length = declaredLength(req.headers);
   if (!req.readableEnded) throw req.destroyed ? cutShort() : mountedTooLate('is still reading it');
 
   const bytes = originalBytes(req.rawBody, length) ?? originalBytes(req.body, length);

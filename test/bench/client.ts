@@ -28,16 +28,21 @@ export function connection(port) {
   };
 }
 
+let visitors = 0;
+
 /**
- * One visitor, who checks every page. With two nodes, no request goes where the last of its kind went: an answer is
- * applied by the node that did not apply the one before, and its page is fetched from the other.
+ * One visitor, who checks every page. With two nodes, the GET goes to the node that did not get the POST. Strict
+ * alternation then brings every answer to the same node; with `answersAlternate` each goes to the one whose copy is stale.
  */
-export function visitor(ports) {
+export function visitor(ports, answersAlternate = true) {
   const connections = ports.map(connection);
+  const home = visitors++;
   let [turn, number, page, cookies] = [0, 0, '', ''];
 
   async function interact(path, form, said) {
-    const [first, second] = [turn, ++turn].map((index) => connections[index % connections.length]);
+    const answering = answersAlternate ? turn : home;
+    const [first, second] = [0, 1].map((step) => connections[(answering + step) % connections.length]);
+    turn++;
     const redirect = await first.request(path, { form, cookies });
     const set = [...redirect.head.matchAll(/set-cookie: ([^;\r]*)/gi)].map(([, cookie]) => cookie);
     if (set.length > 0 && !form) cookies = set.join('; ');

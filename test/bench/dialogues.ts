@@ -5,18 +5,27 @@ const contenders = [
   { name: 'the same, with writeHead and end', program: 'bare', env: { STRIPPED: '1' } },
   { name: 'journal-replay sketch', program: 'sketch' },
   { name: 'jwig, one node', program: 'jwig', target: 1.2 },
-  { name: 'jwig, two nodes alternating', program: 'jwig', nodeCount: 2, target: 1.35 },
+  { name: 'bare, two nodes', program: 'bare', nodeCount: 2 },
+  {
+    name: 'jwig, two nodes, requests alternating',
+    program: 'jwig',
+    nodeCount: 2,
+    target: 1.35,
+    answersAlternate: false,
+  },
+  { name: 'jwig, two nodes, answers alternating too', program: 'jwig', nodeCount: 2, target: 1.35 },
   { name: 'express-session and Eta', program: 'by-hand' },
-  { name: 'hmpo-form-wizard', program: 'wizard', dialogues: 10 },
+  { name: 'hmpo-form-wizard', program: 'wizard', dialogues: 5 },
 ];
 
 export async function benchDialogues() {
   const bench = await startBench();
   try {
     const running = [];
-    for (const { program, env, nodeCount = 1, dialogues = 40, ...labels } of contenders) {
+    for (const { program, env, nodeCount = 1, dialogues = 20, answersAlternate, ...labels } of contenders) {
       const nodes = await Promise.all(Array.from({ length: nodeCount }, () => bench.start(program, env)));
-      await measureDialogues(bench, nodes, 2 * nodeCount * dialogues);
+      Object.assign(nodes, { answersAlternate });
+      await measureDialogues(bench, nodes, 4 * nodeCount * dialogues);
       // Alone, a visitor's commands are batched with nobody's, so Redis's reads are its round trips.
       const { trips } = await measureDialogues(bench, nodes, 100, 1);
       running.push({ ...labels, nodes, dialogues, trips, samples: [] });

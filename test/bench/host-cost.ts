@@ -12,26 +12,34 @@ async function otherRequests() {
       measure(bench, [node], (timed) =>
         Promise.all(
           connections.map(async ({ request }) => {
-            for (let count = 0; count < 50; count++) {
+            for (let count = 0; count < 125; count++) {
               await timed(async () => assert.equal((await request(`/api/hello?${app}`)).body, 'hello'));
             }
           }),
         ),
       );
-    // Many short rounds, in changing order, since the difference is smaller than the machine's drift.
-    const samples = [[], []];
-    for (let turn = 0; turn < 220; turn++) {
-      for (const app of [turn % 2, 1 - (turn % 2)]) samples[app].push(await ask(app));
+    // Many rounds, in changing order, since the difference is smaller than the machine's drift.
+    const samples = [[], [], [], []];
+    for (let turn = 0; turn < 44; turn++) {
+      for (const step of [0, 1, 2, 3]) samples[(turn + step) % 4].push(await ask((turn + step) % 4));
     }
+    const inside = Number((await connections[0].request('/inside')).body);
     for (const each of connections) each.close();
-    const [without, withJwig] = samples.map((each) => each.slice(20));
-    const detail = [without, withJwig].map((each) => round(medians(each).cpu, 1)).join(' → ');
-    return {
-      what: 'a request that is not ours, CPU',
-      figure: pairedRatio(withJwig, without, 'cpu', 3),
-      target: 1.02,
-      detail: `${detail} µs`,
-    };
+    const [without, withEmpty, withJwig] = samples.map((each) => each.slice(4));
+    const row = (what, figure, target, detail) => ({
+      what: `a request that is not ours: ${what}`,
+      figure,
+      target,
+      detail,
+    });
+    const compare = (what, measured, target) =>
+      row(what, pairedRatio(measured, without, 'cpu', 3), target, `${round(medians(measured).cpu, 1)} µs`);
+    const { cpu } = medians(without);
+    return [
+      compare('with jwig, against no middleware', withJwig, 1.02),
+      compare('with a middleware that only calls next()', withEmpty),
+      row('time inside jwig, as a share', round(inside / cpu, 3), 0.02, `${round(inside)} of ${round(cpu, 1)} µs`),
+    ];
   } finally {
     await bench.stop();
   }
@@ -55,5 +63,5 @@ function importing() {
 }
 
 export async function benchHostCost() {
-  return [await otherRequests(), importing()];
+  return [...(await otherRequests()), importing()];
 }

@@ -12,7 +12,10 @@ const parts = {
   growth: benchGrowth,
   sizes: benchSizes,
   host: benchHostCost,
-  analyzer: benchAnalyzer,
+  analyzer: async () => {
+    const { small, large, ratio } = await benchAnalyzer();
+    return [small, { ...large, ratio }];
+  },
 };
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(parts);

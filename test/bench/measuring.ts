@@ -5,7 +5,7 @@ import { visitor } from './client.js';
 import { pagesPerDialogue } from './contenders/serve.js';
 
 export const clients = 32;
-export const rounds = 7;
+export const rounds = 11;
 
 export const percentile = (numbers, share) => numbers.toSorted((a, b) => a - b)[Math.floor(numbers.length * share)];
 export const median = (numbers) => percentile(numbers, 0.5);
@@ -84,7 +84,12 @@ export async function measure(bench, nodes, work) {
 }
 
 export async function withVisitors(nodes, count, work) {
-  const visitors = Array.from({ length: count }, () => visitor(nodes.map(({ port }) => port)));
+  const visitors = Array.from({ length: count }, () =>
+    visitor(
+      nodes.map(({ port }) => port),
+      nodes.answersAlternate,
+    ),
+  );
   try {
     return await work(visitors);
   } finally {

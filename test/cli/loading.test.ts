@@ -57,6 +57,8 @@ describe('the command line', () => {
     expect(result).toMatchObject({ code: 2, stderr: expect.stringContaining('missing.ts') });
     project.write('clean.ts', `${IMPORT} export ${HELLO}`);
     expect(await project.run(['analyze', 'clean.ts', '--json'])).toMatchObject({ code: 0, stdout: '[]\n' });
+    project.write('tsconfig.json', '{ "files": ["clean.ts"] }');
+    expect(await project.run(['analyze', '--json'])).toMatchObject({ code: 0, stdout: '[]\n' });
   });
 });
 

@@ -26,7 +26,10 @@ export async function receiver({ limits = {}, encoding, form, page, mount = (han
       res.setHeader('content-type', `text/html; charset=${encoding ?? 'utf-8'}`);
       if (page && req.method === 'GET') return res.end(page);
       try {
-        const raw = await readBody(req, { ...defaultLimits, ...limits });
+        const raw = await readBody(
+          { request: req, method: req.method, url: req.url, headers: req.headers },
+          { ...defaultLimits, ...limits },
+        );
         outcomes.push(await decodeBody(raw, encoding, form));
         res.end('<h1>Received</h1>');
       } catch (error) {
