@@ -59,8 +59,11 @@ export class Engine {
 
   /** The stored page. No service code runs. */
   async read(type: ThreadType, id: string): Promise<{ head: Head; page: string } | undefined> {
-    const stored = await this.runtime.store.readPage(threadKeyOf(id));
+    const key = threadKeyOf(id);
+    const stored = await this.runtime.store.readPage(key);
     const head = stored && parseHead(stored.head);
+    // A thread that ended on another node would stay in this one's cache until it was pushed out.
+    if (head?.status === 'terminated') this.cache.take(key);
     return head && this.#isAlive(head, type) ? { head, page: stored.page } : undefined;
   }
 
