@@ -17,7 +17,5 @@ export default defineConfig({
     hookTimeout: 60_000,
     // Many tests wait for other processes or for timeouts, which leaves room for more workers than cores.
     maxWorkers: availableParallelism() + 1,
-    // Loading the sources anew for each file would take a fifth of the run.
-    isolate: false,
   },
 });
