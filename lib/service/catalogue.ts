@@ -50,6 +50,6 @@ function nameServices(services: unknown): [string, AnyService][] {
     if (!(instance instanceof Service)) {
       throw new TypeError(`Service ${key} of jwig() is neither a class that extends Service nor an instance of one.`);
     }
-    return [Array.isArray(services) ? instance.constructor.name : key, instance];
+    return [Array.isArray(services) ? instance.constructor.name : key, instance as AnyService];
   });
 }

@@ -9,7 +9,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 export async function startNginx(port, nodePorts) {
   const site = readFileSync(new URL('../../examples/nginx.conf', import.meta.url), 'utf8')
     .replace('127.0.0.1:3000', `127.0.0.1:${port}`)
-    .replace(/(?:  server 127\.0\.0\.1:300[12](.*)\n){2}/, (_, rest) =>
+    .replace(/(?: {2}server 127\.0\.0\.1:300[12](.*)\n){2}/, (_, rest) =>
       nodePorts.map((nodePort) => `  server 127.0.0.1:${nodePort}${rest}\n`).join(''),
     );
   const dir = mkdtempSync(join(tmpdir(), 'jwig-nginx-'));
