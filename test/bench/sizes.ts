@@ -23,6 +23,7 @@ const kinds = [
   },
   {
     what: 'bytes of upload',
+    isOffHeap: true,
     sizes: [MB / 4, 2.5 * MB, 25 * MB],
     repeats: 100,
     run: async (url, size) =>
@@ -30,12 +31,23 @@ const kinds = [
   },
 ];
 
+/** Buffers are not on the heap, so for them it is how far one run raises a fresh node's peak resident memory. */
+async function peakGrowth(bench, run, size) {
+  const node = await bench.start('jwig');
+  await run(`http://127.0.0.1:${node.port}`, 10);
+  const before = await node.figures('/peak');
+  await run(`http://127.0.0.1:${node.port}`, size);
+  const after = await node.figures('/peak');
+  await node.stop();
+  return after.peak - before.peak;
+}
+
 /** CPU time from request to last page, and the bytes that the node allocates meanwhile, which bound what it holds. */
 export async function benchSizes() {
   const bench = await startBench();
   const rows = [];
   try {
-    for (const { what, sizes, repeats, run } of kinds) {
+    for (const { what, sizes, repeats, run, isOffHeap } of kinds) {
       const node = await bench.start('jwig', { COUNT_ALLOCATIONS: '1' });
       const samples = sizes.map(() => []);
       for (let turn = 0; turn < 6; turn++) {
@@ -53,14 +65,19 @@ export async function benchSizes() {
           if (turn > 0) samples[index].push(sample);
         }
       }
+      for (const [index, size] of isOffHeap ? sizes.entries() : []) {
+        const memory = await peakGrowth(bench, run, size);
+        for (const sample of samples[index]) sample.memory = memory;
+      }
       for (const index of [1, 2]) {
         const [small, large] = [samples[index - 1], samples[index]];
         rows.push({
           what: `${sizes[index - 1]} → ${sizes[index]} ${what}`,
           'CPU ms': [small, large].map((each) => round(medians(each).cpu / 1000, 1)).join(' → '),
           'CPU ratio': pairedRatio(large, small),
-          'allocated MB': [small, large].map((each) => round(medians(each).memory / MB, 1)).join(' → '),
-          'memory ratio': pairedRatio(large, small, 'memory'),
+          'memory MB': [small, large].map((each) => round(medians(each).memory / MB, 1)).join(' → '),
+          // A small upload fits in memory that the process already has.
+          'memory ratio': medians(small).memory > 0 ? pairedRatio(large, small, 'memory') : undefined,
           target: 12,
         });
       }

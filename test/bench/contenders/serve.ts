@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { GCProfiler, getHeapStatistics } from 'node:v8';
 
@@ -11,20 +12,23 @@ export function pageText(number, said, action) {
   return `<!DOCTYPE html><html><head><title>Dialogue</title></head><body><h1>Page ${number}</h1><p>You said ${escape(said)}.</p>${number > pagesPerDialogue ? '' : form}</body></html>`;
 }
 
-/** All that was ever allocated, on the heap and in buffers: what is in use now, and what each collection has freed. */
+/** All that was ever allocated on the heap: what is in use now, and what each collection has freed. */
 function allocationCounter() {
-  const inUse = ({ usedHeapSize, externalMemory }) => usedHeapSize + externalMemory;
   const profiler = new GCProfiler();
   let freed = 0;
   profiler.start();
   return () => {
     for (const { beforeGC, afterGC } of profiler.stop().statistics) {
-      freed += inUse(beforeGC.heapStatistics) - inUse(afterGC.heapStatistics);
+      freed += beforeGC.heapStatistics.usedHeapSize - afterGC.heapStatistics.usedHeapSize;
     }
     profiler.start();
-    const now = getHeapStatistics();
-    return freed + now.used_heap_size + now.external_memory;
+    return freed + getHeapStatistics().used_heap_size;
   };
+}
+
+/** `maxRSS` would not do: a process inherits it from the one that started it. */
+function peakResidentBytes() {
+  return 1024 * /VmHWM:\s*(\d+)/.exec(readFileSync('/proc/self/status', 'utf8'))[1];
 }
 
 /** Serves an app, and its process's figures on a port of their own, so that asking costs the app nothing. */
@@ -39,6 +43,7 @@ export function serve(app) {
         cpu: user + system,
         heap: heapUsed + arrayBuffers,
         allocated: allocated?.(),
+        peak: req.url === '/peak' ? peakResidentBytes() : undefined,
         port: server.address().port,
       }),
     );
