@@ -1,8 +1,18 @@
 import { availableParallelism } from 'node:os';
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
+import { BaseSequencer } from 'vitest/node';
 
 const root = fileURLToPath(new URL('.', import.meta.url));
+
+/** vitest starts the largest files first. These are small and slow, and would run on alone at the end. */
+const slow = /test\/(chaos|cluster|docs|package|nodes)\/|(examples|two-processes|reference-checkers)\.test/;
+
+class SlowFirst extends BaseSequencer {
+  async sort(files) {
+    return (await super.sort(files)).sort((a, b) => slow.test(b.moduleId) - slow.test(a.moduleId));
+  }
+}
 
 export default defineConfig({
   resolve: {
@@ -15,6 +25,7 @@ export default defineConfig({
     include: ['test/**/*.test.ts'],
     testTimeout: 60_000,
     hookTimeout: 60_000,
+    sequence: { sequencer: SlowFirst },
     // Many tests wait for other processes or for timeouts, which leaves room for more workers than cores.
     maxWorkers: availableParallelism() + 1,
   },

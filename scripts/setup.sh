@@ -3,12 +3,13 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-stamp=node_modules/.jwig-installed
-if ! cmp -s package-lock.json "$stamp"; then
+install_npm_packages() {
+  local stamp=node_modules/.jwig-installed
+  cmp -s package-lock.json "$stamp" && return
   # No package of ours needs an install script, and vnu-jar's would download a Java of its own.
   npm ci --ignore-scripts --include=dev
   cp package-lock.json "$stamp"
-fi
+}
 
 missing=()
 need() { command -v "$1" >/dev/null || [ -e "$1" ] || [ -x "/usr/sbin/$1" ] || missing+=("$2"); }
@@ -26,12 +27,20 @@ if [ "${1:-}" = test ]; then
   need openssl openssl
   need git git
 fi
-[ ${#missing[@]} -eq 0 ] && exit 0
+if [ ${#missing[@]} -eq 0 ]; then
+  install_npm_packages
+  exit 0
+fi
+
+install_npm_packages &
+npm_job=$!
 
 install="apt-get update && DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends ${missing[*]}"
 as_root=()
 [ "$(id -u)" -eq 0 ] || as_root=(sudo -n)
 if ! ${as_root[@]+"${as_root[@]}"} sh -c "$install"; then
+  wait "$npm_job"
   printf '\nThese are missing and could not be installed: %s\nOn Debian, run:\n  sudo sh -c "%s"\n' "${missing[*]}" "$install" >&2
   exit 1
 fi
+wait "$npm_job"
