@@ -45,6 +45,7 @@ export interface UploadSource {
   readonly thread: string;
   /** The content, decoded by its charset. In a session this may throw to have the engine fetch it: do not catch. */
   text(upload: UploadRecord): string;
+  /** A copy, which the caller may edit. */
   bytes(upload: UploadRecord): Promise<Buffer>;
 }
 

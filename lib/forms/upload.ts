@@ -37,7 +37,7 @@ export class UploadedFile {
 
   /** A copy of the content. In a session, call it inside a step. */
   async bytes(): Promise<Buffer> {
-    return Buffer.from(await this.#source.bytes(this.#record));
+    return this.#source.bytes(this.#record);
   }
 
   /** The content, fetched when the stream is first read. In a session, call it inside a step. */

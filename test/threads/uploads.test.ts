@@ -34,6 +34,24 @@ it('content is fetched on resuming only if the code receives it, even inside a c
   expect([(await page.submit({ b: '' })).text, reads.mock.calls.length, logs.length]).toEqual(['xxx', 1, 1]);
 });
 
+it('a step that edits the bytes of an upload changes neither the upload nor what is received', async () => {
+  class T extends Session {
+    *main() {
+      const form = yield* this.show(askFile);
+      const scribble = async () => String((await form.file('f').bytes()).fill('y', 1));
+      const first = yield* this.step('held', scribble);
+      const received = form.receive('f');
+      yield* this.show(ask('a'));
+      yield* this.step('fetched', scribble);
+      const again = yield* this.step('again', async () => String(await form.file('f').bytes()));
+      return html(`${first} ${received} ${again}`);
+    }
+  }
+  const { start } = await serveThread(T, { verifyReplay: false });
+  const page = await (await open(start)).submit(file(3));
+  expect((await page.submit({ a: '' })).text).toBe('xyy xxx xxx');
+});
+
 it.each(['threadUploadBytes', 'storeUploadBytes'])(
   'exactly %s passes, and past it the page stays current',
   async (limit) => {
