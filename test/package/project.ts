@@ -1,6 +1,6 @@
 import { execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { cpSync, existsSync, mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { read, root } from '../docs/markdown.js';
@@ -39,8 +39,8 @@ export async function copyToRepository(folder: string) {
   return `git+${pathToFileURL(folder)}`;
 }
 
+/** As in a fresh clone, where nothing is installed yet. */
 export async function pack(repository: string) {
-  symlinkSync(join(root, 'node_modules'), join(repository, 'node_modules'));
   const printed = await run(repository, 'npm', 'pack');
   return join(repository, printed.trim().split('\n').at(-1));
 }
