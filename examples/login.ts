@@ -78,12 +78,11 @@ export function loginApp(account: Account, redis: Redis, secret: string, replyTi
     context: (req) => ({ user: req.session.user }),
     replyTimeout,
   });
-  // `saveUninitialized` gives a visitor a session id that lasts from before the login.
   const sessions = session({
     store: new RedisStore({ client: redis }),
     secret,
     resave: false,
-    saveUninitialized: true,
+    saveUninitialized: false,
   });
   return { app: express().use(sessions, dialogues), close: () => dialogues.close() };
 }

@@ -66,7 +66,7 @@ export const defaultPages: Record<PageName, (facts: PageFacts) => Xml> = {
   retry: () =>
     page(
       'Something went wrong',
-      'What you have done so far is saved, and nothing will be done twice.',
+      'What you have done so far is saved. Trying again goes on from there.',
       xml`<form><p><button type="submit" name="retry">Try again</button></p></form>`,
     ),
   tooLarge: (facts) => page('That is too large', facts.message, backToPage(facts)),

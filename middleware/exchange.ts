@@ -12,6 +12,7 @@ import type { RequestFacts, Visit } from '../lib/thread/visit.js';
 import { digest } from '../lib/tokens.js';
 import { checkAccess } from './access.js';
 import { decodeBody, readBody, type RawBody } from './body/read-submission.js';
+import { keepSessionNamedBy, saveHostSession } from './host-session.js';
 import type { JwigOptions } from './options.js';
 import { Refusal } from './refusal.js';
 import { factsOf, isSecure, mountPathOf, originOf, type FrameworkRequest } from './request-facts.js';
@@ -80,6 +81,8 @@ export class Exchange implements Visit {
     if (typeof owner !== 'string' && typeof owner !== 'number' && typeof owner !== 'bigint') {
       throw new JwigException(`static owner of ${type!.name} must give a string or a number, such as the user's id.`);
     }
+    const startsThread = this.route.kind === 'start' && type?.kind === 'session' && this.method !== 'HEAD';
+    if (startsThread) keepSessionNamedBy(String(owner), this.request);
     return digest(`owner ${owner}`);
   }
 
@@ -121,11 +124,8 @@ export class Exchange implements Visit {
     return (this.#body ??= readBody(this, this.site.engine.runtime.limits));
   }
 
-  async saveHostSession(): Promise<void> {
-    const { session } = this.request as { session?: { save?: (done: (error?: Error) => void) => void } };
-    // cookie-session's `save` takes no callback, and has nothing to wait for.
-    if (!session?.save || session.save.length === 0) return;
-    await new Promise<void>((resolve, reject) => session.save!((error) => (error ? reject(error) : resolve())));
+  saveHostSession(): Promise<void> {
+    return saveHostSession(this.request);
   }
 
   isWaiting(): boolean {

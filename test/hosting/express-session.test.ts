@@ -56,6 +56,16 @@ it('a login regenerates the session, and is useless to anyone else', async () =>
   expect((await login.submit(credentials('ann'))).text).toContain('A motto for ann');
 });
 
+it('only a start that is bound to its id makes the host keep an empty session', async () => {
+  const nodes = await twoNodes();
+  const [ann, stranger] = [browser(nodes), browser(nodes)];
+  const login = await ann.go(`${nodes[0]}/Account/Login`);
+  await stranger.go(login.url);
+  await stranger.go(`${nodes[0]}/Account/Profile`);
+  await stranger.go(`${nodes[0]}/Account/Login`, { method: 'HEAD' });
+  expect([login.status, ann.jar.size, stranger.jar.size]).toEqual([200, 1, 0]);
+});
+
 it('a login still reaches the session when an earlier step outlasted replyTimeout', async () => {
   const check = gate();
   const nodes = await twoNodes(check.opened, 0.05);

@@ -1,0 +1,18 @@
+import type { IncomingMessage } from 'node:http';
+
+interface WithSession extends IncomingMessage {
+  sessionID?: string;
+  session?: { save?: (done: (error?: Error) => void) => void; jwig?: true };
+}
+
+export async function saveHostSession({ session }: WithSession): Promise<void> {
+  // cookie-session's `save` takes no callback, and has nothing to wait for.
+  if (!session?.save || session.save.length === 0) return;
+  await new Promise<void>((resolve, reject) => session.save!((error) => (error ? reject(error) : resolve())));
+}
+
+/** With `saveUninitialized: false`, express-session forgets an empty session, and its id could never come again. */
+export function keepSessionNamedBy(owner: string, { session, sessionID }: WithSession): void {
+  if (!session || !sessionID || !owner.includes(sessionID)) return;
+  if (Object.keys(session).every((name) => name === 'cookie')) session.jwig = true;
+}
