@@ -1,12 +1,11 @@
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { pathToFileURL } from 'node:url';
 import { analyze } from '../../analyzer/index.js';
 
 const THREADS_IN_BASE = 40;
 const LINES_PER_THREAD = 100;
-const RUNS = 3;
+const RUNS = 5;
 
 const layout = `import { xml, type Flow, type Session, type Xml } from 'jwig';
 
@@ -177,10 +176,4 @@ export async function benchAnalyzer() {
   const small = await measure(THREADS_IN_BASE);
   const large = await measure(THREADS_IN_BASE * 10);
   return { small, large, ratio: Number((large.medianMs / small.medianMs).toFixed(1)) };
-}
-
-if (import.meta.url === pathToFileURL(process.argv[1]).href) {
-  const { small, large, ratio } = await benchAnalyzer();
-  console.table([small, large]);
-  console.log(`Ten times the size takes ${ratio} times as long.`);
 }

@@ -27,8 +27,8 @@ export async function benchDialogues() {
       Object.assign(nodes, { answersAlternate });
       await measureDialogues(bench, nodes, 4 * nodeCount * dialogues);
       // Alone, a visitor's commands are batched with nobody's, so Redis's reads are its round trips.
-      const { trips } = await measureDialogues(bench, nodes, 100, 1);
-      running.push({ ...labels, nodes, dialogues, trips, samples: [] });
+      const alone = await measureDialogues(bench, nodes, 100, 1);
+      running.push({ ...labels, nodes, dialogues, alone, samples: [] });
     }
     for (let turn = 0; turn < rounds; turn++) {
       for (const { nodes, dialogues, samples } of running) {
@@ -36,7 +36,7 @@ export async function benchDialogues() {
         samples.push(await measureDialogues(bench, nodes, dialogues));
       }
     }
-    return running.map(({ name, target, trips, samples }) => {
+    return running.map(({ name, target, alone, samples }) => {
       const { cpu, perSecond, p50, p99, redisCpu, trips: batched } = medians(samples);
       return {
         contender: name,
@@ -46,9 +46,10 @@ export async function benchDialogues() {
         'per second': round(perSecond, 0),
         'p50 ms': round(p50, 1),
         'p99 ms': round(p99, 1),
-        'trips alone': round(trips, 1),
+        'trips alone': round(alone.trips, 1),
         'trips at 32': round(batched),
         'Redis µs': round(redisCpu, 0),
+        'Redis µs alone': round(alone.redisCpu, 0),
       };
     });
   } finally {

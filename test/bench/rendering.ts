@@ -101,7 +101,7 @@ async function measure(name, rowCount) {
 
 function measureApart(name, rowCount) {
   const env = { ...process.env, NODE_ENV: 'production' };
-  const command = ['--import', 'tsx', thisFile, '--measure', name, String(rowCount)];
+  const command = ['--import', 'tsx', thisFile, name, String(rowCount)];
   return Number(execFileSync(process.execPath, command, { env, encoding: 'utf8' }));
 }
 
@@ -141,7 +141,6 @@ export async function benchRendering(rounds = 5) {
 }
 
 if (process.argv[1] === thisFile) {
-  const [, , mode, name, rowCount] = process.argv;
-  if (mode === '--measure') console.log(String(await measure(name, Number(rowCount))));
-  else console.table(await benchRendering());
+  const [, , name, rowCount] = process.argv;
+  console.log(String(await measure(name, Number(rowCount))));
 }
