@@ -49,12 +49,22 @@ function describe(value: unknown): string {
 
 export function checkUrl(text: string): string {
   const url = URL.canParse(text) ? new URL(text) : undefined;
-  if (url && /^rediss?:$/.test(url.protocol) && /^\/?\d*$/.test(url.pathname)) return url.href;
+  if (url && isRedisUrl(url)) return url.href;
   // The text is left out because it may hold a password.
   throw new JwigException(
     'redisStore() got a string that is not a Redis URL. Write redis://[user:password@]host[:port][/database number], ' +
       'or rediss:// for TLS, and percent-encode the password.',
   );
+}
+
+/** Without a host, ioredis would use localhost. A fragment is the rest of a password that holds a bare `#`. */
+function isRedisUrl({ protocol, hostname, pathname, hash, username, password }: URL): boolean {
+  try {
+    decodeURIComponent(`${username}:${password}`);
+  } catch {
+    return false;
+  }
+  return /^rediss?:$/.test(protocol) && hostname !== '' && /^\/?\d*$/.test(pathname) && hash === '';
 }
 
 export async function openClient(url: string): Promise<Ioredis> {
@@ -65,6 +75,10 @@ export async function openClient(url: string): Promise<Ioredis> {
     reconnectOnError: (error) => error.message.includes('READONLY'),
     socketTimeout: 30_000,
     disconnectTimeout: 100,
+  });
+  // ioredis would carry on in database 0, where every thread seems to be gone.
+  client.on('error', ({ name, command }: Error & { command?: { name: string } }) => {
+    if (name === 'ReplyError' && command?.name === 'select') client.disconnect(true);
   });
   return client as unknown as Ioredis;
 }

@@ -94,6 +94,13 @@ test.concurrent('a wrong password is named, and not quoted', async (context) => 
   context.expect(inspect(error)).not.toContain('hunter2');
 });
 
+test.concurrent('a database that cannot be selected is an error, and database 0 is not used', async (context) => {
+  const { redis, client, ownStore } = await setUp(context);
+  const commit = ownStore(`${redis.url}/99`).commitThread('k', change(undefined, 'r1'));
+  await context.expect(commit).rejects.toThrow(/no database with that number/);
+  context.expect(await client().dbsize()).toBe(0);
+});
+
 test.concurrent('a process whose client gives up connecting hears of it, and then exits', async ({ expect }) => {
   const program = `
     import { Redis } from 'ioredis';

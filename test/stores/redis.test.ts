@@ -1,7 +1,8 @@
 import { RedisStore } from 'connect-redis';
-import { Redis } from 'ioredis';
+import { Redis, ReplyError } from 'ioredis';
 import { afterAll, beforeAll, beforeEach, expect, onTestFinished, test, vi } from 'vitest';
 import { redisStore } from '../../stores/redis.js';
+import { redisFailure } from '../../stores/redis/failures.js';
 import { sealStore } from '../../stores/sealed.js';
 import { sessionStore } from '../../stores/session.js';
 import { startRedis } from '../support/redis.js';
@@ -144,6 +145,20 @@ test('without the inspector, the error gives the call that finds the same data',
   expect(await recordText(redisStore(connect(), { prefix: '_jwig:j' }))).toBe('shared');
 });
 
+test('an ACL that denies a command inside the script is named', async () => {
+  await admin.acl('SETUSER', 'narrow', 'on', '>password', '~*', '+@all', '-time');
+  const store = redisStore(connect({ username: 'narrow', password: 'password' }));
+  await expect(store.dueThreads(1, 0)).rejects.toThrow(/its ACL denies/);
+});
+
+test.each([
+  ['MOVED 3999 127.0.0.1:1', /needs an ioredis Cluster client \(MOVED\)/],
+  ["ERR unknown command 'evalsha', with args beginning with: 'BUSY'", /does not run scripts/],
+  ['MASTERDOWN Link with MASTER is down', /an error \(MASTERDOWN\)\.$/],
+])('the reply %s is explained', (reply, message) => {
+  expect(redisFailure(new ReplyError(reply)).message).toMatch(message);
+});
+
 test('connect-redis with no prefix is refused', () => {
   expect(() => sessionStore(new RedisStore({ client: connect(), prefix: '' }))).toThrow(/Give it a prefix/);
 });
@@ -153,6 +168,9 @@ test.each([
   [['localhost:6379'], /not a Redis URL/],
   [['http://user:hunter2@localhost'], /^(?!.*hunter2).*not a Redis URL/],
   [['redis://localhost/name'], /database number/],
+  [['redis://'], /not a Redis URL/],
+  [['redis://:100%@host.invalid'], /percent-encode/],
+  [['redis://user:12#34@host.invalid'], /percent-encode/],
   [[{ host: 'localhost' }], /new Redis\(options\)/],
   [[{ isOpen: false, evalSha() {} }], /node-redis/],
   [['redis://localhost', { keyPrefix: 'a' }], /no option "keyPrefix"/],
