@@ -15,16 +15,31 @@ interface SealOptions {
 /** Begins every sealed value, and ends in the format's version. */
 const MARK = '\x01jwig\x01';
 const MARK_BYTES = Buffer.from(MARK);
+/** An upload can begin with anything. If it begins as a mark does, this goes before it while it is not sealed. */
+const ESCAPE = Buffer.from('\x01jwig\x00');
+const STEM = ESCAPE.subarray(0, -1);
+
+function startsWith(bytes: Buffer, start: Buffer): boolean {
+  return bytes[0] === start[0] && start.equals(bytes.subarray(0, start.length));
+}
+
+function escaped(bytes: Buffer): Buffer {
+  return startsWith(bytes, STEM) ? Buffer.concat([ESCAPE, bytes]) : bytes;
+}
+
+function unescaped(stored: Buffer): Buffer {
+  return startsWith(stored, ESCAPE) ? stored.subarray(ESCAPE.length) : stored;
+}
 
 export function isSealed(value: string | Buffer): boolean {
-  return typeof value === 'string' ? value.startsWith(MARK) : MARK_BYTES.equals(value.subarray(0, MARK.length));
+  return typeof value === 'string' ? value.startsWith(MARK) : startsWith(value, MARK_BYTES);
 }
 
 /** Encrypts and authenticates every value. The first secret writes, and any of them reads. */
 export function sealStore(store: Store, secrets: readonly string[], options: SealOptions = {}): Store {
   const keyring = new Keyring(secrets);
   const { acceptPlain = false, writePlain = false } = options;
-  const staysPlain = (value: string | Buffer) => writePlain && !isSealed(value);
+  const staysPlain = (text: string) => writePlain && !isSealed(text);
 
   function plain<Value>(value: Value): Value {
     if (acceptPlain || writePlain) return value;
@@ -41,21 +56,25 @@ export function sealStore(store: Store, secrets: readonly string[], options: Sea
       isSealed(stored)
         ? fromLossless(keyring.open(Buffer.from(stored.slice(MARK.length), 'base64url'), place).toString())
         : plain(stored),
-    encodeBytes: (bytes, place) => (staysPlain(bytes) ? bytes : keyring.seal(bytes, place, MARK_BYTES)),
+    encodeBytes: (bytes, place) => (writePlain ? escaped(bytes) : keyring.seal(bytes, place, MARK_BYTES)),
     decodeBytes: (stored, place) =>
-      isSealed(stored) ? keyring.open(stored.subarray(MARK.length), place) : plain(stored),
+      isSealed(stored) ? keyring.open(stored.subarray(MARK.length), place) : unescaped(plain(stored)),
   });
 }
 
 /** For a node with no secrets: a sealed value is an error, so that it is never taken for data or overwritten. */
 export function refuseSealed(store: Store): Store {
-  const unchanged = <Value>(value: Value) => value;
   function checked<Value extends string | Buffer>(stored: Value): Value {
     if (!isSealed(stored)) return stored;
     throw new StoreException('A stored value is sealed, but "secrets" is not set. Set it to the secrets used before.');
   }
-  const codec = { encodeText: unchanged, decodeText: checked, encodeBytes: unchanged, decodeBytes: checked };
-  return { ...codedStore(store, codec), commitThread: (key, change) => store.commitThread(key, change) };
+  const coded = codedStore(store, {
+    encodeText: (text) => text,
+    decodeText: checked,
+    encodeBytes: escaped,
+    decodeBytes: (stored) => unescaped(checked(stored)),
+  });
+  return { ...coded, commitThread: (key, change) => (change.blobs ? coded : store).commitThread(key, change) };
 }
 
 /**

@@ -111,6 +111,19 @@ test('sealed data is refused without secrets, until writePlain has opened it', a
   expect(await recordText(refuseSealed(raw))).toBe('shared');
 });
 
+test.each(['\x01jwig\x01 sealed?', '\x01jwig\x00 escaped?'])('plain bytes that read %j come back', async (text) => {
+  const plainWriters = [refuseSealed, (raw) => sealStore(raw, [SECRET], { writePlain: true })];
+  for (const write of plainWriters) {
+    const raw = memoryStore();
+    await write(raw).commitThread('k', change(undefined, 'r1', blob('a', text)));
+    await write(raw).commitRecords('s', recordChange(undefined, 'r1', text));
+    for (const store of plainWriters.map((read) => read(raw))) {
+      expect([String(await store.readBlob('k', 'a')), await recordText(store)]).toEqual([text, text]);
+    }
+    await expect(sealStore(raw, [SECRET]).readBlob('k', 'a')).rejects.toThrow(/not sealed/);
+  }
+});
+
 test.each([
   [[], /array of one or more/],
   [SECRET, /array of one or more/],
