@@ -11,6 +11,13 @@ export function fileStore(dir: string | URL): Store {
   if (typeof path !== 'string' || path.trim() === '') {
     throw new JwigException("fileStore() takes the path of a directory, such as fileStore('./data').");
   }
+  // The text is left out because it may hold a password.
+  if (/^[a-z][a-z\d+.-]+:\/\//i.test(path)) {
+    throw new JwigException(
+      'fileStore() takes the path of a directory, but got a URL. Pass a file: URL as `new URL(text)`, and a redis:// ' +
+        'URL to redisStore().',
+    );
+  }
   try {
     return loggedStore(new Directory(resolve(path)));
   } catch (error) {

@@ -1,9 +1,9 @@
-import { existsSync, mkdirSync } from 'node:fs';
+import { mkdirSync } from 'node:fs';
 import { open, readFile, rename, rm, writeFile, type FileHandle } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import type { BlobRef, Medium } from '../local/medium.js';
 import { lockDirectory, type Lock } from './lock.js';
-import { checkHeader, END_OF_SNAPSHOT, HEADER, readLog, toLine } from './log-format.js';
+import { checkHeader, END_OF_SNAPSHOT, HEADER, logExists, readLog, toLine } from './log-format.js';
 
 const OWNER_ONLY_FILE = 0o600;
 const OWNER_ONLY_DIRECTORY = 0o700;
@@ -32,7 +32,7 @@ export class Directory implements Medium {
     for (let path = this.#blobsPath; created && path.startsWith(created); path = dirname(path)) {
       await syncDirectory(dirname(path));
     }
-    if (existsSync(this.#logPath)) await readLog(this.#logPath, replay);
+    if (logExists(this.#logPath)) await readLog(this.#logPath, replay);
   }
 
   async append(batch: string): Promise<void> {

@@ -92,8 +92,16 @@ function throughShortPath(dir: string, use: (short: string) => Lock): Lock {
   if (Buffer.byteLength(dir) <= MAX_DIRECTORY_BYTES) return use(dir);
   const scratch = mkdtempSync(join(tmpdir(), 'jwig-'));
   try {
-    symlinkSync(dir, join(scratch, 'd'));
-    return use(join(scratch, 'd'));
+    const link = join(scratch, 'd');
+    // Node would cut the socket's path short, and the lock would land where no rival looks.
+    if (Buffer.byteLength(link) > MAX_DIRECTORY_BYTES) {
+      throw new StoreException(
+        `fileStore() cannot lock ${dir}: both that path and ${tmpdir()} are too long for a socket. Use a directory ` +
+          `whose path has at most ${MAX_DIRECTORY_BYTES} bytes, or set TMPDIR to a shorter one.`,
+      );
+    }
+    symlinkSync(dir, link);
+    return use(link);
   } finally {
     rmSync(scratch, { recursive: true });
   }

@@ -1,4 +1,4 @@
-import { closeSync, createReadStream, existsSync, openSync, readSync } from 'node:fs';
+import { closeSync, createReadStream, lstatSync, openSync, readSync } from 'node:fs';
 import { StoreException } from '../../lib/exceptions.js';
 import { digest } from '../../lib/tokens.js';
 
@@ -7,13 +7,19 @@ export const HEADER = 'jwig file store 1\n';
 export const END_OF_SNAPSHOT = '[]';
 const CHECKSUM_LENGTH = 11;
 const NEWLINE = 10;
+const LINE_START = new RegExp(`^[\\w-]{${CHECKSUM_LENGTH}} \\[`);
 
 export function toLine(batch: string): string {
   return `${digest(batch, CHECKSUM_LENGTH)} ${batch}\n`;
 }
 
+/** `existsSync` would take a failing disk or a broken link for a new store, and the log would be replaced. */
+export function logExists(path: string): boolean {
+  return lstatSync(path, { throwIfNoEntry: false }) !== undefined;
+}
+
 export function checkHeader(path: string): void {
-  if (!existsSync(path)) return;
+  if (!logExists(path)) return;
   const start = Buffer.alloc(HEADER.length);
   const file = openSync(path, 'r');
   try {
@@ -36,9 +42,12 @@ export async function readLog(path: string, replay: (batch: string) => void): Pr
   let snapshotIsWhole = false;
   for await (const line of linesAfterHeader(path)) {
     lineNumber++;
+    // Old disk content in a torn line can hold a newline, but hardly the start of another line.
+    if (firstBadLine && LINE_START.test(line.toString('latin1', 0, CHECKSUM_LENGTH + 2))) {
+      throw damaged(path, firstBadLine);
+    }
     const batch = line.subarray(CHECKSUM_LENGTH + 1);
     if (line.toString('latin1', 0, CHECKSUM_LENGTH) !== digest(batch, CHECKSUM_LENGTH)) firstBadLine ??= lineNumber;
-    else if (firstBadLine) throw damaged(path, firstBadLine);
     else {
       const text = batch.toString();
       snapshotIsWhole ||= text === END_OF_SNAPSHOT;

@@ -1,5 +1,5 @@
 import { execFile } from 'node:child_process';
-import { mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, rmSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { build } from 'esbuild';
@@ -96,6 +96,7 @@ test('a torn write loses only its own commit, and later commits last', async () 
 
 test.each([
   ['a changed line before the last', (text) => text.replace('first', 'frist'), /damaged at line 3/],
+  ['a change in each of the last two lines', (text) => text.replaceAll('"k"', '"j"'), /damaged at line 3/],
   ['a cut snapshot', (text) => text.slice(0, 25), /damaged at line 2/],
 ])('%s is reported, and the file is left alone', async (_, damage, message) => {
   const warn = vi.spyOn(process, 'emitWarning').mockImplementation(() => {});
@@ -116,7 +117,23 @@ test('a later format, a foreign file and a bad path are refused at once', async 
     expect(() => fileStore(dir)).toThrow(/damaged or is not a jwig store/);
   }
   expect(() => fileStore(log)).toThrow(/ENOTDIR/);
-  for (const path of [undefined, '', {}]) expect(() => fileStore(path)).toThrow(/path of a directory/);
+  for (const path of [undefined, '', {}, pathToFileURL(dir).href]) {
+    expect(() => fileStore(path)).toThrow(/path of a directory/);
+  }
+});
+
+test('a log that cannot be reached does not pass for a new store', () => {
+  const dir = scratchDir();
+  symlinkSync(join(dir, 'unmounted', 'log'), join(dir, 'store.jwig'));
+  expect(() => fileStore(dir)).toThrow(/ENOENT/);
+});
+
+test('a directory that no path short enough for a socket leads to is refused', () => {
+  const dir = join(scratchDir(), 'long'.repeat(25));
+  mkdirSync(dir);
+  vi.stubEnv('TMPDIR', dir);
+  onTestFinished(() => void vi.unstubAllEnvs());
+  expect(() => fileStore(dir)).toThrow(/set TMPDIR/);
 });
 
 test('the disk holds little more than the live data, for its owner only', async () => {
