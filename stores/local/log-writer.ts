@@ -33,8 +33,8 @@ export class LogWriter {
 
   /** Starting from a fresh log means that nothing is ever appended to a torn write. */
   async start(): Promise<void> {
-    await this.#rewrite();
-    await this.#dropLooseBlobs();
+    // On a full medium, dropping them makes room for the next attempt.
+    await this.#rewrite().finally(() => this.#dropLooseBlobs());
     this.#medium.onWiped = this.#requestRewrite;
   }
 

@@ -143,7 +143,7 @@ async function commitThread(medium: Medium, { tables, writer }: Log, key: string
   try {
     for (const { id } of files.keys()) writer.staged.add(id);
     if (files.size > 0) await writer.commit(`blobs ${key}`, () => ({ type: 'loose', blobs: [...files.keys()] }));
-    for (const [ref, bytes] of files) await medium.putBlob(ref, bytes);
+    await putBlobs(medium, files);
     return await writer.commit(`thread ${key}`, () => {
       for (const { id } of files.keys()) writer.staged.delete(id);
       const current = tables.revisionOf(key);
@@ -154,6 +154,16 @@ async function commitThread(medium: Medium, { tables, writer }: Log, key: string
     });
   } finally {
     for (const { id } of files.keys()) writer.staged.delete(id);
+  }
+}
+
+async function putBlobs(medium: Medium, files: ReadonlyMap<BlobRef, Buffer>): Promise<void> {
+  try {
+    for (const [ref, bytes] of files) await medium.putBlob(ref, bytes);
+  } catch (error) {
+    // The writer drops them only after its next write, for which they may have left no room.
+    await Promise.allSettled([...files.keys()].map((ref) => medium.dropBlob(ref)));
+    throw error;
   }
 }
 

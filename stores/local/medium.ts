@@ -25,7 +25,7 @@ export interface Medium {
 
   /** Throws if what was loaded may be out of date, because another process has taken over. */
   confirmOwnership?(): Promise<void>;
-  /** Set by the store. The medium calls it when it finds that its log has been deleted. */
+  /** Set by the store. The medium calls it when it finds that its log has been deleted or set back. */
   onWiped?: () => void;
 
   close(): Promise<void>;

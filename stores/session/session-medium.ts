@@ -6,6 +6,7 @@ import { inUse, Tenancy } from './tenancy.js';
 
 const FORMAT = 1;
 const BLOB_PIECE_BYTES = 256 * 1024;
+const LEFT_TO_PREDECESSOR = 32;
 
 /** The log is a run of numbered segments. A snapshot is written at its end, and counts once the root points to it. */
 interface Root {
@@ -39,7 +40,10 @@ export class SessionMedium implements Medium {
     taken.add(store);
     this.#store = store;
     this.#shelf = new Shelf(store);
-    this.#tenancy = new Tenancy(this.#shelf, () => this.onWiped?.());
+    this.#tenancy = new Tenancy(this.#shelf, (claimWasGone) => {
+      if (claimWasGone) this.onWiped?.();
+      else this.#checkRoot().catch(() => {});
+    });
   }
 
   async load(replay: (batch: string) => void): Promise<void> {
@@ -50,16 +54,17 @@ export class SessionMedium implements Medium {
       throw new StoreException('The session store was written by a later version of jwig. Upgrade jwig.');
     }
     this.#root = root;
-    for (this.#next = root.snapshotStart; ; this.#next++) {
-      const segment = await this.#shelf.get<Segment>(this.#segmentName(this.#next));
+    let end = root.snapshotStart;
+    for (; ; end++) {
+      const segment = await this.#shelf.get<Segment>(this.#segmentName(end));
       if (!segment) break;
       // A snapshot past the root's own was cut short by a crash.
-      if (!segment.ofSnapshot || this.#next < root.snapshotEnd) replay(segment.batch);
+      if (!segment.ofSnapshot || end < root.snapshotEnd) replay(segment.batch);
     }
-    const pastEnd = await this.#shelf.get<Segment>(this.#segmentName(this.#next + 1));
-    if (this.#next < root.snapshotEnd || pastEnd?.ofSnapshot === false) throw lost();
-    // A predecessor that was frozen in mid-write may yet finish its segment, which must not replace one of ours.
-    this.#next += 2;
+    const pastEnd = await this.#shelf.get<Segment>(this.#segmentName(end + 1));
+    if (end < root.snapshotEnd || pastEnd?.ofSnapshot === false) throw lost();
+    // A predecessor's last writes may yet land, if it was frozen or gave them up, and must not replace ours.
+    this.#next = Math.max(this.#next, end + LEFT_TO_PREDECESSOR);
   }
 
   append(batch: string): Promise<void> {
@@ -69,7 +74,7 @@ export class SessionMedium implements Medium {
   async rewrite(batches: Iterable<string>): Promise<void> {
     const snapshotStart = this.#next;
     for (const batch of batches) await this.#addSegment({ batch, ofSnapshot: true });
-    // This one overwrites whatever a failed append left, even if the snapshot is empty.
+    // With this one, even an empty snapshot moves the root on, and is missed if it is lost.
     await this.#addSegment({ batch: '[]', ofSnapshot: true });
     await this.#setRoot({ snapshotStart, snapshotEnd: this.#next });
     const names = [];
@@ -95,6 +100,7 @@ export class SessionMedium implements Medium {
   }
 
   async dropBlob(ref: BlobRef): Promise<void> {
+    await this.#tenancy.confirm();
     for (const { name } of piecesOf(ref)) await this.#shelf.delete(name);
   }
 
@@ -108,10 +114,17 @@ export class SessionMedium implements Medium {
 
   async #addSegment(segment: Segment): Promise<void> {
     await this.#tenancy.confirm();
-    await this.#shelf.set(this.#segmentName(this.#next), segment);
+    // A write that failed may yet land, so its number is not used again.
+    await this.#shelf.set(this.#segmentName(this.#next++), segment);
     // A successor that loaded the log during a stall here has not seen this segment.
     await this.#tenancy.confirm();
-    this.#next++;
+  }
+
+  /** The claim alone misses a `clear()` that falls within its renewal, and an old root that lands after a newer one. */
+  async #checkRoot(): Promise<void> {
+    const { snapshotStart } = this.#root;
+    const stored = await this.#shelf.get<Root>('root');
+    if (!stored || stored.snapshotStart < snapshotStart) this.onWiped?.();
   }
 
   async #setRoot(change: Partial<Root>): Promise<void> {

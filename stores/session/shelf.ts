@@ -1,3 +1,5 @@
+import { StoreException } from '../../lib/exceptions.js';
+
 type Callback = (error?: unknown, session?: unknown) => void;
 
 /** A store for express-session. These three methods are all that one has to have. */
@@ -11,6 +13,8 @@ export interface ExpressSessionStore {
 const ID_PREFIX = 'jwig.';
 /** A store applies its default expiry only to a session whose cookie has none. */
 const LIFETIME_MS = 5 * 365 * 24 * 3600 * 1000;
+/** Writes and renewals go one at a time, so one call that never came back would stop them for good. */
+const GIVE_UP_AFTER_MS = 10_000;
 
 /** Named JSON values in a session store, each dressed as a session. */
 export class Shelf {
@@ -48,10 +52,13 @@ function meansAbsent(error: unknown): boolean {
 }
 
 function settled(call: (done: Callback) => unknown): Promise<unknown> {
+  let timer: NodeJS.Timeout;
   return new Promise((resolve, reject) => {
+    const giveUp = () => reject(new StoreException(`The session store did not answer within ${GIVE_UP_AFTER_MS} ms.`));
+    timer = setTimeout(giveUp, GIVE_UP_AFTER_MS).unref();
     // eslint-disable-next-line @typescript-eslint/prefer-promise-reject-errors -- the store's own error is passed on
     const returned = call((error, session) => (error ? reject(error) : resolve(session)));
     // An async method may reject where it should have called back.
     if (returned instanceof Promise) returned.catch(reject);
-  });
+  }).finally(() => clearTimeout(timer));
 }

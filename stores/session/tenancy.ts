@@ -22,7 +22,7 @@ interface Claim {
  */
 export class Tenancy {
   readonly #shelf: Shelf;
-  readonly #onWiped: () => void;
+  readonly #onRenewed: (claimWasGone: boolean) => void;
   readonly #tenant = randomToken();
   #renewal = 0;
   #trustedUntil = 0;
@@ -30,9 +30,9 @@ export class Tenancy {
   #timer: NodeJS.Timeout | undefined;
   #displaced = false;
 
-  constructor(shelf: Shelf, onWiped: () => void) {
+  constructor(shelf: Shelf, onRenewed: (claimWasGone: boolean) => void) {
     this.#shelf = shelf;
-    this.#onWiped = onWiped;
+    this.#onRenewed = onRenewed;
   }
 
   async begin(): Promise<void> {
@@ -87,7 +87,7 @@ export class Tenancy {
     // After a stall this answer may predate a takeover, and writing would undo that.
     if (performance.now() - asked > TRUSTED_FOR_MS) throw new StoreException('The session store is too slow.');
     await this.#writeClaim();
-    if (!claim) this.#onWiped();
+    this.#onRenewed(!claim);
   }
 
   async #writeClaim(): Promise<void> {

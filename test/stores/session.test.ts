@@ -74,23 +74,58 @@ test("a write that lands after its process was replaced spoils nothing of the su
   const first = sessionStore(sessions);
   await fill(first);
   const set = sessions.set.bind(sessions);
-  let land;
+  const late = [];
   sessions.set = (id, value, done) => {
     if (!id.startsWith('jwig.log.')) return set(id, value, done);
-    land = () => set(id, value);
+    late.push([id, value]);
     done(new Error('Timed out'));
   };
-  await expect(first.commitThread('k', change('r1', 'late'))).rejects.toThrow(StoreException);
+  while (late.length < 3) await expect(first.commitThread('k', change('r1', 'late'))).rejects.toThrow(StoreException);
   await first.close();
   sessions.set = set;
 
   const second = sessionStore(sessions);
   await second.commitThread('k', change('r1', 'r2'));
-  land();
+  for (const [id, value] of late) set(id, value);
   await second.close();
   const third = closedAfterTest(sessionStore(sessions));
   expect(await third.readPage('k')).toMatchObject({ revision: 'r2', page: 'waiting' });
   expect(await recordText(third)).toBe('shared');
+});
+
+test('a write that is never answered is given up, and spoils nothing if it lands later', async () => {
+  const sessions = new session.MemoryStore();
+  const store = sessionStore(sessions);
+  await fill(store);
+  const set = sessions.set.bind(sessions);
+  vi.useFakeTimers({ toFake: ['setTimeout'] });
+  const withheld = new Promise((resolve) => {
+    sessions.set = (id, value, done) => (id.startsWith('jwig.log.') ? resolve([id, value]) : set(id, value, done));
+  });
+  const failed = expect(store.commitThread('k', change('r1', 'late'))).rejects.toThrow(/did not answer/);
+  const [id, value] = await withheld;
+  sessions.set = set;
+  vi.advanceTimersByTime(10_000).useRealTimers();
+  await failed;
+
+  expect(await store.commitThread('k', change('r1', 'r2'))).toBe(true);
+  set(id, value);
+  await store.close();
+  const reopened = closedAfterTest(sessionStore(sessions));
+  expect(await reopened.readPage('k')).toMatchObject({ revision: 'r2', page: 'waiting' });
+  expect(await recordText(reopened)).toBe('shared');
+});
+
+test('an upload that fills the store does not keep it full', async () => {
+  const sessions = new session.MemoryStore();
+  const store = closedAfterTest(sessionStore(sessions));
+  await fill(store);
+  const set = sessions.set.bind(sessions);
+  sessions.set = (id, value, done) =>
+    JSON.stringify(sessions.sessions).length > 300_000 ? done(new Error('Full')) : set(id, value, done);
+  const large = blob('b', Buffer.alloc(2 ** 20));
+  await expect(store.commitThread('k', change('r1', 'r2', large))).rejects.toThrow(StoreException);
+  expect(await store.commitThread('k', change('r1', 'r3'))).toBe(true);
 });
 
 test('a process that has been displaced answers nothing more', async () => {
@@ -127,10 +162,16 @@ test('threads and shared data are written again after the host clears its sessio
   const sessions = new session.MemoryStore();
   const store = sessionStore(sessions);
   await fill(store);
-  await vi.waitFor(async () => {
-    sessions.clear();
-    await expect.poll(() => sessions.sessions['jwig.root'], { timeout: 3000 }).toBeDefined();
-  }, patiently);
+  // The worst moment is between the reading of the claim and its renewal, which puts it back unnoticed.
+  const set = sessions.set.bind(sessions);
+  await new Promise<void>((resolve) => {
+    sessions.set = (...args) => {
+      sessions.set = set;
+      sessions.clear();
+      resolve(set(...args));
+    };
+  });
+  await expect.poll(() => sessions.sessions['jwig.root'], patiently).toBeDefined();
   await store.close();
   expect(await recordText(closedAfterTest(sessionStore(sessions)))).toBe('shared');
 });
