@@ -15,12 +15,21 @@ export function namesUtf8(charset: string): boolean {
   return /^utf-?8$/i.test(charset);
 }
 
+/** Browsers take many names to mean a larger encoding: ISO-8859-1 is Windows-1252 to them. */
+export function browserEncoding(label: string): string {
+  try {
+    return new TextDecoder(label).encoding;
+  } catch {
+    return label;
+  }
+}
+
 /** UTF-8 keeps a byte-order mark, and ISO-8859-1 is the true one, not Windows-1252. Undefined for an unknown name. */
 export async function findCodec(charset: string): Promise<Codec | undefined> {
   if (namesUtf8(charset)) return utf8;
   if (/^(iso[-_]?8859-1|latin-?1)$/i.test(charset)) return latin1;
   // iconv-lite also answers to some names that are not character sets.
-  if (!/^[a-z][\w.:-]{0,39}$/i.test(charset) || /^(base64|hex|binary)$/i.test(charset.replace(/[\W_]/g, ''))) {
+  if (!/^[a-z][\w.:-]{0,39}$/i.test(charset) || /^(base64|hex|binary)/i.test(charset.replace(/[\W_]/g, ''))) {
     return undefined;
   }
   const { default: iconv } = await import('iconv-lite');

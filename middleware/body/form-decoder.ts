@@ -1,4 +1,4 @@
-import { findCodec, namesUtf8, type Codec, type Decoder } from '../../lib/charsets.js';
+import { browserEncoding, findCodec, namesUtf8, type Codec, type Decoder } from '../../lib/charsets.js';
 import { BadRequest } from './bad-request.js';
 
 const decodeUtf8: Decoder = (bytes) => bytes.toString();
@@ -19,15 +19,6 @@ export async function formDecoder(encoding: string): Promise<FormDecoder> {
   if (!codec) throw new BadRequest(415, 'The form was sent in an unknown character encoding. Use UTF-8.');
   const restore = referenceRestorer(codec);
   return { decode: (bytes) => restore(codec.decode(bytes)), restore };
-}
-
-/** Browsers take many names to mean a larger encoding: ISO-8859-1 is Windows-1252 to them. */
-function browserEncoding(label: string): string {
-  try {
-    return new TextDecoder(label).encoding;
-  } catch {
-    return label;
-  }
 }
 
 /** A reference to a character that the encoding has was typed by the visitor, and stays. */

@@ -1,6 +1,7 @@
 import type { Readable } from 'node:stream';
 import type { Limits } from '../../lib/limits.js';
 import { BadRequest, cutShort, formatSize, malformed, tooLarge, type BodyLimit } from './bad-request.js';
+import { watchBoundaries } from './boundaries.js';
 import { parsePartHeaders, takeOverPartHeaders, type PartHeaders } from './part-headers.js';
 
 export interface Part extends PartHeaders {
@@ -63,6 +64,7 @@ export async function readParts(
     });
 
     takeOverPartHeaders(parser, (block) => (headerBlock = block));
+    watchBoundaries(parser, () => fail(malformed('a boundary is out of place')));
     parser.on('file', (_name, content) => {
       // A cut body is an error on the part's stream as well as on the parser.
       content.on('error', () => fail(cutShort()));

@@ -93,6 +93,23 @@ describe('multipart', () => {
     }
   });
 
+  test.each([
+    ['inside content', '--B\r\n#\r\n\r\nx\r\n--By\r\nz\r\n--B--', 400],
+    ['inside headers', '--B\r\n#\r\n--B\r\n#\r\n\r\n\r\n#\r\n\r\nx\r\n--B--', 400],
+    ['straight after another', '--B\r\n#\r\n\r\nx\r\n--B\r\n--B--', 400],
+    ['after a part with no content', '--B\r\n#\r\n\r\n--B\r\n#\r\n\r\nx\r\n--B--', ['', 'x']],
+    ['after the last one', '--B\r\n#\r\n\r\nx\r\n--B--\r\n--B\r\n#\r\n\r\ny\r\n--B--', ['x']],
+  ])('a boundary %s', async (_place, sketch, expected) => {
+    const body = Buffer.from(sketch.replaceAll('#', 'Content-Disposition: form-data; name="a"'));
+    for (const chunks of [[body], Array.from(body, (byte) => Buffer.of(byte))]) {
+      const outcome = await readParts(Readable.from(chunks), 'B', body.length, defaultLimits).then(
+        (parts) => parts.map(({ bytes }) => String(bytes)),
+        (error) => error.status,
+      );
+      expect(outcome).toEqual(expected);
+    }
+  });
+
   test('a body that is cut anywhere is 400', async () => {
     const body = multipart(['name="a"', 'text'], file('content'));
     for (let length = 0; length < body.length - 2; length++) {
@@ -121,6 +138,7 @@ describe("a file's charset", () => {
     [Buffer.from('\ufeffå'), undefined, 'UTF-8'],
     [Buffer.from('å'), 'us-ascii', 'UTF-8'],
     [Buffer.from('abc'), 'base64', 'UTF-8'],
+    [Buffer.from('abc'), 'hex:2000', 'UTF-8'],
     [Buffer.from('abc'), 'constructor', 'UTF-8'],
     [Buffer.from('\ufeffå', 'utf16le'), 'utf-16', 'utf-16'],
     [Buffer.from('\ufeffå', 'utf16le'), 'utf-16le', 'utf-16le'],

@@ -78,7 +78,7 @@ export function answerTo(form, submission, options = {}) {
   const uploads = {
     thread: 'thread',
     text: ({ blob }) => (fetched.push(blob), blobs.get(blob).toString()),
-    bytes: async ({ blob }) => blobs.get(blob),
+    bytes: async ({ blob }) => Buffer.from(blobs.get(blob)),
   };
   return { answer, blobs, uploads, fetched, fields: createFields(JSON.parse(JSON.stringify(answer)), uploads) };
 }
