@@ -1,4 +1,5 @@
 import { isUtf8 } from 'node:buffer';
+import { browserEncoding, findCodec } from '../charsets.js';
 import { XMLException } from '../exceptions.js';
 
 const declarations = [/^\s*<\?xml[^>]*?\sencoding\s*=\s*["']([^"']+)/, /<meta\s[^>]*?charset\s*=\s*["']?([\w:.-]+)/i];
@@ -10,9 +11,9 @@ export async function decodeTemplateFile(bytes: Buffer, source: string, servedAs
     if (isUtf8(bytes)) return bytes.toString().replace(/^\uFEFF+/, '');
     throw new XMLException(`${source} mixes UTF-8 with bytes of another encoding: save it as UTF-8`);
   }
-  const { default: iconv } = await import('iconv-lite');
-  if (iconv.encodingExists(encoding)) return iconv.decode(bytes, encoding);
-  throw new XMLException(`${source} declares the unknown encoding "${String(encoding)}": save it as UTF-8`);
+  const codec = await findCodec(encoding);
+  if (codec) return codec.decode(bytes).replace(/^\uFEFF+/, '');
+  throw new XMLException(`${source} declares the unknown encoding "${encoding}": save it as UTF-8`);
 }
 
 function wideEncoding(bytes: Buffer): string | undefined {
@@ -33,7 +34,8 @@ function narrowEncoding(bytes: Buffer, servedAs: string | undefined): string {
   const declared = servedAs ?? declarations.map((pattern) => pattern.exec(start)?.[1]).find(Boolean);
   // Text in another encoding is hardly ever valid UTF-8 by chance.
   if (isUtf8(bytes)) return 'utf-8';
-  if (declared && !/^(utf-?\d+([lb]e)?|(us-)?ascii|iso[-_]?8859-1|latin-?1)$/i.test(declared)) return declared;
+  if (declared && /^(iso[-_]?8859-1|latin-?1)$/i.test(declared)) return 'windows-1252';
+  if (declared && !/^(utf-?\d+([lb]e)?|unicode|(us-)?ascii)$/i.test(declared)) return browserEncoding(declared);
   const decodable = bytes.toString().match(/[^\p{ASCII}\uFFFD]/gu)?.length ?? 0;
   const undecodable = bytes.toString().match(/\uFFFD/g)?.length ?? 0;
   return decodable >= undecodable ? 'utf-8' : 'windows-1252';

@@ -40,6 +40,17 @@ test.each([
   expect(String(await loadXml(save(iconv.encode(content, encoding))))).toBe(text);
 });
 
+test.each([
+  // "ß“" is valid UTF-8 by chance.
+  ['ISO-8859-1', 'win1252'],
+  ['ISO-8859-9', 'win1254'],
+  ['x-mac-roman', 'macintosh'],
+])('%s is taken as browsers take it', async (name, encoding) => {
+  expect(String(await loadXml(save(iconv.encode(`<?xml version="1.0" encoding="${name}"?>„Gruß“`, encoding))))).toBe(
+    '„Gruß“',
+  );
+});
+
 test('a file is read afresh, by path or URL, and has no holes', async () => {
   const url = pathToFileURL(save('one'));
   expect(String(await loadXml(url))).toBe('one');
