@@ -45,7 +45,10 @@ export function fieldSignature(doc: Xml): string {
       else if (continues) names.push(name);
     }
   }
-  for (const [form, name] of joined) if (formIds.includes(form)) names.push(name);
+  if (joined.length > 0) {
+    const continuing = new Set(formIds);
+    for (const [form, name] of joined) if (continuing.has(form)) names.push(name);
+  }
   return joinDistinct(names);
 }
 

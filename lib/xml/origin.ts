@@ -1,17 +1,22 @@
 import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
-import { positionAt } from './scanner.js';
 
 /** Gives `file:line:column` for an offset in a template's text. */
 export type Origin = (offset: number) => string | undefined;
 
+/** Validation asks for the place of every element, so the lines are found once. */
 export function fileOrigin(file: string, text: string): Origin {
-  return (offset) => placeIn(file, text, offset);
-}
-
-function placeIn(file: string, text: string, offset: number): string {
-  const { line, column } = positionAt(text, offset);
-  return `${file}:${line}:${column}`;
+  let lineStarts: number[] | undefined;
+  return (offset) => {
+    lineStarts ??= [0, ...Array.from(text.matchAll(/\r\n?|\n/g), (match) => match.index + match[0].length)];
+    let [line, beyond] = [0, lineStarts.length];
+    while (beyond - line > 1) {
+      const middle = (line + beyond) >> 1;
+      if (lineStarts[middle]! <= offset) line = middle;
+      else beyond = middle;
+    }
+    return `${file}:${line + 1}:${offset - lineStarts[line]! + 1}`;
+  };
 }
 
 /**
@@ -37,10 +42,11 @@ function locate(stack: string, parts?: readonly string[]): Origin {
   const source = parts ? readSource(file) : '';
   const starts = parts && findParts(source, line, column, parts);
   if (!starts) return () => `${file}:${line}:${column}`;
+  const placeInSource = fileOrigin(file, source);
   return (offset) => {
     let index = 0;
     while (index < parts.length - 1 && offset >= parts[index]!.length) offset -= parts[index++]!.length;
-    return placeIn(file, source, starts[index]! + offset);
+    return placeInSource(starts[index]! + offset);
   };
 }
 
