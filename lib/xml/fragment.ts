@@ -5,7 +5,7 @@ import { resolveTree } from './resolve-tree.js';
 import { serializeNodes } from './serialize.js';
 import type { Template } from './template.js';
 import { isThreadClass } from './thread-link.js';
-import { capture, isIterable, plugError, type Item, type Value } from './value.js';
+import { capture, isIterable, isJsonList, plugError, type Item, type Value } from './value.js';
 import { Xml } from './xml-class.js';
 
 /** What a fragment holds anywhere within it, as bits, so that a search can pass over the rest. */
@@ -51,9 +51,7 @@ export class Fragment {
   }
 
   plug(values: Readonly<Record<string, unknown>>): Fragment {
-    if (typeof values !== 'object' || values === null || values instanceof Xml) {
-      throw new PlugException('plug takes an object whose keys name the gaps: doc.plug({ name: value })');
-    }
+    if (typeof values !== 'object' || values === null || values instanceof Xml) throw notNamedValues();
     let { plugged, gaps, holds } = this;
     for (const name of Object.keys(values)) {
       const { places, rest } = gaps.remove(name) ?? missingGap(this.template, name, gaps);
@@ -67,6 +65,8 @@ export class Fragment {
         holds |= holdingsOf(plugged.value) | holdingsOf(plugged.json);
       }
     }
+    // A Map or a promise has no keys, and would plug nothing without a word.
+    if (plugged === this.plugged && (isIterable(values) || values instanceof Promise)) throw notNamedValues();
     return new Fragment(this.template, this.holes, plugged, gaps, holds);
   }
 
@@ -126,11 +126,15 @@ function capturePlug(
   try {
     if (places < inJson) return { name, value: capture(given, places), json: null, earlier };
     if (places === inJson) return { name, value: null, json: capture(given, inJson), earlier };
-    const reusable = isIterable(given) ? [...given] : given;
+    const reusable = isJsonList(given) ? [...given] : given;
     return { name, value: capture(reusable, places & ~inJson), json: capture(reusable, inJson), earlier };
   } catch (error) {
     throw plugError(error, `The gap "${name}" of the template${template.at(0)}`);
   }
+}
+
+function notNamedValues(): PlugException {
+  return new PlugException('plug takes an object whose keys name the gaps: doc.plug({ name: value })');
 }
 
 function missingGap(template: Template, name: string, { names }: GapSet): never {

@@ -20,11 +20,15 @@ interface EndOfElement {
 export function serializeNodes(nodes: readonly TemplateNode[]): string {
   const pending: (TemplateNode | EndOfElement)[] = nodes.toReversed();
   let markup = '';
+  let hasGaps = false;
   for (let node = pending.pop(); node; node = pending.pop()) {
     if (node.kind === 'text') markup += escapeText(node.text);
     else if (node.kind === 'comment') markup += writeComment(node.text);
-    else if (node.kind === 'gap') markup += `<[${node.name}]>`;
-    else if (node.kind === 'end') markup = `${node.before}${fitContent(node.name, markup)}</${node.name}>`;
+    else if (node.kind === 'gap') {
+      // A `title` or `textarea` would escape the gap's brackets, so NUL, which nothing else holds, stands in for them.
+      markup += `\0${node.name}\0`;
+      hasGaps = true;
+    } else if (node.kind === 'end') markup = `${node.before}${fitContent(node.name, markup)}</${node.name}>`;
     else if (node.kind === 'element') {
       const name = node.name.toLowerCase();
       markup += `<${node.name}${node.attributes.map(writeAttribute).join('')}`;
@@ -37,7 +41,7 @@ export function serializeNodes(nodes: readonly TemplateNode[]): string {
       }
     }
   }
-  return markup;
+  return hasGaps ? markup.replace(/\0(.+?)\0/g, '<[$1]>') : markup;
 }
 
 export function writeAttribute(attribute: Attribute): string {

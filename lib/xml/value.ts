@@ -24,6 +24,11 @@ export function isIterable(value: unknown): value is Iterable<unknown> {
   return typeof value === 'object' && value !== null && Symbol.iterator in value;
 }
 
+/** An iterable that is an array in JSON, since it has no JSON form of its own. */
+export function isJsonList(value: unknown): value is Iterable<unknown> {
+  return isIterable(value) && !('toJSON' in value);
+}
+
 function flatten(iterable: Iterable<unknown>, place: number): Item[] {
   const items: Item[] = [];
   const open = [{ iterable, iterator: iterable[Symbol.iterator]() }];
@@ -63,7 +68,7 @@ function captureJson(plugged: unknown): Item {
   if (plugged instanceof Xml) throw new UnfitValue('a template, since a JSON script holds data');
   refusePromise(plugged);
   try {
-    return JSON.stringify(isIterable(plugged) ? [...plugged] : plugged) ?? null;
+    return JSON.stringify(isJsonList(plugged) ? [...plugged] : plugged) ?? null;
   } catch (cause) {
     throw new UnfitValue('a value that cannot be written as JSON', { cause });
   }

@@ -11,6 +11,25 @@ import { bodyIn, bodyOf, render, Start } from './pages.js';
 const throughJson = (doc) => reviveXml(JSON.parse(JSON.stringify(storeXml(doc))));
 
 describe('plug', () => {
+  test('an open gap prints as written where tags are text', () => {
+    const source = '<title><[a]> &lt;[b]&gt;</title><textarea><[a]></textarea>';
+    expect(String(unsafeXml(source))).toBe(source);
+  });
+
+  test('a Map or a promise of values is refused', () => {
+    const doc = xml`<[a]>`;
+    for (const values of [new Map([['a', 1]]), Promise.resolve({ a: 1 })])
+      expect(() => doc.plug(values)).toThrow('takes an object');
+    expect(String(doc.plug({}))).toBe('<[a]>');
+  });
+
+  test('an iterable with a JSON form of its own keeps it', () => {
+    const a = Object.assign(new Set([1]), { toJSON: () => ({ size: 1 }) });
+    expect(String(xml`<[a]><script type="application/json"><[a]></script>`.plug({ a }))).toBe(
+      '1<script type="application/json">{"size":1}</script>',
+    );
+  });
+
   test("the manual's example", () => {
     const hello1 = xml`<p align=[alignment]>Hello <[what]>!</p>`;
     const hello2 = hello1.plug({ what: xml`<i><[thing]></i>` });
