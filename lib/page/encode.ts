@@ -34,7 +34,13 @@ export async function fitToEncoding(html: string, encoding: string): Promise<str
       if (!name) return replaceIn(match, reference);
       const contentStart = match.indexOf('>');
       const escape = name.toLowerCase() === 'style' ? cssEscape : unicodeEscape;
-      return replaceIn(match.slice(0, contentStart), reference) + replaceIn(match.slice(contentStart), escape);
+      // A backslash before such a character changes nothing, but would undo the escape that takes its place.
+      const content = match
+        .slice(contentStart)
+        .replace(/\\(?:\\|(\P{ASCII}))/gu, (pair, character?: string) =>
+          !character || fits(character) ? pair : character,
+        );
+      return replaceIn(match.slice(0, contentStart), reference) + replaceIn(content, escape);
     },
   );
 }

@@ -162,6 +162,11 @@ describe('another encoding', () => {
     expect(await reserializePage(html, () => {}, 'ISO-8859-1')).toBe(html);
   });
 
+  test('a backslash in a script does not undo an escape', async () => {
+    const { html } = await render(xml`<script>f('\– \\– \å')</script>`, { encoding: 'ISO-8859-1' });
+    expect(html).toContain("f('\\u2013 \\\\\\u2013 \\å')");
+  });
+
   test.each(['UTF-16', 'cp437', 'base64', 'x"y'])('%s is refused', async (encoding) => {
     await expect(render('', { encoding })).rejects.toThrow('Pages cannot be sent in the encoding');
   });
