@@ -1,5 +1,5 @@
 import { asFileDetail, isSubmitName } from './derived-names.js';
-import type { Control, FormDescription } from './description.js';
+import { asInPage, type Control, type FormDescription } from './description.js';
 import { append, coordinateName, rolesOf, type ButtonSignal, type Roles } from './roles.js';
 import type { Answer, SentFile, Submission, UploadRecord } from './submission.js';
 
@@ -62,10 +62,10 @@ export function isUpload(value: Answer['values'][number][1]): value is UploadRec
   return typeof value === 'object' && value !== null;
 }
 
-/** Browsers send every line break in a name as CRLF. */
+/** Browsers send every line break in a name as CRLF, and U+FFFD for what the page could not hold. */
 function withNamesAsWritten(submission: Submission, { fields }: Roles): Submission {
-  if (!submission.some(([name]) => name.includes('\r\n'))) return submission;
-  const written = new Map([...fields.keys()].map((name) => [name.replace(/\r\n?|\n/g, '\r\n'), name]));
+  if (!submission.some(([name]) => name.includes('\r\n') || name.includes('\uFFFD'))) return submission;
+  const written = new Map([...fields.keys()].map((name) => [asInPage(name).replace(/\r\n?|\n/g, '\r\n'), name]));
   return submission.map(([name, value]) => [fields.has(name) ? name : (written.get(name) ?? name), value]);
 }
 

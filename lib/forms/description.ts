@@ -33,3 +33,8 @@ export interface Control {
   max?: string;
   step?: string;
 }
+
+/** No page can hold NUL or half a surrogate pair, such as `slice` leaves of an emoji: a browser sends U+FFFD for them. */
+export function asInPage(text: string): string {
+  return /[\0\ud800-\udfff]/.test(text) ? text.replace(/[\0\p{Surrogate}]/gu, '\uFFFD') : text;
+}

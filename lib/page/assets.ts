@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
+import { submitAnchorPrefix } from '../xml/url-safety.js';
 
-export const submitAnchorPrefix = '#submit=';
+export { submitAnchorPrefix };
 
 // Clicking a real button gives an anchor the browser's validation and submit event. The button's place is the anchor's,
 // so a disabled fieldset holds for it too. No property of the form is read, since a field's name can shadow any.

@@ -1,4 +1,4 @@
-import type { Control } from '../forms/description.js';
+import { asInPage, type Control } from '../forms/description.js';
 import type { Attributes } from './tag.js';
 
 /** What looks like a form or a control inside these is none to the browser. */
@@ -42,7 +42,7 @@ export function describeControl(element: string, attributes: Attributes): Contro
   const name = attributes.get('name') ?? '';
   if (!type || (!name && !isButton(type))) return undefined;
   const control: Control = { type, name };
-  if (type === 'radio' || type === 'checkbox') control.value = attributes.get('value') ?? 'on';
+  if (type === 'radio' || type === 'checkbox') control.value = asInPage(attributes.get('value') ?? 'on');
   else if (steppedTypes.has(type) && attributes.has('value')) control.value = attributes.get('value');
   else if (type === 'select') control.options = [];
   for (const flag of flags) if (attributes.has(flag)) control[flag] = true;

@@ -1,6 +1,6 @@
 import { decodeHTMLStrict } from 'entities/decode';
 import { ShowException } from '../exceptions.js';
-import type { Control, FormDescription } from '../forms/description.js';
+import { asInPage, type Control, type FormDescription } from '../forms/description.js';
 import { submitAnchorPrefix } from './assets.js';
 import { renameAmbiguousButtons } from './button-names.js';
 import { continuesSession, describeControl, isButton } from './controls.js';
@@ -99,7 +99,7 @@ export class FormCollector {
   }
 
   addOption(value: string): void {
-    this.#options?.push(value);
+    this.#options?.push(asInPage(value));
   }
 
   #openControl(tag: Tag): string {

@@ -3,6 +3,9 @@ import type { ElementNode } from './tree.js';
 
 export const harmlessUrl = 'about:invalid';
 
+/** Starts the `href` that a page gives to a submit anchor. */
+export const submitAnchorPrefix = '#submit=';
+
 const urlAttributes =
   /^(.+:)?(href|src|action|formaction|data|poster|cite|background|longdesc|usemap|codebase|classid|manifest|profile)$/;
 const urlListAttributes = /^(srcset|imagesrcset|ping|archive)$/;
@@ -28,6 +31,7 @@ function isScriptUrl(url: string): boolean {
 }
 
 const isScriptOrDataUrl = (url: string) => isScriptUrl(url) || schemeOf(url) === 'data';
+const isScriptUrlOrSubmits = (url: string) => isScriptUrl(url) || url.startsWith(submitAnchorPrefix);
 const listsScriptUrl = (urls: string) => urls.split(/[,; ]/).some(isScriptUrl);
 const refreshesToScriptUrl = (content: string) => isScriptUrl(content.replace(/^[\s\d.;,]*(url\s*=\s*)?['"]?/i, ''));
 
@@ -43,6 +47,8 @@ export function urlCheckFor(
   if (/^(animate|set)$/.test(owner) && /^(to|from|by|values)$/.test(name)) return listsScriptUrl;
   if (owner === 'meta' && name === 'content' && findAttribute(element, 'http-equiv')) return refreshesToScriptUrl;
   if (!urlAttributes.test(name)) return undefined;
+  // Or a visitor's link inside a form could press any of its buttons.
+  if (owner === 'a' && name === 'href' && submitAnchorPrefix.startsWith(prefix)) return isScriptUrlOrSubmits;
   const check = loadingElements.test(owner) ? isScriptOrDataUrl : isScriptUrl;
   const prefixSettlesScheme = /[:/?#]/.test(prefix);
   return prefixSettlesScheme && !check(prefix) ? undefined : check;

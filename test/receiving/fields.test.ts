@@ -204,3 +204,8 @@ test.each([
 ])('the name nearest to %s is %s', (name, nearest) => {
   expect(nearestName(name, ['x', 'email', 'showTimeout', 'replyTimeout'])).toBe(nearest);
 });
+
+test('a field whose name the page could not hold is received by the name as written', () => {
+  const name = '😀'.slice(0, 1) + '\0';
+  expect(answerTo(formOf(name), [['\uFFFD\uFFFD', 'x']]).fields.receive(name)).toBe('x');
+});

@@ -46,6 +46,14 @@ describe('forms', () => {
     ]);
   });
 
+  test('a choice is described as the browser will send it', () => {
+    const text = '😀😀'.slice(0, 3) + '\0';
+    const { forms } = render(
+      xml`<form><input type="radio" name="r" value=${text}/><select name="s"><option>${text}</option></select></form>`,
+    );
+    expect(forms[0].controls).toMatchObject([{ value: '😀\uFFFD\uFFFD' }, { options: ['😀\uFFFD\uFFFD'] }]);
+  });
+
   test('what a browser could not submit is refused', () => {
     expect(() => render(xml`<form>${xml`<form/>`}</form>`)).toThrow('inside another');
     expect(() => render(xml`<a submit="go">Go</a>`)).toThrow('put it inside a form');
@@ -69,6 +77,12 @@ describe('buttons', () => {
     expect(sentNames.size).toBe(count);
     expect(controls.filter(({ name }) => sentNames.has(name))).toEqual([]);
     for (const name of sentNames) expect(rendered.html).toMatch(new RegExp(`(name="|#submit=)${name}"`));
+  });
+
+  test('a plugged URL cannot make a link into a submit anchor', () => {
+    expect(bodyOf(xml`<a href=${'#submit=pay'}/><a href="#${'submit=pay'}"/><a href="#${'submit'}"/>`)).toBe(
+      '<a href="about:invalid"></a><a href="about:invalid"></a><a href="#submit"></a>',
+    );
   });
 
   test('a submit anchor becomes a link, and only its page gets the script', () => {
