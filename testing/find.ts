@@ -1,5 +1,5 @@
 // Finds a control as a test names it: by its `name`, else by what a visitor reads on it or beside it.
-import { submitAnchorPrefix } from '../lib/page/assets.js';
+import { submitAnchorPrefix } from '../lib/xml/url-safety.js';
 import { nearestName } from '../lib/suggest.js';
 import { collapse, textOf } from './content.js';
 import { buttonTypes, controlsOf, nameOf, typeOf, valueOf } from './controls.js';

@@ -1,8 +1,6 @@
 import { createHash } from 'node:crypto';
 import { submitAnchorPrefix } from '../xml/url-safety.js';
 
-export { submitAnchorPrefix };
-
 // Clicking a real button gives an anchor the browser's validation and submit event. The button's place is the anchor's,
 // so a disabled fieldset holds for it too. No property of the form is read, since a field's name can shadow any.
 const submitAnchorScript = `addEventListener('click', function (event) {

@@ -1,7 +1,7 @@
 import { decodeHTMLStrict } from 'entities/decode';
 import { ShowException } from '../exceptions.js';
 import { asInPage, type Control, type FormDescription } from '../forms/description.js';
-import { submitAnchorPrefix } from './assets.js';
+import { submitAnchorPrefix } from '../xml/url-safety.js';
 import { renameAmbiguousButtons } from './button-names.js';
 import { continuesSession, describeControl, isButton } from './controls.js';
 import { isUtf8 } from './encode.js';

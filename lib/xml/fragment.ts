@@ -5,7 +5,7 @@ import { resolveTree } from './resolve-tree.js';
 import { serializeNodes } from './serialize.js';
 import type { Template } from './template.js';
 import { isThreadClass } from './thread-link.js';
-import { capture, isIterable, isJsonList, plugError, type Item, type Value } from './value.js';
+import { capture, isIterable, isJsonList, isList, plugError, type Item, type Value } from './value.js';
 import { Xml } from './xml-class.js';
 
 /** What a fragment holds anywhere within it, as bits, so that a search can pass over the rest. */
@@ -126,7 +126,7 @@ function capturePlug(
   try {
     if (places < inJson) return { name, value: capture(given, places), json: null, earlier };
     if (places === inJson) return { name, value: null, json: capture(given, inJson), earlier };
-    const reusable = isJsonList(given) ? [...given] : given;
+    const reusable = isList(given) && isJsonList(given) ? [...given] : given;
     return { name, value: capture(reusable, places & ~inJson), json: capture(reusable, inJson), earlier };
   } catch (error) {
     throw plugError(error, `The gap "${name}" of the template${template.at(0)}`);

@@ -13,7 +13,7 @@ export type Value = Item | Item[];
 /** Takes a value that later changes to `plugged` do not reach. The error's message is for the caller to complete. */
 export function capture(plugged: unknown, place: number): Value {
   if (place === inJson) return captureJson(plugged);
-  if (plugged instanceof Xml || !isIterable(plugged)) return captureItem(plugged, place);
+  if (plugged instanceof Xml || !isList(plugged)) return captureItem(plugged, place);
   if (Array.isArray(plugged) && !plugged.some(isIterable)) {
     return plugged.map((item) => captureItem(item, place)).filter((item) => item !== null);
   }
@@ -22,6 +22,11 @@ export function capture(plugged: unknown, place: number): Value {
 
 export function isIterable(value: unknown): value is Iterable<unknown> {
   return typeof value === 'object' && value !== null && Symbol.iterator in value;
+}
+
+/** Plugged item by item. These two can be iterated, but what a user means is their text. */
+export function isList(value: unknown): value is Iterable<unknown> {
+  return isIterable(value) && !(value instanceof URLSearchParams || value instanceof Buffer);
 }
 
 /** An iterable that is an array in JSON, since it has no JSON form of its own. */
@@ -36,7 +41,7 @@ function flatten(iterable: Iterable<unknown>, place: number): Item[] {
   for (let top = open.at(-1); top; top = open.at(-1)) {
     const next = top.iterator.next();
     if (next.done) ancestors.delete(open.pop()!.iterable);
-    else if (!isIterable(next.value)) items.push(captureItem(next.value, place));
+    else if (!isList(next.value)) items.push(captureItem(next.value, place));
     else if (ancestors.has(next.value)) throw new UnfitValue('a list that contains itself');
     else {
       ancestors.add(next.value);

@@ -30,6 +30,14 @@ describe('plug', () => {
     );
   });
 
+  test('a URLSearchParams and a Buffer are plugged as their text, also inside a list', () => {
+    const query = new URLSearchParams({ q: 'a b', page: '2' });
+    expect(String(xml`<a href="/s?${query}">${[Buffer.from('blå'), [query]]}</a>`)).toBe(
+      '<a href="/s?q=a+b&amp;page=2">blåq=a+b&amp;page=2</a>',
+    );
+    expect(String(xml`<[a]><script type="application/json"><[a]></script>`.plug({ a: query }))).toMatch(/^q=a\+b/);
+  });
+
   test("the manual's example", () => {
     const hello1 = xml`<p align=[alignment]>Hello <[what]>!</p>`;
     const hello2 = hello1.plug({ what: xml`<i><[thing]></i>` });
