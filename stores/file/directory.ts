@@ -1,4 +1,4 @@
-import { mkdirSync } from 'node:fs';
+import { constants, mkdirSync } from 'node:fs';
 import { open, readFile, rename, rm, writeFile, type FileHandle } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import type { BlobRef, Medium } from '../local/medium.js';
@@ -7,6 +7,9 @@ import { checkHeader, END_OF_SNAPSHOT, HEADER, logExists, readLog, toLine } from
 
 const OWNER_ONLY_FILE = 0o600;
 const OWNER_ONLY_DIRECTORY = 0o700;
+/** Node 24's permission model has no fsync. Under it, files are opened so that each write waits for the disk. */
+const CAN_SYNC = process.permission === undefined;
+const WRITE = constants.O_WRONLY | constants.O_CREAT | (CAN_SYNC ? 0 : constants.O_SYNC);
 
 /** A log file and a file for each blob. */
 export class Directory implements Medium {
@@ -37,7 +40,7 @@ export class Directory implements Medium {
 
   async append(batch: string): Promise<void> {
     await this.#log!.appendFile(toLine(batch));
-    await this.#log!.datasync();
+    if (CAN_SYNC) await this.#log!.datasync();
   }
 
   async rewrite(batches: Iterable<string>): Promise<void> {
@@ -50,7 +53,7 @@ export class Directory implements Medium {
       await rm(draft, { force: true });
     }
     await syncDirectory(dirname(this.#logPath));
-    this.#log = await open(this.#logPath, 'a');
+    this.#log = await open(this.#logPath, WRITE | constants.O_APPEND);
   }
 
   async putBlob({ id }: BlobRef, bytes: Buffer): Promise<void> {
@@ -84,10 +87,10 @@ function* snapshotLines(batches: Iterable<string>): Generator<string> {
 }
 
 async function writeDurably(path: string, content: Buffer | Iterable<string>): Promise<void> {
-  const file = await open(path, 'w', OWNER_ONLY_FILE);
+  const file = await open(path, WRITE | constants.O_TRUNC, OWNER_ONLY_FILE);
   try {
     await writeFile(file, content);
-    await file.sync();
+    if (CAN_SYNC) await file.sync();
   } finally {
     await file.close();
   }
@@ -95,7 +98,7 @@ async function writeDurably(path: string, content: Buffer | Iterable<string>): P
 
 /** A new name is durable only once its directory is. Windows cannot sync one. */
 async function syncDirectory(path: string): Promise<void> {
-  if (process.platform === 'win32') return;
+  if (process.platform === 'win32' || !CAN_SYNC) return;
   const directory = await open(path, 'r');
   await directory.sync().finally(() => directory.close());
 }

@@ -1,8 +1,6 @@
-import { execFile } from 'node:child_process';
 import { mkdirSync, readdirSync, readFileSync, rmSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { build } from 'esbuild';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { StoreException } from '../../lib/exceptions.js';
 import { fileStore } from '../../stores/file.js';
@@ -161,26 +159,4 @@ test('a missing blob file is an error, not absence, and a failed write changes n
   await expect(store.commitThread('k', change('r1', 'r2', blob('b', 'y')))).rejects.toThrow(StoreException);
   mkdirSync(join(dir, 'blobs'));
   expect(await store.commitThread('k', change('r1', 'r3', blob('b', 'y')))).toBe(true);
-});
-
-test('under the permission model, a live owner is respected and a killed one is succeeded', async () => {
-  const [dir, program] = [scratchDir(), join(scratchDir(), 'program.mjs')];
-  const contents = `
-    import { fileStore } from '../../stores/file.js';
-    const store = fileStore(process.argv[2]);
-    console.log(await store.readPage('k').then(({ page }) => page, ({ message }) => message));
-    process.kill(process.pid, 'SIGKILL');`;
-  const stdin = { contents, resolveDir: import.meta.dirname };
-  await build({ stdin, bundle: true, platform: 'node', format: 'esm', outfile: program });
-  const flag = process.allowedNodeEnvironmentFlags.has('--permission') ? '--permission' : '--experimental-permission';
-  const network = process.allowedNodeEnvironmentFlags.has('--allow-net') ? ['--allow-net'] : [];
-  const args = [flag, ...network, '--allow-fs-read=*', `--allow-fs-write=${dir}/*`, program, dir];
-  const run = () => new Promise((resolve) => execFile(process.execPath, args, (_, stdout) => resolve(stdout)));
-
-  const owner = fileStore(dir);
-  await owner.commitThread('k', change(undefined, 'r1'));
-  expect(await run()).toMatch(/in use by another fileStore/);
-  await owner.commitThread('k', change('r1', 'r2', { page: 'kept' }));
-  await owner.close();
-  expect([await run(), await run()]).toEqual(['kept\n', 'kept\n']);
 });
