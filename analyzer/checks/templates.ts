@@ -6,7 +6,7 @@ import type * as t from '@babel/types';
 import { XMLException } from '../../lib/exceptions.js';
 import { decodeTemplateFile } from '../../lib/xml/decode-file.js';
 import { parseTemplate, TemplateSyntaxException } from '../../lib/xml/parse.js';
-import { positionAt } from '../../lib/xml/scanner.js';
+import { positionsIn } from '../../lib/xml/scanner.js';
 import type { Slot } from '../../lib/xml/slot.js';
 import { Template as CompiledTemplate } from '../../lib/xml/template.js';
 import type { TemplateNode } from '../../lib/xml/tree.js';
@@ -31,7 +31,7 @@ function placeInLiteral({ quasis }: t.TemplateLiteral, parts: readonly string[],
   while (index < parts.length - 1 && rest >= parts[index]!.length) rest -= parts[index++]!.length;
   const { raw } = quasis[index]!.value;
   for (const escape of raw.matchAll(ESCAPE)) if (escape.index < rest) rest++;
-  const [start, { line, column }] = [placeOf(quasis[index]!), positionAt(raw, rest)];
+  const [start, { line, column }] = [placeOf(quasis[index]!), positionsIn(raw)(rest)];
   return { file: start.file, line: start.line + line - 1, column: line === 1 ? start.column + column - 1 : column };
 }
 
@@ -67,7 +67,8 @@ async function parseFile(location: string, site: t.Node, findings: Findings): Pr
   try {
     const file = findFile(location, site.loc!.filename);
     const text = await decodeTemplateFile(await readFile(file), location);
-    return parseParts([text], (offset) => ({ file, ...positionAt(text, offset) }), findings);
+    const positionAt = positionsIn(text);
+    return parseParts([text], (offset) => ({ file, ...positionAt(offset) }), findings);
   } catch (error) {
     if (error instanceof XMLException) return void findings.report('syntax', site, `${error.message}.`);
     const reason = (error as NodeJS.ErrnoException).code === 'ENOENT' ? 'does not exist' : 'cannot be read';

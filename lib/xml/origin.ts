@@ -1,21 +1,15 @@
 import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
+import { positionsIn } from './scanner.js';
 
 /** Gives `file:line:column` for an offset in a template's text. */
 export type Origin = (offset: number) => string | undefined;
 
-/** Validation asks for the place of every element, so the lines are found once. */
 export function fileOrigin(file: string, text: string): Origin {
-  let lineStarts: number[] | undefined;
+  const positionAt = positionsIn(text);
   return (offset) => {
-    lineStarts ??= [0, ...Array.from(text.matchAll(/\r\n?|\n/g), (match) => match.index + match[0].length)];
-    let [line, beyond] = [0, lineStarts.length];
-    while (beyond - line > 1) {
-      const middle = (line + beyond) >> 1;
-      if (lineStarts[middle]! <= offset) line = middle;
-      else beyond = middle;
-    }
-    return `${file}:${line + 1}:${offset - lineStarts[line]! + 1}`;
+    const { line, column } = positionAt(offset);
+    return `${file}:${line}:${column}`;
   };
 }
 

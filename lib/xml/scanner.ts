@@ -10,7 +10,7 @@ export class TemplateSyntaxException extends XMLException {
   readonly excerpt: string;
 
   constructor(reason: string, text: string, offset: number) {
-    const { line, column } = positionAt(text, offset);
+    const { line, column } = positionsIn(text)(offset);
     const before = text.slice(offset - Math.min(column - 1, 60), offset).replaceAll('\t', ' ');
     const after = text.slice(offset, offset + 40).split(/[\r\n]/)[0];
     const excerpt = `  ${before}${after}\n  ${' '.repeat(before.length)}^`;
@@ -21,9 +21,19 @@ export class TemplateSyntaxException extends XMLException {
   }
 }
 
-export function positionAt(text: string, offset: number): { line: number; column: number } {
-  const lines = text.slice(0, offset).split(/\r\n?|\n/);
-  return { line: lines.length, column: lines.at(-1)!.length + 1 };
+/** Gives the line and column of an offset. Validation asks for those of every element, so the lines are found once. */
+export function positionsIn(text: string): (offset: number) => { line: number; column: number } {
+  let lineStarts: number[] | undefined;
+  return (offset) => {
+    lineStarts ??= [0, ...Array.from(text.matchAll(/\r\n?|\n/g), (match) => match.index + match[0].length)];
+    let [line, beyond] = [0, lineStarts.length];
+    while (beyond - line > 1) {
+      const middle = (line + beyond) >> 1;
+      if (lineStarts[middle]! <= offset) line = middle;
+      else beyond = middle;
+    }
+    return { line: line + 1, column: offset - lineStarts[line]! + 1 };
+  };
 }
 
 export const normaliseNewlines = (text: string): string => text.replace(/\r\n?/g, '\n');
