@@ -15,12 +15,12 @@ export function namesUtf8(charset: string): boolean {
   return /^utf-?8$/i.test(charset);
 }
 
-/** Browsers take many names to mean a larger encoding: ISO-8859-1 is Windows-1252 to them. */
-export function browserEncoding(label: string): string {
+/** Browsers take many names to mean a larger encoding: ISO-8859-1 is Windows-1252 to them. Undefined if unknown. */
+export function browserEncoding(label: string): string | undefined {
   try {
     return new TextDecoder(label).encoding;
   } catch {
-    return label;
+    return undefined;
   }
 }
 

@@ -1,4 +1,4 @@
-import { findCodec, type Codec } from '../lib/charsets.js';
+import { browserEncoding, findCodec, type Codec } from '../lib/charsets.js';
 
 export interface Encoding extends Codec {
   /** As the Encoding Standard has it, in lower case. */
@@ -8,19 +8,11 @@ export interface Encoding extends Codec {
 /** The first of the labels that a browser knows, else UTF-8. To a browser, ISO-8859-1 means Windows-1252. */
 export async function encodingOf(...labels: (string | undefined)[]): Promise<Encoding> {
   for (const label of labels) {
-    const name = label && standardName(label);
+    const name = label && browserEncoding(label);
     const codec = name && (await findCodec(name));
     if (codec) return { name, ...codec };
   }
   return encodingOf('utf-8');
-}
-
-function standardName(label: string): string | undefined {
-  try {
-    return new TextDecoder(label).encoding;
-  } catch {
-    return undefined;
-  }
 }
 
 /** A character that the encoding lacks goes as a numeric reference. */

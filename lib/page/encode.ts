@@ -1,4 +1,4 @@
-import { namesUtf8 } from '../charsets.js';
+import { browserEncoding, namesUtf8 } from '../charsets.js';
 import { ShowException } from '../exceptions.js';
 import { unicodeEscape } from '../xml/escape.js';
 
@@ -61,11 +61,8 @@ async function loadCodec(encoding: string) {
   );
 }
 
-/** TextDecoder knows the names that browsers know. They answer a UTF-16 page in UTF-8. */
+/** Browsers answer a UTF-16 page in UTF-8. */
 function isForForms(encoding: string): boolean {
-  try {
-    return !new TextDecoder(encoding).encoding.startsWith('utf-16');
-  } catch {
-    return false;
-  }
+  const name = browserEncoding(encoding);
+  return name !== undefined && !name.startsWith('utf-16');
 }

@@ -35,7 +35,8 @@ function narrowEncoding(bytes: Buffer, servedAs: string | undefined): string {
   // Text in another encoding is hardly ever valid UTF-8 by chance.
   if (isUtf8(bytes)) return 'utf-8';
   if (declared && /^(iso[-_]?8859-1|latin-?1)$/i.test(declared)) return 'windows-1252';
-  if (declared && !/^(utf-?\d+([lb]e)?|unicode|(us-)?ascii)$/i.test(declared)) return browserEncoding(declared);
+  if (declared && !/^(utf-?\d+([lb]e)?|unicode|(us-)?ascii)$/i.test(declared))
+    return browserEncoding(declared) ?? declared;
   const decodable = bytes.toString().match(/[^\p{ASCII}\uFFFD]/gu)?.length ?? 0;
   const undecodable = bytes.toString().match(/\uFFFD/g)?.length ?? 0;
   return decodable >= undecodable ? 'utf-8' : 'windows-1252';

@@ -13,7 +13,7 @@ export const utf8Form: FormDecoder = { decode: decodeUtf8, restore: (text) => te
 
 /** Reads what a browser sends from a page in `encoding`. */
 export async function formDecoder(encoding: string): Promise<FormDecoder> {
-  const sentIn = browserEncoding(encoding);
+  const sentIn = browserEncoding(encoding) ?? encoding;
   if (namesUtf8(sentIn) || /^utf-?(16|32)/i.test(sentIn)) return utf8Form;
   const codec = await findCodec(sentIn);
   if (!codec) throw new BadRequest(415, 'The form was sent in an unknown character encoding. Use UTF-8.');
