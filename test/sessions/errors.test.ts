@@ -310,3 +310,19 @@ it.each([
   await open(start);
   expect([errors[0].message, pay.keys.length]).toEqual([expect.stringMatching(message), 1]);
 });
+
+it("a logged error of ours names the field, and not the field's value", async () => {
+  const late = gate();
+  class T extends Session {
+    *main() {
+      const form = yield* this.show(ask('password'));
+      yield* this.step('slow', () => late.opened);
+      form.receive('pasword');
+    }
+  }
+  const { start, logs } = await serveThread(T, { replyTimeout: 0.05 });
+  await (await open(start)).submit({ password: 'hunter2' });
+  late.open();
+  await expect.poll(() => logs.join(), soon).toContain('pasword');
+  expect(logs.join()).not.toContain('hunter2');
+});

@@ -26,6 +26,12 @@ const together = { concurrent: true };
 describeContract("express-session's MemoryStore", () => sessionStore(new session.MemoryStore()), together);
 describeContract('session-file-store', () => sessionStore(onDisk(mkdtempSync(join(contractDirs, 'store-')))), together);
 
+async function expectReopensAtR2(sessions) {
+  const reopened = closedAfterTest(sessionStore(sessions));
+  expect(await reopened.readPage('k')).toMatchObject({ revision: 'r2', page: 'waiting' });
+  expect(await recordText(reopened)).toBe('shared');
+}
+
 async function fill(store) {
   await store.commitThread('k', change(undefined, 'r1', { page: 'waiting', ...blob('a', 'upload') }));
   await store.commitRecords('s', recordChange(undefined, 'r1', 'shared'));
@@ -88,9 +94,7 @@ test("a write that lands after its process was replaced spoils nothing of the su
   await second.commitThread('k', change('r1', 'r2'));
   for (const [id, value] of late) set(id, value);
   await second.close();
-  const third = closedAfterTest(sessionStore(sessions));
-  expect(await third.readPage('k')).toMatchObject({ revision: 'r2', page: 'waiting' });
-  expect(await recordText(third)).toBe('shared');
+  await expectReopensAtR2(sessions);
 });
 
 test('a write that is never answered is given up, and spoils nothing if it lands later', async () => {
@@ -111,9 +115,7 @@ test('a write that is never answered is given up, and spoils nothing if it lands
   expect(await store.commitThread('k', change('r1', 'r2'))).toBe(true);
   set(id, value);
   await store.close();
-  const reopened = closedAfterTest(sessionStore(sessions));
-  expect(await reopened.readPage('k')).toMatchObject({ revision: 'r2', page: 'waiting' });
-  expect(await recordText(reopened)).toBe('shared');
+  await expectReopensAtR2(sessions);
 });
 
 test('an upload that fills the store does not keep it full', async () => {
@@ -158,19 +160,26 @@ test('a failed write quotes no value, and does not come back after a restart', a
   expect(await reopened.readPage('k')).toMatchObject({ revision: 'r3', page: 'waiting' });
 });
 
-test('threads and shared data are written again after the host clears its sessions', async () => {
-  const sessions = new session.MemoryStore();
-  const store = sessionStore(sessions);
-  await fill(store);
-  // The worst moment is between the reading of the claim and its renewal, which puts it back unnoticed.
+/** Between the reading of the claim and its renewal, which puts it back unnoticed. */
+function clearWithinRenewal(sessions) {
   const set = sessions.set.bind(sessions);
-  await new Promise<void>((resolve) => {
+  return new Promise<void>((resolve) => {
     sessions.set = (...args) => {
       sessions.set = set;
       sessions.clear();
       resolve(set(...args));
     };
   });
+}
+
+test.each([
+  ['at any moment', (sessions) => sessions.clear()],
+  ['within a renewal', clearWithinRenewal],
+])('threads and shared data are written again after the host clears its sessions %s', async (_, clear) => {
+  const sessions = new session.MemoryStore();
+  const store = sessionStore(sessions);
+  await fill(store);
+  await clear(sessions);
   await expect.poll(() => sessions.sessions['jwig.root'], patiently).toBeDefined();
   await store.close();
   expect(await recordText(closedAfterTest(sessionStore(sessions)))).toBe('shared');

@@ -52,6 +52,23 @@ it('a step that edits the bytes of an upload changes neither the upload nor what
   expect((await page.submit({ a: '' })).text).toBe('xyy xxx xxx');
 });
 
+it.each([
+  [100, 0],
+  [100_000, 1],
+])("an upload of %i bytes that the code holds counts against the cache's bound", async (size, reloads) => {
+  class T extends Session {
+    *main() {
+      const content = (yield* this.show(askFile)).receive('f');
+      yield* this.show(ask('a'));
+      return html(content.length);
+    }
+  }
+  const { start, store } = await serveThread(T, { limits: { cacheBytes: 50_000 }, verifyReplay: false });
+  const page = await (await open(start)).submit(file(size));
+  const reads = vi.spyOn(store, 'readThread');
+  expect([(await page.submit({ a: '' })).text, reads.mock.calls.length]).toEqual([String(size), reloads]);
+});
+
 it.each(['threadUploadBytes', 'storeUploadBytes'])(
   'exactly %s passes, and past it the page stays current',
   async (limit) => {
