@@ -8,7 +8,7 @@ import { checkDeclared } from './html/check-form.js';
 export const formRules: FormRules = {
   async prepare(page, rules, setting) {
     if (!rules.powerforms) return page;
-    const { preparePage } = await import('./prepare.js');
+    const { preparePage } = await import('./refilling/prepare.js');
     return preparePage(page, rules.powerforms, rules.validate !== false, setting);
   },
 
@@ -21,7 +21,7 @@ export const formRules: FormRules = {
     async function checkTheRest(): Promise<Verdict> {
       let problems = declared;
       if (powerforms) {
-        const { checkConstraints } = await import('./check-constraints.js');
+        const { checkConstraints } = await import('./language/check-constraints.js');
         const refused = await checkConstraints(powerforms, answer, forms, validate !== false, say);
         // A constraint's message is the author's own, or at least the more exact.
         problems = withNewFields(refused, declared);
@@ -34,7 +34,7 @@ export const formRules: FormRules = {
   },
 
   async refill(html, answer, problems, forms, setting) {
-    const { refillPage } = await import('./refill.js');
+    const { refillPage } = await import('./refilling/refill.js');
     return refillPage(html, answer, problems, forms, setting);
   },
 };
@@ -42,7 +42,7 @@ export const formRules: FormRules = {
 /** The browser script or the stylesheet. A name holds a hash of the content, so a reply may be cached for ever. */
 export async function findFormAsset(name: string): Promise<{ contentType: string; body: string } | undefined> {
   if (!name.startsWith('powerforms.')) return undefined;
-  const { script, stylesheet } = await import('./assets.js');
+  const { script, stylesheet } = await import('./assets/assets.js');
   return [script, stylesheet].find((asset) => asset.name === name);
 }
 

@@ -1,6 +1,6 @@
-import { statusOf, type Status } from './automaton.js';
-import { compileRegexp } from './compile-regexp.js';
-import { parsePattern } from './parse-pattern.js';
+import { statusOf, type Status } from './automata/automaton.js';
+import { compileRegexp } from './automata/compile-regexp.js';
+import { parsePattern } from './automata/parse-pattern.js';
 
 export type { Status };
 

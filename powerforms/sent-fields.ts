@@ -1,7 +1,7 @@
 import type { Control, FormDescription } from '../lib/forms/description.js';
 import { append, rolesOf } from '../lib/forms/roles.js';
 import type { Answer } from '../lib/forms/submission.js';
-import { withPlainLineBreaks, type Field } from './evaluate.js';
+import { withPlainLineBreaks, type Field } from './language/evaluate.js';
 import { isChoiceType } from './markup.js';
 
 /** What was sent under one name, sorted by the kind of control that could have sent it. */

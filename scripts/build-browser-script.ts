@@ -17,7 +17,7 @@ export async function bundleBrowserScript(): Promise<string> {
 
 if (process.argv[1] === fileURLToPath(import.meta.url)) {
   await writeFile(
-    new URL('../powerforms/browser-script.generated.ts', import.meta.url),
+    new URL('../powerforms/assets/browser-script.generated.ts', import.meta.url),
     '// Made from powerforms/browser by scripts/build-browser-script.ts. Do not edit.\n' +
       `export const browserScript: string = ${JSON.stringify(await bundleBrowserScript())};\n`,
   );

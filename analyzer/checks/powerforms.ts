@@ -1,6 +1,6 @@
 import type { Attribute, Hole, TemplateNode } from '../../lib/xml/tree.js';
-import { unknown } from '../../powerforms/element-reader.js';
-import { readDocument } from '../../powerforms/read-document.js';
+import { unknown } from '../../powerforms/language/element-reader.js';
+import { readDocument } from '../../powerforms/language/read-document.js';
 import { display, isExact, overlap } from '../domain/strings.js';
 import { remember } from '../domain/values.js';
 import type { Findings } from '../findings.js';

@@ -1,5 +1,5 @@
-import { completionOf, statusOf, type Automaton } from '../automaton.js';
-import type { Finding } from '../evaluate.js';
+import { completionOf, statusOf, type Automaton } from '../automata/automaton.js';
+import type { Finding } from '../language/evaluate.js';
 import { ensure, showImage } from './dom.js';
 
 /** What was last appended to a control and has not been typed over, and the value that it left. */

@@ -1,4 +1,4 @@
-import { withPlainLineBreaks, type Evaluation, type Field } from '../evaluate.js';
+import { withPlainLineBreaks, type Evaluation, type Field } from '../language/evaluate.js';
 import { isBoxType } from '../markup.js';
 import { all, type Control } from './dom.js';
 

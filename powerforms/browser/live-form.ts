@@ -1,7 +1,7 @@
-import type { Automaton } from '../automaton.js';
-import { Evaluation, type Field, type Finding } from '../evaluate.js';
+import type { Automaton } from '../automata/automaton.js';
+import { Evaluation, type Field, type Finding } from '../language/evaluate.js';
+import type { PageProgram } from '../language/program.js';
 import { partId } from '../markup.js';
-import type { PageProgram } from '../program.js';
 import { automatonOf, completeTyping, showCompleteButton } from './autocomplete.js';
 import { all, controlsByName, ensure, type Control } from './dom.js';
 import { filterChoices, isEnabled, isTyped, readField } from './fields.js';

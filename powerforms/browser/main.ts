@@ -1,6 +1,6 @@
 import { formIndexOf } from '../markup.js';
-import { programId, type PageProgram } from '../program.js';
-import { unpack } from '../unpack.js';
+import { programId, type PageProgram } from '../language/program.js';
+import { unpack } from '../automata/unpack.js';
 import type { Control } from './dom.js';
 import { unbarAll } from './fields.js';
 import { LiveForm } from './live-form.js';

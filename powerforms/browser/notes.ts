@@ -1,7 +1,7 @@
-import type { Status } from '../automaton.js';
-import { worst, type Finding } from '../evaluate.js';
+import type { Status } from '../automata/automaton.js';
+import { worst, type Finding } from '../language/evaluate.js';
+import type { PageProgram } from '../language/program.js';
 import { partId, sentences } from '../markup.js';
-import type { PageProgram } from '../program.js';
 import { ensure, placeNote, setToken, showImage, type Control } from './dom.js';
 import { isTyped } from './fields.js';
 

@@ -1,11 +1,11 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { compilePattern } from 'jwig/powerforms';
-import { completionOf, statusOf } from '../../powerforms/automaton.js';
-import { compileRegexp } from '../../powerforms/compile-regexp.js';
-import { pack } from '../../powerforms/pack.js';
-import { parsePattern } from '../../powerforms/parse-pattern.js';
-import { unpack } from '../../powerforms/unpack.js';
+import { completionOf, statusOf } from '../../powerforms/automata/automaton.js';
+import { compileRegexp } from '../../powerforms/automata/compile-regexp.js';
+import { pack } from '../../powerforms/automata/pack.js';
+import { parsePattern } from '../../powerforms/automata/parse-pattern.js';
+import { unpack } from '../../powerforms/automata/unpack.js';
 
 const automatonOf = (pattern) => compileRegexp(parsePattern(pattern));
 

@@ -1,6 +1,6 @@
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { browserScript } from '../../powerforms/browser-script.generated.js';
+import { browserScript } from '../../powerforms/assets/browser-script.generated.js';
 import { findFormAsset } from '../../powerforms/form-rules.js';
 import { bundleBrowserScript } from '../../scripts/build-browser-script.js';
 import { show } from './support.js';

@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { afterAll, describe, expect, onTestFinished, test } from 'vitest';
 import { parseTemplate } from '../../lib/xml/parse.js';
 import { xml } from '../../lib/xml/xml.js';
-import { readDocument } from '../../powerforms/read-document.js';
+import { readDocument } from '../../powerforms/language/read-document.js';
 import { show } from './support.js';
 
 const form = '<input name="amount"/>';

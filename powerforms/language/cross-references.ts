@@ -1,7 +1,7 @@
-import type { ElementNode } from '../lib/xml/tree.js';
+import type { ElementNode } from '../../lib/xml/tree.js';
+import { referencesIn, type Reference, type Regexp } from '../automata/regexp.js';
 import { suggestion, unknown, type Fault } from './element-reader.js';
-import type { Declaration } from './language.js';
-import { referencesIn, type Reference, type Regexp } from './regexp.js';
+import type { Declaration } from './syntax.js';
 
 /** Duplicate ids, ids that name nothing, and cycles. Unless `complete`, an id may be declared somewhere unseen. */
 export function crossReferenceFaults(

@@ -1,9 +1,9 @@
-import { XMLException } from '../lib/exceptions.js';
-import type { ElementNode } from '../lib/xml/tree.js';
+import { XMLException } from '../../lib/exceptions.js';
+import type { ElementNode } from '../../lib/xml/tree.js';
+import { parsePattern } from '../automata/parse-pattern.js';
+import { anyCharacter, anyString, characters, noString, referencesIn } from '../automata/regexp.js';
+import type { Range, Reference, Regexp } from '../automata/regexp.js';
 import { localName, unknown, type ElementReader } from './element-reader.js';
-import { parsePattern } from './parse-pattern.js';
-import { anyCharacter, anyString, characters, noString, referencesIn } from './regexp.js';
-import type { Range, Reference, Regexp } from './regexp.js';
 
 // prettier-ignore
 export const regexpNames = [

@@ -1,20 +1,20 @@
-import { uploadsOf } from '../lib/forms/answer.js';
-import type { Control, FormDescription } from '../lib/forms/description.js';
-import { createWording, type Wording } from '../lib/forms/messages.js';
-import type { RuleSetting } from '../lib/forms/rules.js';
-import type { Answer, Problem } from '../lib/forms/submission.js';
-import { reserializePage } from '../lib/page/edit.js';
-import type { ElementNode } from '../lib/xml/tree.js';
-import { stylesheet } from './assets.js';
-import { evaluateAnswer } from './evaluate-answer.js';
+import { uploadsOf } from '../../lib/forms/answer.js';
+import type { Control, FormDescription } from '../../lib/forms/description.js';
+import { createWording, type Wording } from '../../lib/forms/messages.js';
+import type { RuleSetting } from '../../lib/forms/rules.js';
+import type { Answer, Problem } from '../../lib/forms/submission.js';
+import { reserializePage } from '../../lib/page/edit.js';
+import type { ElementNode } from '../../lib/xml/tree.js';
+import { stylesheet } from '../assets/assets.js';
+import { unpack } from '../automata/unpack.js';
+import { isOffStep } from '../html/check-value.js';
+import { evaluateAnswer } from '../language/evaluate-answer.js';
+import { programId, type PageProgram } from '../language/program.js';
+import { partId } from '../markup.js';
+import { sentFields, valuesByName, type SentField } from '../sent-fields.js';
 import { fillChoices, fillTexts } from './fill-controls.js';
-import { isOffStep } from './html/check-value.js';
 import { addNote, clearMarks, markProblems, type MarkedForm } from './mark-problems.js';
-import { partId } from './markup.js';
 import { attributeOf, element, isHtml5, PageTree, setAttribute, setFlag, textOf, typeOf } from './page-tree.js';
-import { programId, type PageProgram } from './program.js';
-import { sentFields, valuesByName, type SentField } from './sent-fields.js';
-import { unpack } from './unpack.js';
 
 export async function refillPage(
   html: string,

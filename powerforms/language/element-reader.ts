@@ -1,5 +1,5 @@
-import { nearestName } from '../lib/suggest.js';
-import type { Attribute, ElementNode, TemplateNode } from '../lib/xml/tree.js';
+import { nearestName } from '../../lib/suggest.js';
+import type { Attribute, ElementNode, TemplateNode } from '../../lib/xml/tree.js';
 
 export interface Fault {
   /** Absent only if the document has no node at all. */

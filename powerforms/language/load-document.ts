@@ -1,16 +1,16 @@
 import { LRUCache } from 'lru-cache';
-import { LimitException, ShowException, XMLException } from '../lib/exceptions.js';
-import { Fragment } from '../lib/xml/fragment.js';
-import type { ElementNode, TemplateNode } from '../lib/xml/tree.js';
-import type { Xml } from '../lib/xml/xml.js';
-import type { Automaton } from './automaton.js';
-import { compileRegexp } from './compile-regexp.js';
+import { LimitException, ShowException, XMLException } from '../../lib/exceptions.js';
+import { Fragment } from '../../lib/xml/fragment.js';
+import type { ElementNode, TemplateNode } from '../../lib/xml/tree.js';
+import type { Xml } from '../../lib/xml/xml.js';
+import type { Automaton } from '../automata/automaton.js';
+import { compileRegexp } from '../automata/compile-regexp.js';
+import { replaceReferences, type Reference, type Regexp } from '../automata/regexp.js';
 import { crossReferenceFaults } from './cross-references.js';
 import type { Fault } from './element-reader.js';
-import type { Declaration } from './language.js';
 import { readPart, readRegexpDocument } from './read-document.js';
-import { replaceReferences, type Reference, type Regexp } from './regexp.js';
 import { fetchDocument, Source } from './source.js';
+import type { Declaration } from './syntax.js';
 
 const maxDocuments = 100;
 

@@ -1,4 +1,4 @@
-import { LimitException } from '../lib/exceptions.js';
+import { LimitException } from '../../lib/exceptions.js';
 import type { Automaton, Edge, State } from './automaton.js';
 import { appendEdge, minimise } from './minimise.js';
 

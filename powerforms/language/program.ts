@@ -1,5 +1,5 @@
-import type { Autocomplete, Body, Demand, StatusLook } from './language.js';
-import type { PackedAutomaton } from './unpack.js';
+import type { PackedAutomaton } from '../automata/unpack.js';
+import type { Autocomplete, Body, Demand, StatusLook } from './syntax.js';
 
 interface Explained {
   /** Says what is wanted, for a constraint that has no message of its own. */

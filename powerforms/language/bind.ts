@@ -1,14 +1,14 @@
-import { ShowException } from '../lib/exceptions.js';
-import type { FormDescription } from '../lib/forms/description.js';
-import type { Wording } from '../lib/forms/messages.js';
-import type { Automaton } from './automaton.js';
+import { ShowException } from '../../lib/exceptions.js';
+import type { FormDescription } from '../../lib/forms/description.js';
+import type { Wording } from '../../lib/forms/messages.js';
+import type { Automaton } from '../automata/automaton.js';
+import type { Regexp } from '../automata/regexp.js';
+import { isButtonType } from '../markup.js';
 import { suggestion } from './element-reader.js';
 import { explain } from './explain.js';
-import type { Body, ConstraintDeclaration, Demand, Expression, InitDeclaration, StatusLook } from './language.js';
 import type { LoadedDocument } from './load-document.js';
-import { isButtonType } from './markup.js';
 import type { Rule, Texts } from './program.js';
-import type { Regexp } from './regexp.js';
+import type { Body, ConstraintDeclaration, Demand, Expression, InitDeclaration, StatusLook } from './syntax.js';
 
 /** A document applied to the forms of one page. */
 export interface Binding {

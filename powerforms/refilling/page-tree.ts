@@ -1,8 +1,8 @@
-import { inertElements } from '../lib/page/controls.js';
-import { append } from '../lib/forms/roles.js';
-import { literalValue } from '../lib/xml/html-facts.js';
-import type { ElementNode, TemplateNode } from '../lib/xml/tree.js';
-import { formIndexOf, isButtonType, withToken } from './markup.js';
+import { append } from '../../lib/forms/roles.js';
+import { inertElements } from '../../lib/page/controls.js';
+import { literalValue } from '../../lib/xml/html-facts.js';
+import type { ElementNode, TemplateNode } from '../../lib/xml/tree.js';
+import { formIndexOf, isButtonType, withToken } from '../markup.js';
 
 export function isHtml5(html: string): boolean {
   return /^<!doctype html>/i.test(html);

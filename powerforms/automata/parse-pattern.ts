@@ -1,4 +1,4 @@
-import { XMLException } from '../lib/exceptions.js';
+import { XMLException } from '../../lib/exceptions.js';
 import { anyCharacter, anyString, characters, noString, type Range, type Regexp } from './regexp.js';
 
 const maxDepth = 200;

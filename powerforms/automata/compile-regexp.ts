@@ -1,5 +1,5 @@
 import { LRUCache } from 'lru-cache';
-import { XMLException } from '../lib/exceptions.js';
+import { XMLException } from '../../lib/exceptions.js';
 import type { Automaton, Edge } from './automaton.js';
 import { Budget, maxStates } from './determinise.js';
 import { interval } from './interval.js';

@@ -1,7 +1,7 @@
 // The one evaluator: the server imports it, and the browser script is bundled from it.
-import { statusOf, type Automaton, type Status } from './automaton.js';
-import type { Expression, Operand } from './language.js';
+import { statusOf, type Automaton, type Status } from '../automata/automaton.js';
 import type { ExplainedDemand, Rule, Texts } from './program.js';
+import type { Expression, Operand } from './syntax.js';
 
 /** What the enabled controls of one name hold. */
 export interface Field {

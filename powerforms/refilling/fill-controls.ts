@@ -1,6 +1,6 @@
-import type { ElementNode } from '../lib/xml/tree.js';
-import { withPlainLineBreaks } from './evaluate.js';
-import { isBoxType, isChoiceType } from './markup.js';
+import type { ElementNode } from '../../lib/xml/tree.js';
+import { withPlainLineBreaks } from '../language/evaluate.js';
+import { isBoxType, isChoiceType } from '../markup.js';
 import {
   attributeOf,
   descendants,

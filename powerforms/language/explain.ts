@@ -1,7 +1,7 @@
-import type { Wording } from '../lib/forms/messages.js';
-import type { Demand } from './language.js';
-import { isChoiceType, sentences } from './markup.js';
-import { lastUnit, type Regexp } from './regexp.js';
+import type { Wording } from '../../lib/forms/messages.js';
+import { lastUnit, type Regexp } from '../automata/regexp.js';
+import { isChoiceType, sentences } from '../markup.js';
+import type { Demand } from './syntax.js';
 
 const mostListed = 6;
 

@@ -1,7 +1,7 @@
-import { append } from '../lib/forms/roles.js';
-import type { Problem } from '../lib/forms/submission.js';
-import type { ElementNode } from '../lib/xml/tree.js';
-import { isBoxType, partId, sentences } from './markup.js';
+import { append } from '../../lib/forms/roles.js';
+import type { Problem } from '../../lib/forms/submission.js';
+import type { ElementNode } from '../../lib/xml/tree.js';
+import { isBoxType, partId, sentences } from '../markup.js';
 import {
   attributeOf,
   descendants,

@@ -1,7 +1,7 @@
-import type { FormDescription } from '../lib/forms/description.js';
-import type { Wording } from '../lib/forms/messages.js';
-import type { Answer, Problem } from '../lib/forms/submission.js';
-import type { Xml } from '../lib/xml/xml.js';
+import type { FormDescription } from '../../lib/forms/description.js';
+import type { Wording } from '../../lib/forms/messages.js';
+import type { Answer, Problem } from '../../lib/forms/submission.js';
+import type { Xml } from '../../lib/xml/xml.js';
 import { bind } from './bind.js';
 import { evaluateAnswer } from './evaluate-answer.js';
 import { loadDocument } from './load-document.js';

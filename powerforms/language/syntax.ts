@@ -1,5 +1,5 @@
-import type { ElementNode } from '../lib/xml/tree.js';
-import type { Regexp } from './regexp.js';
+import type { ElementNode } from '../../lib/xml/tree.js';
+import type { Regexp } from '../automata/regexp.js';
 
 /** `R` is how a regexp is held: as a tree in a document, and as the number of its automaton in a program. */
 export type Expression<R> =

@@ -1,9 +1,9 @@
-import type { FormDescription } from '../lib/forms/description.js';
-import type { Answer } from '../lib/forms/submission.js';
-import type { Automaton } from './automaton.js';
+import type { FormDescription } from '../../lib/forms/description.js';
+import type { Answer } from '../../lib/forms/submission.js';
+import type { Automaton } from '../automata/automaton.js';
+import { sentFields, valuesByName } from '../sent-fields.js';
 import { Evaluation, type Field } from './evaluate.js';
 import type { Rule, Texts } from './program.js';
-import { sentFields, valuesByName } from './sent-fields.js';
 
 /** Runs the browser's evaluator on what was submitted. */
 export function evaluateAnswer(

@@ -1,11 +1,11 @@
-import type { ElementNode, TemplateNode } from '../lib/xml/tree.js';
+import type { ElementNode, TemplateNode } from '../../lib/xml/tree.js';
+import { noString, type Reference, type Regexp } from '../automata/regexp.js';
 import { crossReferenceFaults } from './cross-references.js';
 import { ElementReader, hasUnknownContent, localName, unknown } from './element-reader.js';
 import type { Fault, ReadOptions } from './element-reader.js';
-import type { Declaration } from './language.js';
 import { BodyReader, type FieldUse } from './read-body.js';
 import { RegexpReader } from './read-regexp.js';
-import { noString, type Reference, type Regexp } from './regexp.js';
+import type { Declaration } from './syntax.js';
 
 export type { Fault, FieldUse, ReadOptions };
 

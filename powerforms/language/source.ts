@@ -1,14 +1,14 @@
 import { dirname, resolve } from 'node:path';
 import { LRUCache } from 'lru-cache';
-import { IOException } from '../lib/exceptions.js';
-import { Cursor } from '../lib/xml/cursor.js';
-import { elementsOf } from '../lib/xml/elements.js';
-import type { Fragment } from '../lib/xml/fragment.js';
-import { literalValue } from '../lib/xml/html-facts.js';
-import { loadXml } from '../lib/xml/load.js';
-import { toTree } from '../lib/xml/to-tree.js';
-import type { ElementNode, TemplateNode } from '../lib/xml/tree.js';
-import type { Xml } from '../lib/xml/xml.js';
+import { IOException } from '../../lib/exceptions.js';
+import { Cursor } from '../../lib/xml/cursor.js';
+import { elementsOf } from '../../lib/xml/elements.js';
+import type { Fragment } from '../../lib/xml/fragment.js';
+import { literalValue } from '../../lib/xml/html-facts.js';
+import { loadXml } from '../../lib/xml/load.js';
+import { toTree } from '../../lib/xml/to-tree.js';
+import type { ElementNode, TemplateNode } from '../../lib/xml/tree.js';
+import type { Xml } from '../../lib/xml/xml.js';
 
 const remoteSeconds = 60;
 const localSeconds = 1;

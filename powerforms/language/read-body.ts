@@ -1,9 +1,9 @@
-import type { ElementNode } from '../lib/xml/tree.js';
+import type { ElementNode } from '../../lib/xml/tree.js';
+import type { Regexp } from '../automata/regexp.js';
 import { hasUnknownContent, localName, unknown, type ElementReader } from './element-reader.js';
 import { isNumber } from './evaluate.js';
-import type { Body, Expression, Operand } from './language.js';
 import { regexpNames, type RegexpReader } from './read-regexp.js';
-import type { Regexp } from './regexp.js';
+import type { Body, Expression, Operand } from './syntax.js';
 
 const expressionNames = ['match', 'matchall', 'equal', 'less-than', 'count', 'and', 'or', 'not'];
 const bodyNames = ['ignore', 'if', ...expressionNames, ...regexpNames];
