@@ -1,5 +1,5 @@
 import type * as t from '@babel/types';
-import { isBlank } from '../../lib/validity/rules.js';
+import { isBlank } from '../../lib/validity/content-model.js';
 import type { ElementNode, TemplateNode } from '../../lib/xml/tree.js';
 import { isXml, type Plug, type Show, type Template } from '../domain/documents.js';
 import { patternOf, samples } from '../domain/strings.js';

@@ -1,4 +1,4 @@
-import { rulesFor } from '../../lib/validity/rules.js';
+import { rulesFor } from '../../lib/validity/doctypes.js';
 import { isXml, type Show } from '../domain/documents.js';
 import type { Atom, Value } from '../domain/values.js';
 import type { Findings } from '../findings.js';

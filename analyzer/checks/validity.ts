@@ -1,6 +1,7 @@
 import { continuesSession } from '../../lib/page/controls.js';
 import { needsOf } from '../../lib/page/post-processing.js';
-import { TEXT, type Context, type ElementRules, type Rules } from '../../lib/validity/rules.js';
+import { TEXT } from '../../lib/validity/content-model.js';
+import type { Context, ElementRules, Rules } from '../../lib/validity/rules.js';
 import { display, isExact, samples } from '../domain/strings.js';
 import { remember } from '../domain/values.js';
 import type { Findings } from '../findings.js';

@@ -1,11 +1,12 @@
 import { CodeGapException } from '../exceptions.js';
+import { capture, plugError } from '../xml/capture.js';
+import type { Composition, Value } from '../xml/composition.js';
 import { Cursor } from '../xml/cursor.js';
-import { holdsCodeGap, type Fragment } from '../xml/fragment.js';
+import { holdsCodeGap } from '../xml/fragment.js';
 import { isThreadClass } from '../xml/thread-link.js';
-import { capture, plugError, type Value } from '../xml/value.js';
 
 /** Runs a document's code gaps one after another, those in their results too, and gives the results in that order. */
-export async function runCodeGaps(doc: Fragment): Promise<Value[]> {
+export async function runCodeGaps(doc: Composition): Promise<Value[]> {
   const values: Value[] = [];
   const cursor = new Cursor(doc, (template) => template.slots, holdsCodeGap);
   for (let step = cursor.next(); step; step = cursor.next()) {

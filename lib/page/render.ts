@@ -1,6 +1,6 @@
 import { ShowException } from '../exceptions.js';
+import type { Value } from '../xml/composition.js';
 import { Fragment } from '../xml/fragment.js';
-import type { Value } from '../xml/value.js';
 import type { Xml } from '../xml/xml.js';
 import { runCodeGaps } from './code-gaps.js';
 import { fitToEncoding, isUtf8 } from './encode.js';

@@ -1,5 +1,6 @@
+import type { Composition } from '../xml/composition.js';
 import { Cursor } from '../xml/cursor.js';
-import { holdsCodeGap, holdsFormPart, type Fragment } from '../xml/fragment.js';
+import { holdsCodeGap, holdsFormPart } from '../xml/fragment.js';
 import { fillAttribute } from '../xml/scope.js';
 import type { AttributePlan, Slot } from '../xml/slot.js';
 import { isFormPart, type StartTag, type Template } from '../xml/template.js';
@@ -16,7 +17,7 @@ type Step =
   | { kind: 'control'; element: string; type: Source; name: Source; form: Source; href: Source };
 
 export function hasCodeGaps(doc: Xml): boolean {
-  return ((doc as Fragment).holds & holdsCodeGap) !== 0;
+  return ((doc as Composition).holds & holdsCodeGap) !== 0;
 }
 
 /**
@@ -24,8 +25,8 @@ export function hasCodeGaps(doc: Xml): boolean {
  * Journals hold it, so it must stay the same from release to release.
  */
 export function fieldSignature(doc: Xml): string {
-  if (((doc as Fragment).holds & holdsFormPart) === 0) return '';
-  const cursor = new Cursor(doc as Fragment, outlineOf, holdsFormPart);
+  if (((doc as Composition).holds & holdsFormPart) === 0) return '';
+  const cursor = new Cursor(doc as Composition, outlineOf, holdsFormPart);
   const names: string[] = [];
   const joined: [form: string, name: string][] = [];
   const formIds: (string | undefined)[] = [];

@@ -1,7 +1,7 @@
+import type { Value } from '../xml/composition.js';
 import { escapeAttribute } from '../xml/escape.js';
 import { fillAttribute, type Scope, type Settle } from '../xml/scope.js';
 import type { StartTag, Template } from '../xml/template.js';
-import type { Value } from '../xml/value.js';
 
 /** Names are in lower case, and values are not escaped. */
 export type Attributes = ReadonlyMap<string, string>;

@@ -1,8 +1,7 @@
+import type { Composition, Deferred, Item, Value } from '../xml/composition.js';
 import { escapeAttribute, escapeJson, escapeText } from '../xml/escape.js';
-import type { Fragment } from '../xml/fragment.js';
 import { fillAttribute, findPlug, scopeInside, textOf, valueIn, type Scope, type Settle } from '../xml/scope.js';
 import { isThreadClass } from '../xml/thread-link.js';
-import type { Deferred, Item, Value } from '../xml/value.js';
 import { PageWriter, type Pass } from './page-writer.js';
 import { Do, programOf, type Program } from './program.js';
 import type { RenderedPage, RenderSettings } from './settings.js';
@@ -39,7 +38,7 @@ const textMarkup = (value: string | number | boolean) => (typeof value === 'stri
  * much. `codeGapValues` are the results of the document's code gaps, in order.
  */
 export function writePage(
-  doc: Fragment,
+  doc: Composition,
   codeGapValues: readonly Value[],
   settings: RenderSettings,
   pass: Pass,
@@ -62,7 +61,7 @@ export function writePage(
   let scope = scopeInside(doc, undefined);
 
   for (;;) {
-    let entered: Fragment | undefined;
+    let entered: Composition | undefined;
     const instruction = next < program.instructions.length ? program.instructions[next++] : undefined;
 
     if (instruction === undefined) markup += program.ending;
@@ -110,7 +109,7 @@ export function writePage(
         continue;
       }
       const items = Array.isArray(value) ? value : typeof value === 'function' ? [value] : noItems;
-      if (items === noItems) entered = value as Fragment;
+      if (items === noItems) entered = value as Composition;
       const seen = instruction.isSealed ? page.seen : -1;
       frame = { program, next, holes, scope, seen, items, nextItem: 0, itemScope, caller: frame };
     }

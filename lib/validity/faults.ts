@@ -1,5 +1,6 @@
 import type { Attribute, ElementNode } from '../xml/tree.js';
-import { isBlank, TEXT, type Context, type ElementRules, type Rules } from './rules.js';
+import { isBlank, TEXT } from './content-model.js';
+import type { Context, ElementRules, Rules } from './rules.js';
 import { names } from './words.js';
 
 export interface Fault {

@@ -1,8 +1,3 @@
-import { html5Rules } from './html5/rules.js';
-import { xhtml1Rules } from './xhtml1/rules.js';
-
-export { TEXT, isBlank } from './content-model.js';
-
 export type Doctype = 'xhtml1' | 'html5';
 
 /**
@@ -80,8 +75,4 @@ export interface ContentModel {
   canEnd(state: number): boolean;
   /** What may come in this state, to follow "expected": "<head>", "<li> or the end", "text or inline elements". */
   expected(state: number): string;
-}
-
-export function rulesFor(doctype: Doctype): Rules {
-  return doctype === 'html5' ? html5Rules : xhtml1Rules;
 }

@@ -1,7 +1,8 @@
 import { ValidateException } from '../exceptions.js';
 import type { ElementNode } from '../xml/tree.js';
+import { rulesFor } from './doctypes.js';
 import { findFaults, type Fault } from './faults.js';
-import { rulesFor, type Doctype } from './rules.js';
+import type { Doctype } from './rules.js';
 
 type PlaceOf = (element: ElementNode) => string | undefined;
 

@@ -1,13 +1,12 @@
-import type { Fragment } from './fragment.js';
+import type { Composition, Item, Value } from './composition.js';
 import { findPlug, scopeInside, valueIn, type Scope } from './scope.js';
 import type { Slot } from './slot.js';
 import type { Template } from './template.js';
-import type { Item, Value } from './value.js';
 
 /** Something plugged that is not markup, met by a cursor. */
 export interface Leaf {
   readonly kind: 'leaf';
-  readonly value: Exclude<Item, Fragment | null>;
+  readonly value: Exclude<Item, Composition | null>;
   readonly slot: Slot;
 }
 
@@ -17,7 +16,7 @@ interface Frame<Step> {
   readonly items: readonly Item[] | undefined;
   readonly slot: Slot | undefined;
   next: number;
-  readonly fragment: Fragment;
+  readonly fragment: Composition;
   readonly scope: Scope | undefined;
   readonly caller: Frame<Step> | undefined;
 }
@@ -28,7 +27,7 @@ export class Cursor<Step> {
 
   /** A fragment with no open gap is passed over unless it holds one of the `wanted` bits, if any are given. */
   constructor(
-    doc: Fragment,
+    doc: Composition,
     private readonly stepsOf: (template: Template) => readonly Step[],
     private readonly wanted = 0,
   ) {
@@ -36,7 +35,7 @@ export class Cursor<Step> {
   }
 
   /** The fragment that the last step belongs to. */
-  get fragment(): Fragment {
+  get fragment(): Composition {
     return this.#frame!.fragment;
   }
 
@@ -74,7 +73,7 @@ export class Cursor<Step> {
     this.#frame = { steps: [], items, slot, next: 0, fragment: this.fragment, scope, caller: this.#frame };
   }
 
-  #enterFragment(fragment: Fragment, outer: Scope | undefined): void {
+  #enterFragment(fragment: Composition, outer: Scope | undefined): void {
     if (this.wanted !== 0 && (fragment.holds & this.wanted) === 0 && fragment.gaps.isEmpty) return;
     const steps = this.stepsOf(fragment.template);
     const scope = scopeInside(fragment, outer);

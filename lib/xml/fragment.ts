@@ -1,21 +1,19 @@
 /* eslint-disable @typescript-eslint/no-unsafe-declaration-merging, @typescript-eslint/no-empty-object-type */
 import { PlugException } from '../exceptions.js';
+import { capture, isIterable, isJsonList, isList, plugError } from './capture.js';
+import type { Composition, Item, Plug, Value } from './composition.js';
 import { inJson, type GapSet } from './gap-set.js';
 import { resolveTree } from './resolve-tree.js';
 import { serializeNodes } from './serialize.js';
 import type { Template } from './template.js';
 import { isThreadClass } from './thread-link.js';
-import { capture, isIterable, isJsonList, isList, plugError, type Item, type Value } from './value.js';
 import { Xml } from './xml-class.js';
 
 /** What a fragment holds anywhere within it, as bits, so that a search can pass over the rest. */
 export const holdsCodeGap = 1;
 export const holdsFormPart = 2;
 
-/**
- * What an `Xml` is inside: a template, the values of its holes, and a list of the plugs made since. A plug adds to a
- * list that it shares with the original, and so copies nothing. Gaps meet their values when the document is written.
- */
+/** The one implementation of `Xml`. It makes compositions; code that only reads them has no need of it. */
 export class Fragment {
   // Declared only: defining each field before the constructor sets it would double the cost of a row.
   declare readonly template: Template;
@@ -94,16 +92,7 @@ export class Fragment {
 // In place of `extends`: V8 fails to optimise a derived constructor whose name was set anew, as tsx and esbuild's
 // keepNames do, and plugging is then several times slower.
 Object.setPrototypeOf(Fragment.prototype, Xml.prototype);
-export interface Fragment extends Xml {}
-
-/** One plug, and those made before it on the same template. */
-export interface Plug {
-  readonly name: string;
-  readonly value: Value;
-  /** The value for the gaps of that name in JSON scripts. */
-  readonly json: Value;
-  readonly earlier: Plug | undefined;
-}
+export interface Fragment extends Composition {}
 
 function addGaps(gaps: GapSet, value: Value): GapSet {
   if (typeof value !== 'object' || value === null) return gaps;

@@ -1,9 +1,8 @@
+import type { Composition, Deferred } from './composition.js';
 import { Cursor } from './cursor.js';
-import type { Fragment } from './fragment.js';
 import { fillAttribute, textOf, valueIn } from './scope.js';
 import type { StartTag, Token } from './template.js';
 import type { Attribute, TemplateNode } from './tree.js';
-import type { Deferred } from './value.js';
 
 interface Resolving {
   keepGaps: boolean;
@@ -12,7 +11,7 @@ interface Resolving {
 }
 
 /** Builds a fresh tree of a document with its plugs carried out. */
-export function resolveTree(doc: Fragment, resolving: Resolving): TemplateNode[] {
+export function resolveTree(doc: Composition, resolving: Resolving): TemplateNode[] {
   const cursor = new Cursor(doc, (template) => template.tokens);
   const ancestors: TemplateNode[][] = [];
   let siblings: TemplateNode[] = [];

@@ -1,8 +1,7 @@
-import type { Fragment, Plug } from './fragment.js';
+import type { Composition, Deferred, Plug, Value } from './composition.js';
 import { inJson } from './gap-set.js';
 import type { AttributePlan, Slot } from './slot.js';
 import { harmlessUrl } from './url-safety.js';
-import type { Deferred, Value } from './value.js';
 
 /**
  * The plugs that can fill a gap, earliest first. A gap takes the first plug of its name, and the gaps inside that
@@ -14,7 +13,7 @@ export interface Scope {
   shortcuts: Map<string, Scope | undefined> | undefined;
 }
 
-export function scopeInside(fragment: Fragment, outer: Scope | undefined): Scope | undefined {
+export function scopeInside(fragment: Composition, outer: Scope | undefined): Scope | undefined {
   let scope = outer;
   for (let plug = fragment.plugged; plug; plug = plug.earlier) scope = { plug, later: scope, shortcuts: undefined };
   return scope;

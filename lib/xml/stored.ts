@@ -1,9 +1,9 @@
 import { LRUCache } from 'lru-cache';
 import { PlugException, StoreException } from '../exceptions.js';
-import { Fragment, type Plug } from './fragment.js';
+import type { Composition, Item, Plug, Value } from './composition.js';
+import { Fragment } from './fragment.js';
 import { Template } from './template.js';
 import { isThreadClass } from './thread-link.js';
-import type { Item, Value } from './value.js';
 import type { Xml } from './xml-class.js';
 
 /** A number is the index of an earlier fragment; plugged numbers are stored as text. */
@@ -23,9 +23,9 @@ export interface StoredXml {
 
 export function storeXml(doc: Xml): StoredXml {
   const templates = new Map<Template, number>();
-  const indexes = new Map<Fragment, number>();
+  const indexes = new Map<Composition, number>();
   const fragments: StoredFragment[] = [];
-  const pending = [doc as Fragment];
+  const pending = [doc as Composition];
 
   for (let fragment = pending.at(-1); fragment; fragment = pending.at(-1)) {
     if (indexes.has(fragment)) {
@@ -53,7 +53,7 @@ export function storeXml(doc: Xml): StoredXml {
   return { version: 1, templates: [...templates.keys()].map(({ parts }) => parts), fragments };
 }
 
-function plugsInOrder(fragment: Fragment): Plug[] {
+function plugsInOrder(fragment: Composition): Plug[] {
   const plugs: Plug[] = [];
   for (let plug = fragment.plugged; plug; plug = plug.earlier) plugs.push(plug);
   return plugs.reverse();

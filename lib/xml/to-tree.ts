@@ -1,5 +1,5 @@
 import { PlugException } from '../exceptions.js';
-import type { Fragment } from './fragment.js';
+import type { Composition } from './composition.js';
 import { resolveTree } from './resolve-tree.js';
 import { isThreadClass } from './thread-link.js';
 import type { TemplateNode } from './tree.js';
@@ -7,7 +7,7 @@ import type { Xml } from './xml-class.js';
 
 /** A document as general XML: plugs carried out, open gaps dropped, and no post-processing. */
 export function toTree(doc: Xml): TemplateNode[] {
-  const fragment = doc as Fragment;
+  const fragment = doc as Composition;
   return resolveTree(fragment, {
     keepGaps: false,
     textOf(deferred) {

@@ -1,9 +1,10 @@
 import { XMLException } from '../exceptions.js';
+import { capture, plugError } from './capture.js';
+import type { Value } from './composition.js';
 import { Fragment } from './fragment.js';
 import { inJson } from './gap-set.js';
 import { callerOrigin } from './origin.js';
 import { Template } from './template.js';
-import { capture, plugError, type Value } from './value.js';
 import type { Xml } from './xml-class.js';
 
 export { Xml } from './xml-class.js';

@@ -1,9 +1,9 @@
 import { dirname, resolve } from 'node:path';
 import { LRUCache } from 'lru-cache';
 import { IOException } from '../../lib/exceptions.js';
+import type { Composition } from '../../lib/xml/composition.js';
 import { Cursor } from '../../lib/xml/cursor.js';
 import { elementsOf } from '../../lib/xml/elements.js';
-import type { Fragment } from '../../lib/xml/fragment.js';
 import { literalValue } from '../../lib/xml/html-facts.js';
 import { loadXml } from '../../lib/xml/load.js';
 import { toTree } from '../../lib/xml/to-tree.js';
@@ -77,7 +77,7 @@ export class Source {
 
   /** The tree does not say which template an element came from, so the document is walked again. */
   #placeOf(elementIndex: number): string {
-    const cursor = new Cursor(this.doc as Fragment, (template) => template.tokens);
+    const cursor = new Cursor(this.doc as Composition, (template) => template.tokens);
     let index = 0;
     for (let token = cursor.next(); token; token = cursor.next()) {
       if (token.kind === 'start' && index++ === elementIndex) return cursor.fragment.template.at(token.node.offset);

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { compileModel } from '../../lib/validity/content-model.js';
-import { isBlank, rulesFor, TEXT } from '../../lib/validity/rules.js';
+import { compileModel, isBlank, TEXT } from '../../lib/validity/content-model.js';
+import { rulesFor } from '../../lib/validity/doctypes.js';
 import { ELEMENTS } from './generate.js';
 
 const absent = () => undefined;

@@ -1,5 +1,6 @@
 import { MODELS } from '../../lib/validity/html5/content.js';
-import { rulesFor, TEXT } from '../../lib/validity/rules.js';
+import { TEXT } from '../../lib/validity/content-model.js';
+import { rulesFor } from '../../lib/validity/doctypes.js';
 import { names } from '../../lib/validity/words.js';
 import { elements as xhtmlElements } from '../../lib/validity/xhtml1/elements.generated.js';
 import { attribute, element, page, text } from './trees.js';

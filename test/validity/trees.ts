@@ -1,5 +1,5 @@
 import { findFaults } from '../../lib/validity/faults.js';
-import { rulesFor } from '../../lib/validity/rules.js';
+import { rulesFor } from '../../lib/validity/doctypes.js';
 
 export const NAMESPACE = 'http://www.w3.org/1999/xhtml';
 const VOID = new Set(

@@ -1,14 +1,7 @@
 import { PlugException } from '../exceptions.js';
-import type { Fragment } from './fragment.js';
+import type { Composition, Deferred, Item, Value } from './composition.js';
 import { inAttribute, inJson } from './gap-set.js';
 import { Xml } from './xml-class.js';
-
-/** A code gap or a thread class: its text is known only when the page is shown. */
-export type Deferred = () => unknown;
-export type Item = string | number | boolean | null | Fragment | Deferred;
-
-/** A plugged value as it was at the time of the plug. In a JSON script, a string is JSON text. */
-export type Value = Item | Item[];
 
 /** Takes a value that later changes to `plugged` do not reach. The error's message is for the caller to complete. */
 export function capture(plugged: unknown, place: number): Value {
@@ -55,7 +48,7 @@ function captureItem(item: unknown, place: number): Item {
   if (typeof item === 'string' || typeof item === 'number' || typeof item === 'boolean') return item;
   if (item instanceof Xml) {
     if (place & inAttribute) throw new UnfitValue('a template, since an attribute holds only text');
-    return item as Fragment;
+    return item as Composition;
   }
   if (item === null || item === undefined) return null;
   if (typeof item === 'function') return item as Deferred;
