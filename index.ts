@@ -14,8 +14,8 @@ export {
 } from './lib/exceptions.js';
 export { Log } from './lib/log.js';
 export { Service } from './lib/service/service.js';
-export { Page, Seslet } from './lib/thread/one-shot-threads.js';
-export { Session } from './lib/thread/session.js';
+export { Page, Seslet } from './lib/thread/authoring/one-shot-threads.js';
+export { Session } from './lib/thread/authoring/session.js';
 export { loadXml } from './lib/xml/load.js';
 export { unsafeXml, xml, Xml } from './lib/xml/xml.js';
 export { jwig } from './middleware/jwig.js';
@@ -44,9 +44,9 @@ export type {
   ThreadChange,
 } from './lib/store.js';
 export type { ThreadEvent } from './lib/thread/events.js';
-export type { Flow, Operation, StepContext, Suspension, Task } from './lib/thread/operation.js';
-export type { ShowOptions, StepOptions } from './lib/thread/session.js';
-export type { HostRequest } from './lib/thread/visit.js';
+export type { Flow, Operation, StepContext, Suspension, Task } from './lib/thread/authoring/operation.js';
+export type { ShowOptions, StepOptions } from './lib/thread/authoring/session.js';
+export type { HostRequest } from './lib/thread/running/visit.js';
 export type { PageFacts } from './middleware/built-in-pages.js';
 export type { JwigMiddleware } from './middleware/jwig.js';
 export type { JwigOptions } from './middleware/options.js';

@@ -1,6 +1,6 @@
 import { now, type Runtime } from '../lib/runtime.js';
-import type { Head } from '../lib/thread/head.js';
-import { draftsBlob } from '../lib/thread/history.js';
+import type { Head } from '../lib/thread/state/head.js';
+import { draftsBlob } from '../lib/thread/running/perform/history.js';
 import { randomToken } from '../lib/tokens.js';
 import { EXIT } from './failure.js';
 import type { Flags } from './flags.js';

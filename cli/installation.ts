@@ -1,4 +1,4 @@
-import type { Engine } from '../lib/thread/engine.js';
+import type { Engine } from '../lib/thread/running/engine.js';
 import { createEngine } from '../middleware/create-engine.js';
 import { isMemoryStore } from '../stores/memory.js';
 import { chooseOptions } from './choose-store.js';

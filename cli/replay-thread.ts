@@ -1,6 +1,6 @@
-import { Mismatch } from '../lib/thread/execution.js';
-import { parseHead, type Head } from '../lib/thread/head.js';
-import { liveThreadFrom, replay } from '../lib/thread/live-thread.js';
+import { Mismatch } from '../lib/thread/replay/execution.js';
+import { parseHead, type Head } from '../lib/thread/state/head.js';
+import { liveThreadFrom, replay } from '../lib/thread/running/live-thread.js';
 import type { StoredThread } from '../lib/store.js';
 import { commitEnding } from './end-thread.js';
 import type { Installation } from './installation.js';

@@ -1,5 +1,5 @@
-import { parseHead } from '../lib/thread/head.js';
-import { parseEntry, type Entry } from '../lib/thread/journal.js';
+import { parseHead } from '../lib/thread/state/head.js';
+import { parseEntry, type Entry } from '../lib/thread/replay/journal.js';
 import { EXIT, Failure } from './failure.js';
 import type { Flags } from './flags.js';
 import { withInstallation } from './installation.js';

@@ -1,7 +1,7 @@
 import { JwigException } from '../lib/exceptions.js';
 import type { Store } from '../lib/store.js';
-import { parseHead, type Head } from '../lib/thread/head.js';
-import { threadKeyOf } from '../lib/thread/live-thread.js';
+import { parseHead, type Head } from '../lib/thread/state/head.js';
+import { threadKeyOf } from '../lib/thread/running/live-thread.js';
 import { EXIT, Failure } from './failure.js';
 
 const BATCH_SIZE = 100;

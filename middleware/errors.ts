@@ -1,7 +1,7 @@
 import { JwigException, LimitException, StoreException } from '../lib/exceptions.js';
 import { Log } from '../lib/log.js';
-import { Mismatch } from '../lib/thread/execution.js';
-import { Displaced } from '../lib/thread/writer.js';
+import { Mismatch } from '../lib/thread/replay/execution.js';
+import { Displaced } from '../lib/thread/running/writer.js';
 import { BadRequest } from './body/bad-request.js';
 import type { Exchange, Site } from './exchange.js';
 import { Refusal, unavailable } from './refusal.js';

@@ -1,7 +1,7 @@
 import type { OutgoingHttpHeaders, ServerResponse } from 'node:http';
 import { encodePage, isUtf8 } from '../lib/page/encode.js';
 import { renderPage } from '../lib/page/render.js';
-import { assetFolder } from '../lib/thread/render.js';
+import { assetFolder } from '../lib/thread/running/render.js';
 import { defaultPages, type Pages } from './built-in-pages.js';
 import type { Exchange } from './exchange.js';
 import { encodeForUrl } from './request-facts.js';

@@ -1,7 +1,7 @@
 import type { ServiceBinding, ThreadType } from '../lib/service/binding.js';
 import type { Catalogue } from '../lib/service/catalogue.js';
-import type { Action } from '../lib/thread/answering.js';
-import { assetFolder } from '../lib/thread/render.js';
+import type { Action } from '../lib/thread/running/perform/answering.js';
+import { assetFolder } from '../lib/thread/running/render.js';
 
 /** What a URL below the mount point names. */
 export type Route = { service: ServiceBinding; type?: ThreadType; id?: string } & (

@@ -1,9 +1,9 @@
 import type { ThreadType } from '../lib/service/binding.js';
-import { constructThread } from '../lib/thread/host.js';
-import { OneShotHost } from '../lib/thread/one-shot-host.js';
-import type { Page } from '../lib/thread/one-shot-threads.js';
-import { renderFor } from '../lib/thread/render.js';
-import { checkDocument } from '../lib/thread/session.js';
+import { constructThread } from '../lib/thread/authoring/host.js';
+import { OneShotHost } from '../lib/thread/running/one-shot-host.js';
+import type { Page } from '../lib/thread/authoring/one-shot-threads.js';
+import { renderFor } from '../lib/thread/running/render.js';
+import { checkDocument } from '../lib/thread/authoring/session.js';
 import type { Exchange } from './exchange.js';
 import { sendBuiltIn, sendPage } from './replies.js';
 import { outputEncodingOf } from '../lib/service/service.js';

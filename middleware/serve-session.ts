@@ -1,7 +1,7 @@
 import type { ThreadType } from '../lib/service/binding.js';
-import type { Action } from '../lib/thread/answering.js';
-import type { Head } from '../lib/thread/head.js';
-import type { Outcome } from '../lib/thread/visit.js';
+import type { Action } from '../lib/thread/running/perform/answering.js';
+import type { Head } from '../lib/thread/state/head.js';
+import type { Outcome } from '../lib/thread/running/visit.js';
 import { ThreadFailure } from './errors.js';
 import type { Exchange } from './exchange.js';
 import { serveFile } from './files.js';

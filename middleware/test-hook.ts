@@ -1,4 +1,4 @@
-import type { Engine } from '../lib/thread/engine.js';
+import type { Engine } from '../lib/thread/running/engine.js';
 
 /**
  * How `jwig/testing` finds the engines inside an app: it registers the sockets of its own server, and is told of the

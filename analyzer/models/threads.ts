@@ -1,7 +1,7 @@
 import type * as t from '@babel/types';
 import { Service } from '../../lib/service/service.js';
-import { Page, Seslet } from '../../lib/thread/one-shot-threads.js';
-import { Session } from '../../lib/thread/session.js';
+import { Page, Seslet } from '../../lib/thread/authoring/one-shot-threads.js';
+import { Session } from '../../lib/thread/authoring/session.js';
 import { atomsBelow, type CodeGap, type Show } from '../domain/documents.js';
 import { itemAt, listOf } from '../domain/lists.js';
 import { STRING, text, TOKEN, URL_TEXT } from '../domain/strings.js';

@@ -4,7 +4,7 @@ import { Log } from '../log.js';
 import type { Doctype, Runtime } from '../runtime.js';
 import { SharedData } from '../shared/shared-data.js';
 import type { XmlForm } from '../shared/state-xml.js';
-import type { HostRequest } from '../thread/visit.js';
+import type { HostRequest } from '../thread/running/visit.js';
 import type { Catalogue } from './catalogue.js';
 import { declarationsOf, threadClassesOf, type ThreadKind } from './declarations.js';
 import { Place } from './place.js';

@@ -1,9 +1,9 @@
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { Doctype } from '../runtime.js';
-import { Page, Seslet } from '../thread/one-shot-threads.js';
-import { Session } from '../thread/session.js';
-import type { HostRequest } from '../thread/visit.js';
+import { Page, Seslet } from '../thread/authoring/one-shot-threads.js';
+import { Session } from '../thread/authoring/session.js';
+import type { HostRequest } from '../thread/running/visit.js';
 
 export type ThreadKind = 'session' | 'page' | 'seslet';
 

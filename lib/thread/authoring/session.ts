@@ -1,0 +1,164 @@
+import { randomUUID } from 'node:crypto';
+import type { StandardSchemaV1 } from '@standard-schema/spec';
+import { JwigException, ShowException } from '../../exceptions.js';
+import type { Fields } from '../../forms/fields.js';
+import type { Requirements } from '../../forms/rules.js';
+import { fieldSignature } from '../../page/signature.js';
+import type { AnyService, Service } from '../../service/service.js';
+import { digest } from '../../tokens.js';
+import { Xml } from '../../xml/xml.js';
+import { runningThread } from '../ambient.js';
+import {
+  showSignature,
+  stepSignature,
+  type Flow,
+  type Operation,
+  type StepContext,
+  type StepInstruction,
+} from './operation.js';
+import { hostOf, ServerThread } from './server-thread.js';
+import type { SessionHost } from '../replay/session-host.js';
+import type { HostRequest } from '../running/visit.js';
+
+export interface ShowOptions<Data = undefined> extends Omit<Requirements, 'schema'> {
+  /** What `back` and replay know the page by. Without it, replay goes by the names of its fields and buttons. */
+  name?: string;
+  /** Any Standard Schema. Its output is the answer's `data`. */
+  schema?: StandardSchemaV1<unknown, Data>;
+}
+
+export interface StepOptions {
+  /** What the step depends on. Replay checks a digest of it. */
+  input?: unknown;
+  /** Running it again does no harm, so `back` may cross it. */
+  repeatable?: boolean;
+  /** It gets the host's request, runs only while one waits, and is done once the host's session is saved. */
+  needsRequest?: boolean;
+}
+
+const noOptions = {};
+const longestPlainSignature = 48;
+
+/** A dialogue: one generator that shows pages and receives their fields. */
+export abstract class Session<S extends AnyService = Service> extends ServerThread<S> {
+  readonly #host = hostOf(this) as SessionHost;
+
+  /** Seconds that a page waits for its answer before `show` throws a TimeoutException. */
+  showTimeout: number = this.#host.runtime.showTimeout;
+  /** Seconds before the visitor gets a "please wait" page, and between its refreshes. */
+  replyTimeout: number = this.#host.runtime.replyTimeout;
+  /** Seconds that the exit page and the thread's files are kept. */
+  terminatedTimeout: number = this.#host.runtime.terminatedTimeout;
+
+  /** Returning a document is `exit`. `carried` is what `restart` passed. */
+  abstract main(carried?: unknown): Flow<Xml | void>;
+
+  /** Sends the page, waits for an answer that meets its requirements, and gives back its fields. */
+  show<Data = undefined>(document: Xml, options: ShowOptions<Data> = noOptions): Operation<Fields<Data>> {
+    checkDocument(document, 'show');
+    let name = options.name;
+    if (name === undefined) {
+      const fields = fieldSignature(document);
+      name = `[${fields.length > longestPlainSignature ? `${fields.slice(0, 32)}…${digest(fields, 11)}` : fields}]`;
+    }
+    return this.#host.operation('show', { kind: 'show', op: showSignature(name), document, rules: options });
+  }
+
+  /** Ends the thread from any depth with this page. `finally` blocks run. */
+  exit(document?: Xml): Operation<never> {
+    if (document !== undefined) checkDocument(document, 'exit');
+    return this.#host.operation('exit', { kind: 'exit', op: 'exit', document });
+  }
+
+  /** Ends the thread from any depth, and sends the visitor to `url`. `finally` blocks run. */
+  redirect(url: string | URL): Operation<never> {
+    if ((typeof url !== 'string' && !(url instanceof URL)) || url === '') {
+      throw new JwigException('this.redirect() takes a URL or a path.');
+    }
+    return this.#host.operation('redirect', { kind: 'redirect', op: 'redirect', location: String(url) });
+  }
+
+  /** Does I/O or any other side effect, and records the outcome so that no replay does it again. */
+  step<T>(
+    name: string,
+    work: (context: StepContext & { req: HostRequest }) => T,
+    options: StepOptions & { needsRequest: true },
+  ): Operation<Awaited<T>>;
+  step<T>(name: string, work: (context: StepContext) => T, options?: StepOptions): Operation<Awaited<T>>;
+  step(name: string, work: (context: never) => unknown, options: StepOptions = noOptions): Operation<unknown> {
+    checkNamedFunction('step', name, work);
+    const { input, repeatable, needsRequest } = options;
+    const op = stepSignature(name, input === undefined ? undefined : this.#host.runtime.codec.fingerprint(input));
+    const instruction = { kind: 'step', op, work, repeatable, needsRequest } as StepInstruction;
+    return this.#host.operation('step', instruction);
+  }
+
+  /** Runs a synchronous, atomic block over the shared data. It may be tried again, so it must touch nothing else. */
+  shared<T>(name: string, block: (state: S['initialState']) => T): Operation<T> {
+    checkNamedFunction('shared', name, block);
+    return this.#host.operation('shared', { kind: 'shared', op: `shared ${name}`, block });
+  }
+
+  /**
+   * Returns to the page before the one just answered, or to the latest one with this name, filled in as it was
+   * answered. With no page before it that can be reached, the one just answered comes again.
+   */
+  back(name?: string): Operation<never> {
+    return this.#host.operation('back', { kind: 'back', op: 'back', name });
+  }
+
+  /** Whether the next page to be shown can go back: there is an earlier one, with no effect since. */
+  get canGoBack(): boolean {
+    return this.#host.canGoBack;
+  }
+
+  /** Runs `finally` blocks, then `main(carried)` on a new thread object, at the same URL and with an empty journal. */
+  restart(carried?: unknown): Operation<never> {
+    const encoded = this.#host.runtime.codec.encode(carried);
+    return this.#host.operation('restart', { kind: 'restart', op: 'restart', carried: encoded });
+  }
+
+  /** A random UUID that is the same on replay. */
+  uuid(): string {
+    return runningThread()?.moment.uuid() ?? randomUUID();
+  }
+
+  /** The path of the session URL, with a slash at its end. The thread's files are served under it. */
+  get sessionUrl(): string {
+    return this.#host.sessionUrl;
+  }
+
+  /** The interaction key of the next page. */
+  get intKey(): string {
+    return this.#host.interactionKey;
+  }
+
+  /** The whole URL that answers the next page, by GET or POST. */
+  continueUrl(): string {
+    return this.serverUrl + this.sessionUrl + this.intKey;
+  }
+
+  /** Replaces the "please wait" page until the next real one. A step may call it to show progress. */
+  setTemporaryReply(document: Xml): void {
+    checkDocument(document, 'setTemporaryReply');
+    this.#host.setTemporaryReply(document);
+  }
+}
+
+export function checkDocument(document: unknown, method: string): asserts document is Xml {
+  if (document instanceof Xml) return;
+  const given =
+    document instanceof Promise ? 'a promise' : document === null ? 'null' : `a value of type ${typeof document}`;
+  throw new ShowException(`${method} needs a document made with xml\`...\`, but got ${given}.`);
+}
+
+function checkNamedFunction(method: string, name: unknown, work: unknown): void {
+  if (typeof name !== 'string' || name === '' || typeof work !== 'function') {
+    throw new JwigException(`this.${method}() takes a name and then a function: this.${method}('name', () => ...).`);
+  }
+  if (Object.prototype.toString.call(work).endsWith('GeneratorFunction]')) {
+    throw new JwigException(
+      `${method} "${name}" was given a generator. It cannot show pages or run steps: delegate to it with yield* instead.`,
+    );
+  }
+}

@@ -1,0 +1,194 @@
+import { ReplayException, TimeoutException } from '../../exceptions.js';
+import { createFields } from '../../forms/fields.js';
+import type { ThreadType } from '../../service/binding.js';
+import { runThreadCode } from '../ambient.js';
+import { Coroutine, unwound } from './coroutine.js';
+import { constructThread } from '../authoring/host.js';
+import type { Entry } from './journal.js';
+import { blameSite, PendingOperation, type Ending, type Instruction } from '../authoring/operation.js';
+import { SessionHost, type ActiveRun } from './session-host.js';
+import type { Session } from '../authoring/session.js';
+import { ThreadUploads } from './uploads.js';
+
+/** What a thread is doing once it has been fed all its entries. */
+export type Pending =
+  | Instruction
+  | { kind: 'returned'; op?: undefined; value: unknown }
+  /** Its `finally` blocks have run after `ending`. `page` is the exit page, if it has one. */
+  | { kind: 'ended'; op?: undefined; ending: Ending; page: string | undefined }
+  | { kind: 'threw'; op?: undefined; error: unknown };
+
+/** This node's code does not match a journal. */
+export class Mismatch extends ReplayException {}
+
+/** A live generator, and the journal that brought it to where it stands. */
+export class Execution {
+  readonly uploads: ThreadUploads;
+  run: ActiveRun | undefined;
+  host!: SessionHost;
+  session!: Session;
+  pending!: Pending;
+  /** Where the author asked for what is pending. */
+  site: { stack?: string } | undefined;
+  /** The errors that were thrown into the thread, by the position of their entry. */
+  thrown: Map<unknown, number> | undefined;
+  /** Wraps the feeding of each entry, for one who asks where an error arose. */
+  aroundEntry: ((position: number, feed: () => void) => void) | undefined;
+
+  #coroutine!: Coroutine;
+  #ending: { ending: Ending; page: string | undefined } | undefined;
+  #fed = 0;
+  #liveAt = -1;
+
+  constructor(
+    readonly type: ThreadType,
+    key: string,
+    readonly entries: Entry[],
+  ) {
+    this.uploads = new ThreadUploads(type.service.runtime.store, key);
+  }
+
+  /** Feeds an entry for the first time. */
+  append(entry: Entry): void | Promise<void> {
+    this.#liveAt = this.entries.push(entry) - 1;
+    return this.catchUp();
+  }
+
+  /** Forgets the generator and all but the first `length` entries. The next `catchUp` or `append` builds a new one. */
+  rewind(length = this.entries.length): void {
+    this.entries.length = length;
+    this.#fed = 0;
+  }
+
+  /** Feeds the entries that the generator lacks. Synchronous, unless an upload has to be fetched. */
+  catchUp(): void | Promise<void> {
+    while (this.#fed < this.entries.length) {
+      if (this.#fed === 0) this.host = new SessionHost(this.type, this.entries[0]!, this);
+      runThreadCode(this.host, this.#feedAll);
+      if (this.uploads.missing) {
+        this.rewind();
+        const fetch = () => this.uploads.fetchMissing();
+        return (this.run ? this.run.persist(fetch) : fetch()).then(() => this.catchUp());
+      }
+    }
+    this.#liveAt = -1;
+  }
+
+  /** Throws unless the thread stands at the operation that the store says it does. */
+  expect(op: string | undefined): void {
+    if (op === undefined || this.pending.op === op) return;
+    const { pending } = this;
+    const found = pending.op ? `does "${pending.op}"` : pending.kind === 'threw' ? 'throws' : 'ends';
+    const error = new Mismatch(
+      `${this.type.service.name}.${this.type.name} does not match its journal: operation ${this.#fed} was "${op}", ` +
+        `and now the code ${found}. Either the code has changed, or it depends on something outside a step.`,
+      pending.kind === 'threw' ? { cause: pending.error } : undefined,
+    );
+    throw blameSite(error, this.site);
+  }
+
+  readonly #feedAll = (): void => {
+    while (this.#fed < this.entries.length && !this.uploads.missing) {
+      const position = this.#fed;
+      const entry = this.entries[position]!;
+      if (position > 0) this.expect(entry.op);
+      this.host.enter(entry, position === this.#liveAt);
+      if (this.aroundEntry) this.aroundEntry(position, () => this.#feed(entry, position));
+      else this.#feed(entry, position);
+      this.#fed++;
+    }
+  };
+
+  #feed(entry: Entry, position: number): void {
+    const { created } = this.host;
+    const value = this.#valueOf(entry, position);
+    let result: IteratorResult<unknown, unknown> | undefined;
+    try {
+      result = this.#resume(entry, value);
+      this.pending = this.#interpret(result);
+    } catch (error) {
+      this.pending = { kind: 'threw', error };
+    }
+    // This outranks an error from the code, which is most likely the consequence.
+    const forgotten = created.find(isForgotten);
+    if (forgotten) this.pending = { kind: 'threw', error: missingYield(forgotten, result?.value === forgotten) };
+    created.length = 0;
+  }
+
+  /** Decoded apart from the thread's code: a value that this node cannot read is not the thread's error. */
+  #valueOf(entry: Entry, position: number): unknown {
+    if (entry.kind === 'unwind') return undefined;
+    if (entry.kind === 'timeout') {
+      return new TimeoutException(`The visitor did not come back within ${this.session.showTimeout} s (showTimeout).`);
+    }
+    let value: unknown;
+    try {
+      if (entry.value !== undefined) value = this.host.runtime.codec.decode(entry.value);
+    } catch (cause) {
+      throw new Mismatch(`Entry ${position} of a journal holds a value that this code cannot rebuild.`, { cause });
+    }
+    if (entry.kind === 'error') (this.thrown ??= new Map()).set(value, position);
+    return entry.kind === 'answer' ? createFields(entry.answer!, this.uploads, value) : value;
+  }
+
+  #resume(entry: Entry, value: unknown): IteratorResult<unknown, unknown> {
+    switch (entry.kind) {
+      case 'start':
+        return this.#begin(value);
+      case 'answer':
+      case 'result':
+        return this.#coroutine.resume('next', value);
+      case 'error':
+      case 'timeout':
+        return this.#coroutine.resume('throw', value);
+      case 'unwind':
+        this.#ending = { ending: this.pending as Ending, page: entry.value };
+        return this.#coroutine.unwind();
+    }
+  }
+
+  #begin(carried: unknown): IteratorResult<unknown, unknown> {
+    this.thrown = this.#ending = this.site = undefined;
+    this.session = constructThread(this.host) as Session;
+    const generator: unknown = typeof this.session.main === 'function' ? this.session.main(carried) : undefined;
+    if (!isGenerator(generator)) {
+      // An async main has begun, and will fail at its first operation.
+      if (generator instanceof Promise) generator.catch(() => {});
+      this.host.created.length = 0;
+      throw new ReplayException(
+        `${this.type.name} needs a synchronous generator as its main: write "*main() { ... }".`,
+      );
+    }
+    this.#coroutine = new Coroutine(generator);
+    return this.#coroutine.resume('next', undefined);
+  }
+
+  #interpret({ done, value }: IteratorResult<unknown, unknown>): Pending {
+    if (done) {
+      this.site = undefined;
+      return value === unwound ? { kind: 'ended', ...this.#ending! } : { kind: 'returned', value };
+    }
+    if (value instanceof PendingOperation) {
+      this.site = value.site;
+      return value.instruction;
+    }
+    throw new ReplayException(
+      value instanceof Promise
+        ? 'A session yielded a promise. Await it inside yield* this.step(name, async () => ...).'
+        : 'A session used "yield" where it needs "yield*", with the star.',
+    );
+  }
+}
+
+function isGenerator(value: unknown): value is Generator {
+  return typeof value === 'object' && value !== null && 'throw' in value && Symbol.iterator in value;
+}
+
+function isForgotten(operation: PendingOperation): boolean {
+  return !operation.delegated;
+}
+
+function missingYield({ method, site }: PendingOperation, lacksOnlyStar: boolean): ReplayException {
+  const mistake = lacksOnlyStar ? `"yield this.${method}()" lacks its star` : `this.${method}() did nothing by itself`;
+  return blameSite(new ReplayException(`${mistake}. Write yield* this.${method}(...).`), site);
+}

@@ -1,0 +1,46 @@
+import type { Answer } from '../../forms/submission.js';
+
+/** One thing that a thread was fed. Stored as JSON, in the format that its head names. */
+export interface Entry {
+  /** `unwind` lets an `exit`, `redirect` or `restart` go ahead, and so runs `finally` blocks. */
+  kind: 'start' | 'answer' | 'timeout' | 'result' | 'error' | 'unwind';
+  /** The signature of the operation that this entry completes. */
+  op?: string;
+  /** What `Date` says, and the source of all randomness, until the next entry. */
+  time: number;
+  seed: string;
+  /** Encoded: a result, an error, a schema's output, or what `restart` carried. For an `exit`, the page. */
+  value?: string;
+  /** `tried` is a step that threw, and so may or may not have reached the other side. */
+  effect?: 'done' | 'tried';
+  /** The request's facts that the code read before the next entry; `null` for one that was absent. */
+  read?: Record<string, string | null>;
+
+  /** On a start: the session id. The store knows a thread only by a hash of it. */
+  id?: string;
+  /** On a start after `restart`: cookies that were added and not yet sent. */
+  cookies?: string[];
+  /** On a start: its arguments, if it had any. */
+  answer?: Answer;
+  /** A digest by which the same answer, sent again, is known. */
+  receipt?: string;
+  /** Encoded. */
+  context?: string;
+  /** Where the middleware was reached, if not where it was last. */
+  origin?: string;
+  base?: string;
+}
+
+/** Whether the entry begins an interaction, which is the span from one page to the next. */
+export function beginsInteraction(entry: Entry): boolean {
+  return entry.kind === 'answer' || entry.kind === 'start' || entry.kind === 'timeout';
+}
+
+/** Whether `back` must stop here. */
+export function isBarrier(entry: Entry): boolean {
+  return entry.effect !== undefined || entry.kind === 'timeout';
+}
+
+export function parseEntry(text: string): Entry {
+  return JSON.parse(text) as Entry;
+}

@@ -1,0 +1,171 @@
+import { JwigException, ReplayException } from '../../exceptions.js';
+import { createFields, type Fields } from '../../forms/fields.js';
+import type { Runtime } from '../../runtime.js';
+import type { ThreadType } from '../../service/binding.js';
+import type { Place } from '../../service/place.js';
+import { digest } from '../../tokens.js';
+import type { Xml } from '../../xml/xml.js';
+import { Moment, runningThread, type RunningThread } from '../ambient.js';
+import { initialReply, startedTask, type ReplySettings, type ThreadHost } from '../authoring/host.js';
+import { beginsInteraction, isBarrier, type Entry } from './journal.js';
+import { PendingOperation, withoutInput, type Instruction, type Operation, type Task } from '../authoring/operation.js';
+import { RecordedFacts } from './recorded-facts.js';
+import type { ThreadUploads } from './uploads.js';
+import type { RequestFacts } from '../running/visit.js';
+
+/** What a session can reach only while a node is running it. */
+export interface ActiveRun {
+  requestFacts(): RequestFacts | undefined;
+  localPlace(): Place;
+  persist<T>(call: () => Promise<T>): Promise<T>;
+  showProgress(document: Xml): void;
+}
+
+/** The engine's side of one session object: all that the object knows, as of the entry it was last fed. */
+export class SessionHost implements ThreadHost, RunningThread {
+  readonly runtime: Runtime;
+  readonly id: string;
+  readonly reply: ReplySettings;
+  origin = '';
+  base = '';
+  moment!: Moment;
+  canGoBack = false;
+  temporaryReply: Xml | undefined;
+  /** The operations that thread code has asked for since the last entry. */
+  readonly created: PendingOperation[] = [];
+  /** What thread code logged, to be written if its entry is committed. */
+  readonly deferred: (() => void)[] = [];
+
+  #interactionSeed = '';
+  /** How many effects of each name this interaction has had. */
+  #effects: Map<string, number> | undefined;
+  #encodedContext: string | undefined;
+  #context: { value: unknown } | undefined;
+  #args: Fields | undefined;
+  /** The entry being fed, unless this is a replay of it. */
+  #live: Entry | undefined;
+  #recordedFacts: RecordedFacts | undefined;
+
+  constructor(
+    readonly type: ThreadType,
+    private readonly start: Entry,
+    private readonly execution: { readonly uploads: ThreadUploads; readonly run: ActiveRun | undefined },
+  ) {
+    this.runtime = type.service.runtime;
+    this.id = start.id!;
+    this.reply = initialReply(type, start.cookies);
+  }
+
+  /** Takes in an entry, just before thread code is resumed with it. */
+  enter(entry: Entry, isLive: boolean): void {
+    this.moment = new Moment(entry.time, entry.seed);
+    this.#live = isLive ? entry : undefined;
+    if (beginsInteraction(entry)) this.#beginInteraction(entry);
+    else (this.#effects ??= new Map()).set(withoutInput(entry.op!), this.#countOf(entry.op!) + 1);
+    if (entry.read) this.#facts.recall(entry);
+    if (entry.kind === 'answer') this.canGoBack = true;
+    else if (isBarrier(entry)) this.canGoBack = false;
+  }
+
+  #beginInteraction(entry: Entry): void {
+    this.#interactionSeed = entry.seed;
+    this.#effects = undefined;
+    this.#recordedFacts?.beginInteraction();
+    this.temporaryReply = undefined;
+    this.origin = entry.origin ?? this.origin;
+    this.base = entry.base ?? this.base;
+    if (entry.kind !== 'start' && this.reply.cookies.length > 0) this.reply.cookies = [];
+    if (entry.kind !== 'timeout') {
+      this.#encodedContext = entry.context;
+      this.#context = undefined;
+    }
+  }
+
+  get args(): Fields {
+    return (this.#args ??= createFields(this.start.answer ?? { values: [] }, this.execution.uploads));
+  }
+
+  get context(): unknown {
+    if (this.#encodedContext === undefined) return undefined;
+    return (this.#context ??= { value: this.runtime.codec.decode(this.#encodedContext) }).value;
+  }
+
+  get encodedContext(): string | undefined {
+    return this.#encodedContext;
+  }
+
+  get sessionUrl(): string {
+    return `${this.base}${this.type.path}/${this.id}/`;
+  }
+
+  /** Known as soon as an interaction begins, so that a step can hand out the URL that answers the next page. */
+  get interactionKey(): string {
+    return interactionKeyFrom(this.#interactionSeed);
+  }
+
+  /** The key of the next effect. A new answer has a new seed, and so new keys. */
+  effectKey(op: string): string {
+    return digest(`effect ${this.id} ${this.#interactionSeed} ${this.#countOf(op)} ${withoutInput(op)}`, 32);
+  }
+
+  #countOf(op: string): number {
+    return this.#effects?.get(withoutInput(op)) ?? 0;
+  }
+
+  get #inThreadCode(): boolean {
+    return runningThread() === this;
+  }
+
+  get #facts(): RecordedFacts {
+    return (this.#recordedFacts ??= new RecordedFacts({
+      request: () => (this.#inThreadCode && !this.#live ? undefined : this.execution.run?.requestFacts()),
+      recordingEntry: () => (this.#inThreadCode ? this.#live : undefined),
+    }));
+  }
+
+  facts(group: keyof RequestFacts): Readonly<Record<string, string | undefined>> {
+    return this.#facts.view(group);
+  }
+
+  whenCommitted(action: () => void): void {
+    if (this.#live) this.deferred.push(action);
+  }
+
+  assertReplayable(method: string): void {
+    if (this.#inThreadCode) return;
+    throw new ReplayException(
+      `this.${method}() was called inside a step, shared block, code gap or callback, which replay does not run. ` +
+        "Return what you need from there, and call it in the session's own code.",
+    );
+  }
+
+  operation<T>(method: string, instruction: Instruction): Operation<T> {
+    this.assertReplayable(method);
+    const site = this.runtime.developing ? new Error() : undefined;
+    const operation = new PendingOperation(method, instruction, site);
+    this.created.push(operation);
+    return operation as unknown as Operation<T>;
+  }
+
+  task<T>(method: string, work: (key?: string) => Promise<T>, options?: { repeatable: boolean }): Task<T> {
+    if (!this.#inThreadCode) return startedTask(method, Promise.resolve(undefined).then(work));
+    const repeatable = options?.repeatable;
+    return this.operation(method, { kind: 'step', op: method, work: ({ key }) => work(key), repeatable }) as Task<T>;
+  }
+
+  place(local: boolean | undefined): Place {
+    if (local === false) return this.type.service.place;
+    if (this.execution.run) return this.execution.run.localPlace();
+    throw new JwigException("A thread's own files can be reached only while it runs. Await the call inside its step.");
+  }
+
+  setTemporaryReply(document: Xml): void {
+    if (this.#inThreadCode) this.temporaryReply = document;
+    else this.execution.run?.showProgress(document);
+  }
+}
+
+/** Letters and digits only: §7 tells a thread's files from its keys by a dot or an underscore. */
+export function interactionKeyFrom(seed: string): string {
+  return digest(`interaction ${seed}`, 16).replace(/[-_]/g, '0');
+}

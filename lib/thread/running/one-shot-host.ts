@@ -1,0 +1,55 @@
+import { JwigException } from '../../exceptions.js';
+import { readAnswer } from '../../forms/answer.js';
+import { createFields, type Fields } from '../../forms/fields.js';
+import type { Submission } from '../../forms/submission.js';
+import type { ThreadType } from '../../service/binding.js';
+import type { Place } from '../../service/place.js';
+import { initialReply, startedTask, type ReplySettings, type ThreadHost } from '../authoring/host.js';
+import type { Task } from '../authoring/operation.js';
+import { ThreadUploads } from '../replay/uploads.js';
+import type { RequestFacts, Visit } from './visit.js';
+
+/** The host of a page or a seslet, which lives as long as its one request. */
+export class OneShotHost implements ThreadHost {
+  readonly reply: ReplySettings;
+  readonly clientGone = new AbortController();
+
+  private constructor(
+    readonly type: ThreadType,
+    readonly visit: Visit,
+    readonly args: Fields,
+    readonly context: unknown,
+  ) {
+    this.reply = initialReply(type);
+  }
+
+  static async create(type: ThreadType, visit: Visit, submission: Submission): Promise<OneShotHost> {
+    const { answer, blobs } = readAnswer(submission, undefined, { nameBlob: (_, index) => String(index) });
+    const uploads = new ThreadUploads(type.service.runtime.store, '');
+    await uploads.hold(answer, blobs);
+    return new OneShotHost(type, visit, createFields(answer, uploads), await visit.context());
+  }
+
+  get origin(): string {
+    return this.visit.origin;
+  }
+
+  get base(): string {
+    return this.visit.base;
+  }
+
+  facts(group: keyof RequestFacts): Record<string, string> {
+    return this.visit.facts()[group];
+  }
+
+  assertReplayable(): void {}
+
+  task<T>(method: string, work: () => Promise<T>): Task<T> {
+    return startedTask(method, Promise.resolve().then(work));
+  }
+
+  place(local: boolean | undefined): Place {
+    if (!local) return this.type.service.place;
+    throw new JwigException(`A ${this.type.kind} stores nothing of its own. Leave out "local" to use the service's.`);
+  }
+}

@@ -1,0 +1,108 @@
+import { readAnswer } from '../../../forms/answer.js';
+import type { FormDescription } from '../../../forms/description.js';
+import type { Answer, Problem } from '../../../forms/submission.js';
+import { outputEncodingOf } from '../../../service/service.js';
+import { digest } from '../../../tokens.js';
+import { rememberedSeed } from '../../replay/seeds.js';
+import { drive } from './drive.js';
+import type { Entry } from '../../replay/journal.js';
+import type { ShowInstruction } from '../../authoring/operation.js';
+import { ruleSettingOf } from '../render.js';
+import type { Run } from '../run.js';
+import { showAgain } from './showing.js';
+import { admitUploads, dropUnusedUploads, uploadBlobName } from './upload-accounts.js';
+import { readDrafts } from './history.js';
+import type { Outcome, Visit } from '../visit.js';
+
+/** The last part of a submission's URL: the interaction key, and which of the page's forms was sent. */
+export interface Action {
+  key: string;
+  form: number;
+}
+
+export async function receiptOf(id: string, { key, form }: Action, visit: Visit): Promise<string> {
+  return digest(`${id} ${key} ${form} ${await visit.fingerprint()}`, 11);
+}
+
+/** Runs a new thread up to its first page. */
+export async function startThread(run: Run, id: string, visit: Visit): Promise<Outcome> {
+  const encoding = outputEncodingOf(run.execution.type.service.instance);
+  const { answer, blobs } = readAnswer(await visit.submission(undefined, encoding), undefined, {
+    nameBlob: (_, index) => uploadBlobName('start', index),
+  });
+  const release = blobs.size > 0 ? await admitUploads(run, answer, blobs) : undefined;
+  try {
+    const context = await contextOf(run, visit);
+    run.publishOnCommit('start');
+    const args = answer.values.length > 0 ? answer : undefined;
+    await run.feed({ kind: 'start', id, answer: args, context, origin: visit.origin, base: visit.base || undefined });
+    return await drive(run);
+  } finally {
+    release?.();
+  }
+}
+
+/** Feeds an answer to the current page, or shows the page again with what is wrong. */
+export async function applyAnswer(run: Run, form: number, receipt: string, visit: Visit): Promise<Outcome> {
+  const { execution } = run;
+  const { host } = execution;
+  const show = execution.pending as ShowInstruction;
+  const { forms = [], encoding, kept } = run.head.shown!;
+  const { answer, blobs } = readAnswer(await visit.submission(forms[form], encoding), forms[form], {
+    formIndex: form,
+    nameBlob: (_, index) => uploadBlobName(receipt, index),
+    kept,
+  });
+
+  const release = blobs.size > 0 ? await admitUploads(run, answer, blobs) : undefined;
+  try {
+    let judged;
+    try {
+      judged = await judge(run, answer, forms, visit);
+    } catch (error) {
+      run.publishOnCommit('error', error);
+      await showAgain(run, answer, [], show);
+      return { kind: 'failed', error };
+    }
+    if ('problems' in judged) {
+      await showAgain(run, answer, judged.problems, show);
+      run.shownLength = 0;
+      return { kind: 'page', origin: run.head.origin };
+    }
+
+    const entry: Omit<Entry, 'time' | 'seed'> = { kind: 'answer', answer, receipt, ...judged };
+    if (visit.origin !== host.origin) entry.origin = visit.origin;
+    if (visit.base !== host.base) entry.base = visit.base;
+
+    run.head.progress = { answerAt: execution.entries.length };
+    run.publishOnCommit('resume');
+    await run.feed(entry, rememberedSeed(run.head, execution.entries, entry));
+    if (kept) dropUnusedUploads(run, await readDrafts(run));
+    return await drive(run);
+  } finally {
+    release?.();
+  }
+}
+
+/** Runs what the author has to say of an answer before the thread gets it: its requirements, and `context`. */
+async function judge(
+  run: Run,
+  answer: Answer,
+  forms: FormDescription[],
+  visit: Visit,
+): Promise<{ problems: Problem[] } | Pick<Entry, 'value' | 'context'>> {
+  const { execution, runtime } = run;
+  const { rules } = execution.pending as ShowInstruction;
+  const setting = ruleSettingOf(execution.host, rules.messages);
+  const checked = answer.skipped ? {} : runtime.rules.check(answer, forms, rules, execution.uploads, setting);
+  const verdict = checked instanceof Promise ? await run.bounded("A page's schema", () => checked) : checked;
+  if (verdict.problems) return verdict;
+  const value = verdict.data === undefined ? undefined : runtime.codec.encode(verdict.data, "the schema's output");
+  return { value, context: await contextOf(run, visit) };
+}
+
+async function contextOf(run: Run, visit: Visit): Promise<string | undefined> {
+  const given = visit.context();
+  const context: unknown = given === undefined ? given : await run.bounded('context(req)', () => given);
+  return context === undefined ? undefined : run.runtime.codec.encode(context, 'context(req)');
+}

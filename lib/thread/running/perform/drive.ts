@@ -1,0 +1,84 @@
+import { LimitException } from '../../../exceptions.js';
+import { performShared, performStep } from './effects.js';
+import { beginEnding, finishEnding, returnFromMain, terminate } from './ending.js';
+import { goBack } from './history.js';
+import { blameSite } from '../../authoring/operation.js';
+import { recover } from './recovery.js';
+import type { Run } from '../run.js';
+import { performShow, Unshowable } from './showing.js';
+import { verifyReplay } from '../../replay/verify.js';
+import type { Outcome } from '../visit.js';
+
+/** Entries allowed past the journal's limits, for the `catch` and `finally` blocks that the limit sets off. */
+const cleanUpEntries = 100;
+
+/** Performs the thread's operations until it waits or ends. */
+export async function drive(run: Run): Promise<Outcome> {
+  let entriesPastLimit = 0;
+  let wasTold = false;
+  for (;;) {
+    const limit = passedLimit(run);
+    if (limit && ++entriesPastLimit > cleanUpEntries) {
+      run.publishOnCommit('error', limit);
+      await terminate(run, { ending: 'terminated' }, undefined, 'error');
+      return { kind: 'failed', error: limit };
+    }
+    if (limit && !isCleaningUp(run, wasTold)) {
+      wasTold = true;
+      await run.feedError(limit);
+      continue;
+    }
+    const difference = run.runtime.verifyReplay && endsInteraction(run) && (await verifyReplay(run.execution));
+    const outcome = await (difference ? recover(run, difference) : perform(run));
+    if (outcome) return outcome;
+  }
+}
+
+function perform(run: Run): Promise<Outcome | void> {
+  const { pending } = run.execution;
+  switch (pending.kind) {
+    case 'show':
+      return performShow(run, pending);
+    case 'step':
+      return performStep(run, pending);
+    case 'shared':
+      return performShared(run, pending);
+    case 'back':
+      return goBack(run, pending.name);
+    case 'exit':
+    case 'redirect':
+    case 'restart':
+      return beginEnding(run, pending);
+    case 'ended':
+      return finishEnding(run, pending);
+    case 'returned':
+      return returnFromMain(run, pending.value).then((end) =>
+        end instanceof Unshowable ? recover(run, end.error) : end,
+      );
+    case 'threw':
+      return recover(run, pending.error);
+  }
+}
+
+function endsInteraction({ execution: { pending } }: Run): boolean {
+  return pending.kind === 'show' || pending.kind === 'returned' || pending.kind === 'ended';
+}
+
+/** The error for an operation that the journal has no room for. Those that end a thread or shorten it always fit. */
+function passedLimit({ execution, thread, runtime: { limits } }: Run): LimitException | undefined {
+  const { kind } = execution.pending;
+  const isTooLong = execution.entries.length >= limits.journalEntries;
+  if (!isTooLong && thread.journalBytes <= limits.journalBytes) return undefined;
+  if (kind !== 'show' && kind !== 'step' && kind !== 'shared') return undefined;
+  const limit = isTooLong ? 'journalEntries' : 'journalBytes';
+  const message =
+    `The journal of ${execution.type.name} would pass ${limits[limit]} ${isTooLong ? 'entries' : 'bytes'} ` +
+    `(limits.${limit}). In an endless loop, call yield* this.restart(carried) now and then to begin an empty one.`;
+  return blameSite(new LimitException(message, { limit }), execution.site);
+}
+
+function isCleaningUp({ execution: { pending, entries } }: Run, wasToldOfLimit: boolean): boolean {
+  if (pending.kind === 'show') return false;
+  const { kind } = entries.findLast((entry) => entry.kind !== 'result' && entry.kind !== 'error')!;
+  return wasToldOfLimit || kind === 'timeout' || kind === 'unwind';
+}

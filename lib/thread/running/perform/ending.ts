@@ -1,0 +1,78 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { saveCompletedEffect } from './effects.js';
+import type { Pending } from '../../replay/execution.js';
+import type { Head } from '../../state/head.js';
+import { cutJournal, saveDrafts } from './history.js';
+import type { Ending } from '../../authoring/operation.js';
+import type { Run } from '../run.js';
+import { checkDocument } from '../../authoring/session.js';
+import { render, Unshowable } from './showing.js';
+import { dropUnusedUploads } from './upload-accounts.js';
+import type { Outcome } from '../visit.js';
+
+/** The exit page is rendered first, so that the thread can still catch its errors. Then `finally` blocks run. */
+export async function beginEnding(run: Run, ending: Ending): Promise<void> {
+  const page = ending.kind === 'exit' && ending.document ? await render(run, ending.document) : undefined;
+  if (page instanceof Unshowable) return run.feedError(page.error);
+  return run.feed({ kind: 'unwind', value: page?.html });
+}
+
+/** Gives no outcome after a `restart`. */
+export async function finishEnding(
+  run: Run,
+  { ending, page }: Pending & { kind: 'ended' },
+): Promise<Outcome | undefined> {
+  if (ending.kind === 'restart') return void (await restart(run, ending.carried));
+  if (ending.kind === 'exit') return exit(run, page);
+  await terminate(run, { location: ending.location }, undefined, 'exit');
+  return { kind: 'redirect', location: ending.location, cookies: run.head.shown?.cookies };
+}
+
+export async function returnFromMain(run: Run, document: unknown): Promise<Outcome | Unshowable> {
+  if (document === undefined) return exit(run, undefined);
+  try {
+    checkDocument(document, 'What main returns is shown, and');
+  } catch (error) {
+    return new Unshowable(error);
+  }
+  const page = await render(run, document);
+  return page instanceof Unshowable ? page : exit(run, page.html);
+}
+
+async function exit(run: Run, page: string | undefined): Promise<Outcome> {
+  await terminate(run, page === undefined ? { ending: 'terminated' } : {}, page, 'exit');
+  return { kind: 'page', origin: run.head.origin };
+}
+
+/** Drops all of the thread but its last page and its files, which stay for `terminatedTimeout`. */
+export function terminate(
+  run: Run,
+  how: Pick<Head, 'ending' | 'location'>,
+  page: string | undefined,
+  cause: 'exit' | 'error',
+): Promise<void> {
+  const { encoding, cookies } = run.execution.host.reply;
+  run.setStatus('terminated');
+  Object.assign(run.head, how, { op: undefined, discarded: undefined });
+  run.head.shown = cause === 'exit' ? { encoding, cookies: cookies.length > 0 ? cookies : undefined } : undefined;
+  cutJournal(run, 0);
+  saveDrafts(run, []);
+  dropUnusedUploads(run, []);
+  if (cause === 'exit') run.publishOnCommit('exit');
+  return run.release(how.ending === 'expired' ? 0 : run.seconds('terminatedTimeout'), page ?? '');
+}
+
+async function restart(run: Run, carried: string): Promise<void> {
+  // An empty journal meets no limit, so a loop of restarts would otherwise hold the event loop for ever.
+  await saveCompletedEffect(run);
+  await nextTurn();
+  const { host, entries } = run.execution;
+  const { id, answer } = entries[0]!;
+  const { origin, base, encodedContext: context } = host;
+  const cookies = host.reply.cookies.length > 0 ? host.reply.cookies : undefined;
+  cutJournal(run, 0);
+  saveDrafts(run, []);
+  run.head.progress = { request: run.head.progress?.request };
+  await run.feed({ kind: 'start', id, answer, origin, base, context, cookies, value: carried });
+  dropUnusedUploads(run, []);
+}
