@@ -38,7 +38,7 @@ export const COMMANDS: Command[] = [
     name: 'threads',
     operands: [],
     summary: 'List threads',
-    details: 'See also: jwig threads show, jwig threads end.',
+    details: 'See also: jwig threads show, jwig threads retry, jwig threads end.',
     flags: ['service', 'status', ...STORE_OR_MODULE],
     run: async (_, flags) => (await import('./list-threads.js')).listThreads(flags),
   },
@@ -49,6 +49,14 @@ export const COMMANDS: Command[] = [
     details: NAMING_THREADS,
     flags: ['values', ...STORE_OR_MODULE],
     run: async ([thread], flags) => (await import('./show-thread.js')).showThread(thread!, flags),
+  },
+  {
+    name: 'threads retry',
+    operands: ['<thread>'],
+    summary: 'Try a parked thread again',
+    details: NAMING_THREADS,
+    flags: STORE_OR_MODULE,
+    run: async ([thread], flags) => (await import('./retry-thread.js')).retryThread(thread!, flags),
   },
   {
     name: 'threads end',

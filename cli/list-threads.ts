@@ -3,18 +3,18 @@ import { findService } from './find-service.js';
 import { oneOf, type Flags } from './flags.js';
 import { withInstallation } from './installation.js';
 import { count, print, safeJson, warn, withoutIds, write } from './output.js';
-import { readHead, summaryOf, visitThreads, type Unreadable } from './stored-threads.js';
+import { readHead, STATUSES, statusOf, summaryOf, visitThreads, type Unreadable } from './stored-threads.js';
 
 type Row = ReturnType<typeof summaryOf> | Unreadable;
 
 export function listThreads(flags: Flags): Promise<number> {
-  const status = oneOf('status', flags.status, ['running', 'showing', 'failed', 'terminated']);
+  const status = oneOf('status', flags.status, STATUSES);
   return withInstallation(flags, async (installation) => {
     const { store } = installation.runtime;
     const service = flags.service && (await findService(installation, flags.service));
     const batches = visitThreads(store, async (key) => {
       const head = (await readHead(store, key))?.head;
-      const isWanted = head && (!service || head.service === service) && (!status || head.status === status);
+      const isWanted = head && (!service || head.service === service) && (!status || statusOf(head) === status);
       return isWanted ? summaryOf(key, head) : undefined;
     });
 

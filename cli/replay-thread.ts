@@ -1,12 +1,12 @@
-import { Mismatch } from '../lib/thread/replay/execution.js';
-import { parseHead, type Head } from '../lib/thread/state/head.js';
-import { liveThreadFrom, replay } from '../lib/thread/running/live-thread.js';
 import type { StoredThread } from '../lib/store.js';
-import { commitEnding } from './end-thread.js';
+import { Mismatch } from '../lib/thread/replay/execution.js';
+import { liveThreadFrom, replay } from '../lib/thread/running/live-thread.js';
+import { commitEnding } from '../lib/thread/running/operator.js';
+import { isOwned, type Head } from '../lib/thread/state/head.js';
+import { parseHead } from '../lib/thread/state/stored-head.js';
 import type { Installation } from './installation.js';
 import { locationOf } from './location.js';
 import { withoutIds } from './output.js';
-import { isBusy } from './stored-threads.js';
 
 interface Divergence {
   reason: string;
@@ -32,10 +32,10 @@ export async function judgeThread(
   for (;;) {
     const stored = await runtime.store.readThread(key);
     const head = stored && parseHead(stored.head);
-    if (!head || head.status === 'terminated') return undefined;
+    if (!head || head.state.status === 'terminated') return undefined;
     const named = { key, service: head.service, thread: head.thread };
     if (!catalogue.services.has(head.service.toLowerCase())) return { ...named, outcome: 'other' };
-    if (isBusy(head)) return { ...named, outcome: 'running' };
+    if (isOwned(head.state)) return { ...named, outcome: 'running' };
 
     const divergence = await divergenceOf(installation, key, stored, head);
     if (!divergence) return { ...named, outcome: 'survives' };

@@ -1,5 +1,5 @@
-import { parseHead } from '../lib/thread/state/head.js';
 import { parseEntry, type Entry } from '../lib/thread/replay/journal.js';
+import { parseHead } from '../lib/thread/state/stored-head.js';
 import { EXIT, Failure } from './failure.js';
 import type { Flags } from './flags.js';
 import { withInstallation } from './installation.js';
@@ -13,11 +13,13 @@ export function showThread(name: string, flags: Flags): Promise<number> {
     if (!stored) throw noSuchThread();
     const summary = summaryOf(key, parseHead(stored.head));
     summary.operation &&= withoutIds(summary.operation);
+    summary.reason &&= withoutIds(summary.reason);
     const journal = stored.entries.map((text) => describe(readEntry(text), flags.values));
 
     await report(flags.json, { ...summary, journal }, [
       `${summary.service}.${summary.thread} thread ${key}`,
       `${summary.status} since ${summary.since}${summary.operation ? `, at "${summary.operation}"` : ''}`,
+      ...(summary.reason ? [`because ${summary.reason}`] : []),
       ...journal.flatMap(linesOf),
       ...(flags.values || journal.length === 0 ? [] : ['Values are hidden. Add --values to see them.']),
     ]);

@@ -1,7 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import { buffer } from 'node:stream/consumers';
 import { StoreException } from '../lib/exceptions.js';
-import type { ServiceBinding } from '../lib/service/binding.js';
+import type { BoundService } from '../lib/service/bound.js';
 import type { Catalogue } from '../lib/service/catalogue.js';
 import { serviceSpaces } from '../lib/service/settings.js';
 import { resealRecords } from '../stores/sealed.js';
@@ -55,7 +55,7 @@ export function resealState(name: string, flags: Flags): Promise<number> {
   });
 }
 
-function chooseService({ services }: Catalogue, name: string | undefined): ServiceBinding {
+function chooseService({ services }: Catalogue, name: string | undefined): BoundService {
   const all = [...services.values()];
   const chosen = name === undefined ? all.length === 1 && all[0] : services.get(name.toLowerCase());
   if (chosen) return chosen;

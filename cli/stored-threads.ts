@@ -1,7 +1,8 @@
 import { JwigException } from '../lib/exceptions.js';
 import type { Store } from '../lib/store.js';
-import { parseHead, type Head } from '../lib/thread/state/head.js';
 import { threadKeyOf } from '../lib/thread/running/live-thread.js';
+import type { Head } from '../lib/thread/state/head.js';
+import { parseHead } from '../lib/thread/state/stored-head.js';
 import { EXIT, Failure } from './failure.js';
 
 const BATCH_SIZE = 100;
@@ -54,13 +55,26 @@ export function allHeads(store: Store) {
   return visitThreads(store, (key) => readHead(store, key));
 }
 
-/** Whether a node is at work on it, as opposed to its waiting for a request. */
-export function isBusy(head: Head): boolean {
-  return head.status === 'running' && !head.progress?.needsRequest;
+export const STATUSES = ['running', 'showing', 'failed', 'parked', 'terminated'] as const;
+
+/** To an operator, all the states between an answer and the next page are `running`. */
+export function statusOf({ state }: Head): (typeof STATUSES)[number] {
+  return STATUSES.find((status) => status === state.status) ?? 'running';
 }
 
-export function summaryOf(key: string, { service, thread, status, since, op, version }: Head) {
-  return { key, service, thread, status, since: new Date(since).toISOString(), operation: op, version };
+export function summaryOf(key: string, head: Head) {
+  const { service, thread, state, since, op, version } = head;
+  const reason = state.status === 'parked' ? state.reason : undefined;
+  return {
+    key,
+    service,
+    thread,
+    status: statusOf(head),
+    since: new Date(since).toISOString(),
+    operation: op,
+    version,
+    reason,
+  };
 }
 
 /** The key of the thread that a key, the start of one, a session URL or a session id names. */

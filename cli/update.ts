@@ -1,10 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { isOwned } from '../lib/thread/state/head.js';
 import { EXIT, Failure } from './failure.js';
 import type { Flags } from './flags.js';
 import { withInstallation, type Installation } from './installation.js';
 import { count, silencingOthers, warn } from './output.js';
 import { judgeThread, type Verdict } from './replay-thread.js';
-import { isBusy, readHead, visitThreads, type Unreadable } from './stored-threads.js';
+import { readHead, visitThreads, type Unreadable } from './stored-threads.js';
 import { UpdateReport } from './update-report.js';
 import { whileLocked } from './while-locked.js';
 
@@ -66,7 +67,7 @@ async function terminate(installation: Installation, report: UpdateReport, secon
 async function awaitRunningThreads({ runtime, catalogue }: Installation, seconds: number, stop: AbortSignal) {
   async function ifRunning(key: string): Promise<string | undefined> {
     const head = (await readHead(runtime.store, key))?.head;
-    return head && isBusy(head) && catalogue.services.has(head.service.toLowerCase()) ? key : undefined;
+    return head && isOwned(head.state) && catalogue.services.has(head.service.toLowerCase()) ? key : undefined;
   }
   async function running(among?: string[]): Promise<string[]> {
     const keys: string[] = [];

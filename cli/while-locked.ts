@@ -1,17 +1,17 @@
 import { constants } from 'node:os';
-import type { ServiceBinding } from '../lib/service/binding.js';
+import type { BoundService } from '../lib/service/bound.js';
 import { EXIT, Failure, messageOf } from './failure.js';
 import { checkSecrets } from './find-service.js';
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
 /** Locks the services for the time of `work`, however that ends. A lock that was there before stays. */
-export async function whileLocked<T>(services: ServiceBinding[], work: (stop: AbortSignal) => Promise<T>): Promise<T> {
+export async function whileLocked<T>(services: BoundService[], work: (stop: AbortSignal) => Promise<T>): Promise<T> {
   for (const { runtime, name } of services) await checkSecrets(runtime.store, name);
   const stop = stopOnSignalOrCrash();
-  const ours = new Set<ServiceBinding>();
+  const ours = new Set<BoundService>();
 
-  async function lock(service: ServiceBinding): Promise<void> {
+  async function lock(service: BoundService): Promise<void> {
     if ((await service.settings.current()).locked) return;
     // Noted first, because a commit that fails may still have been applied.
     ours.add(service);
@@ -28,7 +28,7 @@ export async function whileLocked<T>(services: ServiceBinding[], work: (stop: Ab
   }
 }
 
-async function unlock(services: ServiceBinding[]): Promise<void> {
+async function unlock(services: BoundService[]): Promise<void> {
   const results = await Promise.allSettled(services.map((service) => service.settings.releaseLock()));
   const failed = results.find((result) => result.status === 'rejected');
   if (!failed) return;

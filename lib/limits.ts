@@ -18,6 +18,10 @@ export interface Limits {
   journalBytes: number;
   /** Seconds that one step, or the code gaps of one page, may take. */
   stepSeconds: number;
+  /** Times that a step is started, when each node that runs it dies or is lost. Then its thread is parked. */
+  stepTries: number;
+  /** Times that clean-up after a timeout is run, while it fails. Then its thread is parked. */
+  cleanUpTries: number;
   /** Bytes that this node's cache of live threads may hold, uploads included. 0 turns the cache off. */
   cacheBytes: number;
 }
@@ -34,5 +38,7 @@ export const defaultLimits: Readonly<Limits> = {
   journalEntries: 10_000,
   journalBytes: 16 * MB,
   stepSeconds: 600,
+  stepTries: 5,
+  cleanUpTries: 12,
   cacheBytes: 64 * MB,
 };

@@ -4,13 +4,17 @@ import type { FormRules } from './forms/rules.js';
 import type { Limits } from './limits.js';
 import type { Log, Logger } from './log.js';
 import type { Mailer } from './mail/mail.js';
-import type { Store } from './store.js';
+import type { StoreClock } from './store-clock.js';
+import type { Store, StoreFull } from './store.js';
 
 export type Doctype = 'xhtml1' | 'html5';
 
 /** What one middleware's services have in common: its options with their defaults, and the parts made from them. */
 export interface Runtime {
   readonly store: Store;
+  readonly clock: StoreClock;
+  /** Is told whenever a full store has refused what it needs in order to drain. */
+  readonly onFull: (error: StoreFull) => void;
   readonly codec: Codec;
   readonly rules: FormRules;
   readonly mailer: Mailer;
@@ -36,4 +40,13 @@ export interface Runtime {
 
 export function now(runtime: Runtime): number {
   return Date.now() + runtime.clockOffsetMs;
+}
+
+/** The time that deadlines are in. */
+export function storeTime(runtime: Runtime): number {
+  return runtime.clock.now() + runtime.clockOffsetMs;
+}
+
+export function dueInMs(runtime: Runtime, seconds: number): number {
+  return Math.ceil(seconds * 1000) + runtime.clockOffsetMs;
 }

@@ -1,3 +1,5 @@
+import { StoreException } from './exceptions.js';
+
 export const STORE_VERSION = 1;
 
 /**
@@ -56,6 +58,12 @@ export interface Store {
    */
   commitRecords(space: string, change: RecordsChange): Promise<boolean>;
 
+  /**
+   * The clock by which threads fall due, in milliseconds. Without it, nodes judge whether an answer is late by their
+   * own clocks, which must then agree.
+   */
+  time?(): Promise<number>;
+
   /** Releases what the store itself opened. A client that the caller passed in stays open. */
   close(): Promise<void>;
 }
@@ -91,6 +99,8 @@ export interface ThreadChange {
   append?: readonly string[];
   /** `null` removes a blob. */
   blobs?: ReadonlyMap<string, Buffer | null>;
+  /** A full store has refused this change, and needs it to get room again. */
+  evenIfFull?: boolean;
 }
 
 export interface DueThread {
@@ -110,4 +120,24 @@ export interface RecordsChange {
   revision: string;
   /** `null` removes a record. */
   writes: ReadonlyMap<string, Buffer | null>;
+  /** As in a `ThreadChange`. */
+  evenIfFull?: boolean;
+}
+
+/** A write was refused for lack of room, and nothing of it was applied. */
+export class StoreFull extends StoreException {}
+
+/** For a commit that a thread needs in order to end: only threads that end give a full store room again. */
+export async function insist<Change extends { evenIfFull?: boolean }>(
+  commit: (change: Change) => Promise<boolean>,
+  change: Change,
+  onFull: (error: StoreFull) => void,
+): Promise<boolean> {
+  try {
+    return await commit(change);
+  } catch (error) {
+    if (!(error instanceof StoreFull)) throw error;
+    onFull(error);
+    return commit({ ...change, evenIfFull: true });
+  }
 }

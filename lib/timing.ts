@@ -1,5 +1,3 @@
-import { setTimeout as sleep } from 'node:timers/promises';
-
 // A longer delay makes Node fire a timer at once.
 const longestDelayMs = 2 ** 31 - 1;
 
@@ -8,8 +6,19 @@ export function delayOf(seconds: number): number {
 }
 
 /** Waits for `work`, but for `ms` at most. */
-export async function within(ms: number, work: Promise<unknown>): Promise<void> {
-  const done = new AbortController();
-  await Promise.race([work, sleep(ms, undefined, { signal: done.signal })]);
-  done.abort();
+export function within(ms: number, work: Promise<unknown>): Promise<void> {
+  return new Promise((resolve, reject) => {
+    const timer = setTimeout(resolve, ms);
+    work.finally(() => clearTimeout(timer)).then(() => resolve(), reject);
+  });
+}
+
+/** Passes on a call, and drops those that come within `ms` of it. */
+export function atMostEvery<T>(ms: number, action: (value: T) => void): (value: T) => void {
+  let last = -Infinity;
+  return (value) => {
+    if (performance.now() - last < ms) return;
+    last = performance.now();
+    action(value);
+  };
 }

@@ -15,6 +15,7 @@ type PageName =
   | 'expired'
   | 'outOfDate'
   | 'changed'
+  | 'held'
   | 'wait'
   | 'retry'
   | 'tooLarge'
@@ -61,6 +62,12 @@ export const defaultPages: Record<PageName, (facts: PageFacts) => Xml> = {
       'This service has been updated',
       'Your session began before the update, and cannot go on from here just now. Try again in a moment, or start again.',
       xml`${backToPage(facts)}${startAgain(facts)}${facts.message && xml`<pre>${facts.message}</pre>`}`,
+    ),
+  held: (facts) =>
+    page(
+      'This is taking longer than it should',
+      'What you have sent is saved, and may be partly done. Please do not send it a second time, but look here again later.',
+      backToPage(facts),
     ),
   wait: () => page('Please wait', 'We are working on your request. This page refreshes by itself.'),
   retry: () =>

@@ -4,12 +4,16 @@ import { Log } from '../lib/log.js';
 import { createMailer } from '../lib/mail/mail.js';
 import type { Runtime } from '../lib/runtime.js';
 import { Catalogue, type Services } from '../lib/service/catalogue.js';
+import { StoreClock } from '../lib/store-clock.js';
 import { Engine } from '../lib/thread/running/engine.js';
-import { ThreadUploads } from '../lib/thread/replay/uploads.js';
+import { storedUploads } from '../lib/thread/running/live-thread.js';
+import { atMostEvery } from '../lib/timing.js';
 import { formRules } from '../powerforms/form-rules.js';
 import { memoryStore } from '../stores/memory.js';
 import { refuseSealed, sealStore } from '../stores/sealed.js';
 import { checkOptions, type JwigOptions } from './options.js';
+
+const fullStoreLogIntervalMs = 60_000;
 
 /** Checks the services and the options, and puts the parts together. The engine's sweeper is not started. */
 export function createEngine(services: Services<never>, options: JwigOptions): Engine {
@@ -23,7 +27,11 @@ export function createEngine(services: Services<never>, options: JwigOptions): E
 
   const runtime: Runtime = {
     store,
-    codec: createCodec({ classes: options.classes, uploadsOf: (thread) => new ThreadUploads(store, thread) }),
+    clock: new StoreClock(store),
+    onFull: atMostEvery(fullStoreLogIntervalMs, (error) =>
+      log.write('The store is full. Threads that are due or under way are let through, so that it drains', error),
+    ),
+    codec: createCodec({ classes: options.classes, uploadsOf: (thread) => storedUploads(store, thread) }),
     rules: formRules,
     mailer: createMailer(options.mail, log),
     logger: options.logger,

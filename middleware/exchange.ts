@@ -4,12 +4,13 @@ import { JwigException } from '../lib/exceptions.js';
 import { Folder } from '../lib/files/folder.js';
 import type { FormDescription } from '../lib/forms/description.js';
 import type { Submission } from '../lib/forms/submission.js';
+import type { RequestFacts } from '../lib/thread/request.js';
 import type { Engine } from '../lib/thread/running/engine.js';
-import type { Head } from '../lib/thread/state/head.js';
 import { threadKeyOf } from '../lib/thread/running/live-thread.js';
 import { readOnlyThreadShelf } from '../lib/thread/running/thread-files.js';
-import type { RequestFacts, Visit } from '../lib/thread/running/visit.js';
-import { digest } from '../lib/tokens.js';
+import type { Visit } from '../lib/thread/running/visit.js';
+import type { Head } from '../lib/thread/state/head.js';
+import { contentDigest, digest } from '../lib/tokens.js';
 import { checkAccess } from './access.js';
 import { decodeBody, readBody, type RawBody } from './body/read-submission.js';
 import { keepSessionNamedBy, saveHostSession } from './host-session.js';
@@ -117,7 +118,7 @@ export class Exchange implements Visit {
     const body = await this.#readBody();
     if (body.kind === 'urlencoded') return body.text;
     if (body.kind === 'parsed') return JSON.stringify(body.body);
-    return JSON.stringify(body.parts.map((part) => ({ ...part, bytes: digest(part.bytes) })));
+    return JSON.stringify(body.parts.map((part) => ({ ...part, bytes: contentDigest(part.bytes) })));
   }
 
   #readBody(): Promise<RawBody> {

@@ -2,12 +2,13 @@ import type { IncomingMessage } from 'node:http';
 
 interface WithSession extends IncomingMessage {
   sessionID?: string;
+  sessionStore?: object;
   session?: { save?: (done: (error?: Error) => void) => void; jwig?: true };
 }
 
-export async function saveHostSession({ session }: WithSession): Promise<void> {
-  // cookie-session's `save` takes no callback, and has nothing to wait for.
-  if (!session?.save || session.save.length === 0) return;
+export async function saveHostSession({ session, sessionStore }: WithSession): Promise<void> {
+  // cookie-session's `save` takes no callback, and has nothing to wait for. express-session's takes one unseen.
+  if (!session?.save || (session.save.length === 0 && !sessionStore)) return;
   await new Promise<void>((resolve, reject) => session.save!((error) => (error ? reject(error) : resolve())));
 }
 

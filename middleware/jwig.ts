@@ -1,7 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Services } from '../lib/service/catalogue.js';
 import type { Store } from '../lib/store.js';
-import type { HostRequest } from '../lib/thread/running/visit.js';
+import type { HostRequest } from '../lib/thread/request.js';
 import { delayOf, within } from '../lib/timing.js';
 import { createEngine } from './create-engine.js';
 import { handleError, type Next } from './errors.js';

@@ -6,7 +6,7 @@ import type { MailOptions } from '../lib/mail/mail.js';
 import type { Doctype } from '../lib/runtime.js';
 import { STORE_VERSION, type Store } from '../lib/store.js';
 import { nearestName } from '../lib/suggest.js';
-import type { HostRequest } from '../lib/thread/running/visit.js';
+import type { HostRequest } from '../lib/thread/request.js';
 import { Xml } from '../lib/xml/xml.js';
 import { defaultPages, type Pages } from './built-in-pages.js';
 

@@ -68,7 +68,7 @@ export async function sendBuiltIn(exchange: Exchange, name: keyof Pages, reply: 
     refreshSeconds: reply.refreshSeconds,
     transform: service.runtime.transform,
     assetUrl: (asset) => `${base}${service.path}${assetFolder}/${asset}`,
-    urlOf: (threadClass) => base + service.catalogue.typeOf(threadClass, service).path,
+    urlOf: (threadClass) => base + service.typeOf(threadClass).path,
   });
   await sendPage(exchange.response, html, { ...reply, headers: { ...privateHeaders, ...reply.headers } });
 }

@@ -1,6 +1,6 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import { parseCookies } from '../lib/http-text.js';
-import type { HostRequest, RequestFacts } from '../lib/thread/running/visit.js';
+import type { HostRequest, RequestFacts } from '../lib/thread/request.js';
 
 /** What Express and Connect add to a request. Bare `node:http` has none of it. */
 export interface FrameworkRequest extends HostRequest {

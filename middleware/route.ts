@@ -1,10 +1,10 @@
-import type { ServiceBinding, ThreadType } from '../lib/service/binding.js';
+import type { BoundService, ThreadType } from '../lib/service/bound.js';
 import type { Catalogue } from '../lib/service/catalogue.js';
-import type { Action } from '../lib/thread/running/perform/answering.js';
+import type { Action } from '../lib/thread/running/action.js';
 import { assetFolder } from '../lib/thread/running/render.js';
 
 /** What a URL below the mount point names. */
-export type Route = { service: ServiceBinding; type?: ThreadType; id?: string } & (
+export type Route = { service: BoundService; type?: ThreadType; id?: string } & (
   | { kind: 'start'; type: ThreadType }
   | { kind: 'session' | 'sessionWithoutSlash'; type: ThreadType; id: string }
   | { kind: 'answer'; type: ThreadType; id: string; action: Action }

@@ -1,12 +1,12 @@
-import type { ThreadType } from '../lib/service/binding.js';
+import type { ThreadType } from '../lib/service/bound.js';
+import { outputEncodingOf } from '../lib/service/service.js';
 import { constructThread } from '../lib/thread/authoring/host.js';
-import { OneShotHost } from '../lib/thread/running/one-shot-host.js';
 import type { Page } from '../lib/thread/authoring/one-shot-threads.js';
-import { renderFor } from '../lib/thread/running/render.js';
 import { checkDocument } from '../lib/thread/authoring/session.js';
+import { OneShotHost } from '../lib/thread/running/one-shot-host.js';
+import { renderFor } from '../lib/thread/running/render.js';
 import type { Exchange } from './exchange.js';
 import { sendBuiltIn, sendPage } from './replies.js';
-import { outputEncodingOf } from '../lib/service/service.js';
 
 export async function servePage(exchange: Exchange, type: ThreadType): Promise<void> {
   const submission = await exchange.submission(undefined, outputEncodingOf(type.service.instance));

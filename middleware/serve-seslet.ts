@@ -1,10 +1,10 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { PassThrough, Readable, Writable } from 'node:stream';
 import { finished } from 'node:stream/promises';
-import type { ThreadType } from '../lib/service/binding.js';
+import type { ThreadType } from '../lib/service/bound.js';
 import { constructThread } from '../lib/thread/authoring/host.js';
-import { OneShotHost } from '../lib/thread/running/one-shot-host.js';
 import type { Seslet } from '../lib/thread/authoring/one-shot-threads.js';
+import { OneShotHost } from '../lib/thread/running/one-shot-host.js';
 import { mountedTooLate } from './body/recover-parsed.js';
 import type { Exchange } from './exchange.js';
 import { sendCookies } from './replies.js';

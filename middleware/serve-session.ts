@@ -1,7 +1,8 @@
-import type { ThreadType } from '../lib/service/binding.js';
-import type { Action } from '../lib/thread/running/perform/answering.js';
-import type { Head } from '../lib/thread/state/head.js';
+import type { ThreadType } from '../lib/service/bound.js';
+import type { Action } from '../lib/thread/running/action.js';
+import type { CurrentPage } from '../lib/thread/running/engine.js';
 import type { Outcome } from '../lib/thread/running/visit.js';
+import { progressOf, type Head } from '../lib/thread/state/head.js';
 import { ThreadFailure } from './errors.js';
 import type { Exchange } from './exchange.js';
 import { serveFile } from './files.js';
@@ -22,18 +23,17 @@ export async function answerSession(exchange: Exchange, type: ThreadType, id: st
 /** The session URL: always the newest page, read from the store. */
 export async function showSession(exchange: Exchange, type: ThreadType, id: string): Promise<void> {
   const { response, method, site } = exchange;
-  const { head, page } = await readAdmitted(exchange, type, id);
-  const { shown } = head;
+  const { head, page, wantsRequest } = await readAdmitted(exchange, type, id);
+  const { state, shown } = head;
 
-  if (head.status === 'running') {
-    if (head.stuckSince !== undefined) throw new Refusal(409, 'changed');
-    const lends = head.progress?.needsRequest && method === 'GET';
-    const outcome = lends && (await site.engine.lendRequest(type, id, exchange));
-    return outcome ? sendOutcome(exchange, id, outcome) : sendTemporaryReply(exchange, head);
-  }
-  if (head.status === 'failed') return sendBuiltIn(exchange, 'retry', { key: head.retryKey });
-  if (head.location !== undefined) return sendRedirect(response, head.location, shown?.cookies);
-  if (head.ending) return sendBuiltIn(exchange, 'terminated', { cookies: shown?.cookies });
+  const outcome = wantsRequest && method === 'GET' && (await site.engine.lendRequest(type, id, exchange));
+  if (outcome) return sendOutcome(exchange, id, outcome);
+  if (state.status === 'failed') return sendBuiltIn(exchange, 'retry', { key: state.retryKey });
+  if (state.status === 'parked') throw new Refusal(500, 'held');
+  if (state.status === 'terminated') {
+    if (state.location !== undefined) return sendRedirect(response, state.location, shown?.cookies);
+    if (state.ending) return sendBuiltIn(exchange, 'terminated', { cookies: shown?.cookies });
+  } else if (state.status !== 'showing') return sendTemporaryReply(exchange, head);
   return sendPage(response, page, { headers: privateHeaders, encoding: shown?.encoding, cookies: shown?.cookies });
 }
 
@@ -44,15 +44,15 @@ export async function serveThreadFile(exchange: Exchange, type: ThreadType, id: 
   if (!served) throw new Refusal(404, 'notFound');
 }
 
-async function readAdmitted(exchange: Exchange, type: ThreadType, id: string): Promise<{ head: Head; page: string }> {
+async function readAdmitted(exchange: Exchange, type: ThreadType, id: string): Promise<CurrentPage> {
   const stored = await exchange.site.engine.read(type, id);
   if (!stored) throw new Refusal(410, 'expired');
   await exchange.admit(stored.head);
   return stored;
 }
 
-function sendTemporaryReply(exchange: Exchange, { progress }: Head): void | Promise<void> {
-  const { temporaryReply: reply, refreshSeconds = 1 } = progress ?? {};
+function sendTemporaryReply(exchange: Exchange, head: Head): void | Promise<void> {
+  const { temporaryReply: reply, refreshSeconds = 1 } = progressOf(head) ?? {};
   if (!reply) return sendBuiltIn(exchange, 'wait', { refreshSeconds });
   return sendPage(exchange.response, reply.html, { headers: privateHeaders, encoding: reply.encoding });
 }
@@ -65,6 +65,8 @@ function sendOutcome(exchange: Exchange, id: string, outcome: Outcome): void {
       return sendRedirect(exchange.response, outcome.location, outcome.cookies);
     case 'expired':
       throw new Refusal(410, 'expired');
+    case 'held':
+      throw new Refusal(409, 'held');
     case 'outOfDate':
       throw new Refusal(409, 'outOfDate');
     case 'failed':

@@ -1,5 +1,5 @@
 import { pageAssets, submitAnchorAsset } from '../lib/page/assets.js';
-import type { ThreadType } from '../lib/service/binding.js';
+import type { ThreadType } from '../lib/service/bound.js';
 import { findFormAsset } from '../powerforms/form-rules.js';
 import type { Exchange } from './exchange.js';
 import { serveFile } from './files.js';

@@ -8,6 +8,8 @@ import * as operations from './redis/operations.js';
 
 export type { RedisClient };
 
+const CLOCKS_ASKED = 8;
+
 interface RedisStoreOptions {
   /** Begins every key, after the client's own `keyPrefix`. The default is `jwig:`. */
   prefix?: string;
@@ -73,6 +75,14 @@ export function redisStore(urlOrClient: string | RedisClient, options: RedisStor
     readRecords: (space, names) => batcher.run(operations.readRecords(keys.space(space).records, names)),
     recordNames: (space) => batcher.run(operations.recordNames(keys.space(space).records)),
     commitRecords: (space, change) => batcher.run(operations.commitRecords(keys.space(space), change)),
+
+    // Any shard that is up will do.
+    time: () =>
+      Promise.any(
+        bucketGroups()
+          .slice(0, CLOCKS_ASKED)
+          .map(([bucket]) => batcher.run(operations.time(bucket!))),
+      ).catch(({ errors }: AggregateError) => Promise.reject(errors[0] as Error)),
 
     close() {
       batcher.flush();

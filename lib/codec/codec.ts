@@ -1,11 +1,11 @@
 import { parse, stringify } from 'devalue';
-import { type Classes, ClassTable, defineField } from './classes.js';
+import { JwigException, ReplayException, StoreException } from '../exceptions.js';
+import type { UploadRecord, UploadSource } from '../forms/submission.js';
+import { ClassTable, defineField, type Classes } from './classes.js';
 import { fingerprintOf } from './fingerprint.js';
 import { pathTo } from './path.js';
 import { survivesJson } from './plain.js';
-import { createReviver, type Special, toSpecial, Unstorable } from './special.js';
-import { JwigException, ReplayException, StoreException } from '../exceptions.js';
-import type { UploadSource } from '../forms/submission.js';
+import { createReviver, toSpecial, Unstorable, type Special } from './special.js';
 
 export type { Classes };
 
@@ -23,6 +23,8 @@ export interface Codec {
   encodeThrown(error: unknown): string;
   /** A digest that does not depend on the order of object keys. Throws as `encode` does. */
   fingerprint(value: unknown): string;
+  /** The uploads whose handles an encoded value holds. None of the author's classes is built. */
+  uploadsIn(text: string): UploadRecord[];
   readonly classes: ClassTable;
 }
 
@@ -94,7 +96,17 @@ export function createCodec(options: CodecOptions): Codec {
     return fingerprintOf(value, classes, encode);
   }
 
-  return { encode, decode, encodeThrown, fingerprint, classes };
+  return { encode, decode, encodeThrown, fingerprint, uploadsIn, classes };
+}
+
+function uploadsIn(text: string): UploadRecord[] {
+  const found: UploadRecord[] = [];
+  const jwig = (special: Special) => {
+    if (special[0] === 'upload') found.push(JSON.parse(special[2]) as UploadRecord);
+    return special;
+  };
+  if (text[0] === DEVALUE_FORMAT) parse(text.slice(1), { jwig });
+  return found;
 }
 
 function withDevalue(value: unknown, reduce: (value: unknown) => Special | undefined): string {

@@ -1,3 +1,4 @@
+import { contentDigest } from '../tokens.js';
 import { asFileDetail, isSubmitName } from './derived-names.js';
 import { asInPage, type Control, type FormDescription } from './description.js';
 import { append, coordinateName, rolesOf, type ButtonSignal, type Roles } from './roles.js';
@@ -44,7 +45,10 @@ export function readAnswer(
       const { bytes, filename, contentType, charset } = value;
       const blob = options.nameBlob(bytes, fileCount++);
       blobs.set(blob, bytes);
-      answer.values.push([name, { blob, filename, contentType, charset, size: bytes.length }]);
+      answer.values.push([
+        name,
+        { blob, filename, contentType, charset, size: bytes.length, digest: contentDigest(bytes) },
+      ]);
     }
   }
 

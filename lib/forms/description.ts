@@ -2,6 +2,8 @@
 export interface FormDescription {
   id?: string;
   name?: string;
+  /** How it can be sent, if not by POST alone. `both` is a form with a button of the other `formmethod`. */
+  method?: 'get' | 'both';
   /** In document order, those joined by a `form` attribute included. */
   controls: Control[];
 }

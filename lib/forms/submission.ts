@@ -37,6 +37,8 @@ export interface UploadRecord {
   contentType: string;
   charset: string;
   size: number;
+  /** Of the content. Absent in stored format 1. */
+  digest?: string;
 }
 
 /** How `Fields` and file handles reach the content of one thread's uploads. */

@@ -147,15 +147,23 @@ export class FormCollector {
       const form: FormDescription = { controls: [] };
       if (id !== undefined) form.id = id;
       if (name !== undefined) form.name = name;
+      if (isGet(attributes.get('method') ?? 'post')) form.method = 'get';
       forms.set(part, form);
     }
     for (const { tag, control, parent } of this.#parts) {
       if (!control) continue;
       const ownerId = control.type === 'anchor' ? undefined : tag.attributes.get('form');
       const owner = ownerId === undefined ? parent : byId.get(ownerId);
-      if (owner) forms.get(owner)?.controls.push(control);
+      const form = owner && forms.get(owner);
+      if (!form) continue;
+      form.controls.push(control);
+      const ownMethod = isButton(control.type) ? tag.attributes.get('formmethod') : undefined;
+      if (ownMethod !== undefined && isGet(ownMethod) !== (form.method === 'get')) form.method = 'both';
     }
-    for (const { controls } of forms.values()) renameAmbiguousButtons(controls);
+    for (const form of forms.values()) {
+      renameAmbiguousButtons(form.controls);
+      if (form.method === 'get' && hasFile(form)) delete form.method;
+    }
     return forms;
   }
 }
@@ -166,12 +174,20 @@ function optionText(markup: string): string {
   return text.replace(/[ \t\n\f\r]+/g, ' ').replace(/^ | $/g, '');
 }
 
+/** Browsers take any method that they do not know for GET. */
+function isGet(method: string): boolean {
+  return method.toLowerCase() !== 'post';
+}
+
+function hasFile(form: FormDescription): boolean {
+  return form.controls.some(({ type }) => type === 'file');
+}
+
 function formOpening(tag: Tag, form: FormDescription, action?: string, encoding?: string): string {
   const changes: Record<string, string | undefined> = {};
-  const hasFile = form.controls.some(({ type }) => type === 'file');
   if (action !== undefined) changes.action = action;
-  if (hasFile || !tag.attributes.has('method')) changes.method = 'post';
-  if (hasFile) changes.enctype = 'multipart/form-data';
+  if (hasFile(form) || !tag.attributes.has('method')) changes.method = 'post';
+  if (hasFile(form)) changes.enctype = 'multipart/form-data';
   // The answer is decoded by the page's encoding, whatever the author or the visitor's browser would prefer.
   if (!isUtf8(encoding) || tag.attributes.has('accept-charset')) changes['accept-charset'] = encoding ?? 'UTF-8';
   return openingWith(tag, changes);

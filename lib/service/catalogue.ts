@@ -1,6 +1,7 @@
 import { PlugException } from '../exceptions.js';
 import type { Runtime } from '../runtime.js';
-import { ServiceBinding, type ThreadType } from './binding.js';
+import { bindService } from './binding.js';
+import type { BoundService, ThreadType } from './bound.js';
 import { checkNames } from './declarations.js';
 import { Service, type AnyService } from './service.js';
 
@@ -13,7 +14,7 @@ export type Services<Context = unknown> =
 /** The services of one middleware, by name. */
 export class Catalogue {
   /** By name in lower case. */
-  readonly services = new Map<string, ServiceBinding>();
+  readonly services = new Map<string, BoundService>();
 
   constructor(services: Services<never>, runtime: Runtime) {
     const named = nameServices(services);
@@ -22,7 +23,10 @@ export class Catalogue {
       'service',
     );
     for (const [name, instance] of named) {
-      this.services.set(name.toLowerCase(), new ServiceBinding(name, instance, runtime, this));
+      this.services.set(
+        name.toLowerCase(),
+        bindService(name, instance, runtime, (Class) => this.#typeOf(Class)),
+      );
     }
   }
 
@@ -30,9 +34,8 @@ export class Catalogue {
     return this.services.get(service.toLowerCase())?.threads.get(thread.toLowerCase());
   }
 
-  /** The entry point of a thread class: in `preferred` if that has one, else in any service. */
-  typeOf(Class: unknown, preferred: ServiceBinding): ThreadType {
-    for (const service of [preferred, ...this.services.values()]) {
+  #typeOf(Class: unknown): ThreadType {
+    for (const service of this.services.values()) {
       for (const type of service.threads.values()) if (type.Class === Class) return type;
     }
     const name = typeof Class === 'function' ? Class.name : typeof Class;

@@ -3,9 +3,8 @@ import { fileURLToPath } from 'node:url';
 import type { Doctype } from '../runtime.js';
 import { Page, Seslet } from '../thread/authoring/one-shot-threads.js';
 import { Session } from '../thread/authoring/session.js';
-import type { HostRequest } from '../thread/running/visit.js';
-
-export type ThreadKind = 'session' | 'page' | 'seslet';
+import type { HostRequest } from '../thread/request.js';
+import type { ThreadType } from './bound.js';
 
 /** The static members that a service or a thread class may have. */
 interface Declarations {
@@ -71,7 +70,7 @@ export function checkNames(names: readonly string[], what: string): void {
   }
 }
 
-function kindOf(Class: unknown, name: string): ThreadKind {
+function kindOf(Class: unknown, name: string): ThreadType['kind'] {
   const prototype: unknown = typeof Class === 'function' ? Class.prototype : undefined;
   if (prototype instanceof Page) return 'page';
   if (prototype instanceof Seslet) return 'seslet';

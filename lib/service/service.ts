@@ -5,13 +5,13 @@ import type { FileAttributes, FileContent } from '../files/folder.js';
 import type { Log } from '../log.js';
 import type { Mail } from '../mail/mail.js';
 import { runningThread } from '../thread/ambient.js';
-import type { ServiceBinding } from './binding.js';
+import type { BoundService } from './bound.js';
 import { Helpers } from './helpers.js';
 import type { FileAttributeOptions } from './place.js';
 
 declare const contextType: unique symbol;
 
-const bindings = new WeakMap<object, ServiceBinding>();
+const bindings = new WeakMap<object, BoundService>();
 const encodings = new WeakMap<object, string>();
 
 /**
@@ -96,15 +96,15 @@ export type AnyService = Service<never>;
 
 export type ContextOf<S> = S extends Service<infer Context> ? Context : unknown;
 
-export function bind(service: AnyService, binding: ServiceBinding): void {
+export function bind(service: AnyService, binding: BoundService): void {
   bindings.set(service, binding);
 }
 
-export function outputEncodingOf(service: AnyService): string | undefined {
+export function outputEncodingOf(service: object): string | undefined {
   return encodings.get(service);
 }
 
-function bindingOf(service: object, member: string): ServiceBinding {
+function bindingOf(service: object, member: string): BoundService {
   const binding = bindings.get(service);
   if (binding) return binding;
   throw new JwigException(
@@ -112,7 +112,7 @@ function bindingOf(service: object, member: string): ServiceBinding {
   );
 }
 
-function forIo(service: object, method: string): ServiceBinding {
+function forIo(service: object, method: string): BoundService {
   if (!runningThread()) return bindingOf(service, method);
   throw new ReplayException(
     `service.${method}() was called in a session's own code, where every replay would run it again. ` +

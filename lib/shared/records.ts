@@ -1,7 +1,7 @@
-import type { RecordsChange, Store, StoredRecord } from '../store.js';
+import { insist, type RecordsChange, type Store, type StoredRecord, type StoreFull } from '../store.js';
 import { randomToken } from '../tokens.js';
 
-/** Holds the highest version that has written. Its revision also changes whenever a field's record comes or goes. */
+/** Holds the version that has written last. Its revision also changes whenever a field's record comes or goes. */
 export const META = 'meta';
 export const TURN = 'turn';
 export const SNAPSHOT = 'snapshot';
@@ -44,6 +44,12 @@ export class DataRecords {
 
   commit(expected: RecordsChange['expected'], writes: Writes, revision = randomToken()): Promise<boolean> {
     return this.#watch(this.#store.commitRecords(this.#space, { expected, revision, writes }));
+  }
+
+  /** For a thread that is under way, and so has to be let through a full store. */
+  insistOn(expected: RecordsChange['expected'], writes: Writes, onFull: (error: StoreFull) => void): Promise<boolean> {
+    const commit = (change: RecordsChange) => this.#store.commitRecords(this.#space, change);
+    return this.#watch(insist(commit, { expected, revision: randomToken(), writes }, onFull));
   }
 
   async #watch<T>(call: Promise<T>): Promise<T> {

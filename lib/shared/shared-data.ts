@@ -1,35 +1,30 @@
+import type { Codec } from '../codec/codec.js';
 import { stepTo } from '../codec/path.js';
 import { isPlainObject } from '../codec/plain.js';
-import type { Codec } from '../codec/codec.js';
 import { IOException, JwigException } from '../exceptions.js';
-import type { Store } from '../store.js';
-import { type Block, runBlock } from './block.js';
+import { runBlock, type Block } from './block.js';
 import { DELETED, type Draft, type FieldTexts } from './draft.js';
 import { BlockFailed, NewerData } from './errors.js';
 import { FIELD, SNAPSHOT, THREAD } from './records.js';
 import { decodeStateFile } from './state-file.js';
 import { stateFromJson, stateToJson } from './state-json.js';
 import { stateFromXml, stateToXml, type XmlForm } from './state-xml.js';
-import { Transactions } from './transactions.js';
+import { Transactions, type TransactionOptions, type Writer } from './transactions.js';
+import type { VersionStamp } from './version-stamp.js';
 import { packRecord, unpackRecord } from './versioned.js';
 
 export { BlockFailed, NewerData };
 
-interface SharedDataOptions<State> {
-  store: Store;
+interface SharedDataOptions<State> extends TransactionOptions {
   codec: Codec;
-  service: string;
-  version: number;
   initialState: State;
   xml?: XmlForm<State> | undefined;
 }
 
-interface OnceOptions {
+interface OnceOptions extends Writer {
   thread: string;
   /** Differs from that of every other block that the thread runs. */
   operation: string;
-  /** Claims the thread, or proves that this node still owns it. Awaited before each commit. */
-  fence: () => Promise<void>;
 }
 
 /** What the last writing block of a thread did. It is committed with the data. */
@@ -53,7 +48,15 @@ export class SharedData<State extends object = object> {
   constructor(options: SharedDataOptions<State>) {
     this.#options = options;
     this.#initial = this.#encodeFields(options.initialState, `${options.service}.initialState`);
-    this.#transactions = new Transactions({ ...options, initial: this.#initial });
+    this.#transactions = new Transactions(options, this.#initial);
+  }
+
+  get declaresFields(): boolean {
+    return this.#initial.size > 0;
+  }
+
+  get stamp(): VersionStamp {
+    return this.#transactions.stamp;
   }
 
   async run<T>(block: Block<State, T>): Promise<T> {
@@ -114,7 +117,7 @@ export class SharedData<State extends object = object> {
     return this.#transactions.run({
       records: [...(habit?.records ?? []), ...(once ? [THREAD + once.thread] : [])],
       allFields: habit?.allFields,
-      fence: once && (() => once.fence()),
+      writer: once,
       attempt: (draft) => {
         const receipt = once && this.#receiptOf(draft, once.thread);
         if (receipt && receipt.operation === once.operation) return { result: receipt.result, wrote: true };

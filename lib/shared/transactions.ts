@@ -1,11 +1,10 @@
 import { StoreException } from '../exceptions.js';
-import type { Store } from '../store.js';
+import type { Store, StoreFull } from '../store.js';
 import { Draft, type FieldTexts } from './draft.js';
-import { NewerData } from './errors.js';
 import { Queue } from './queue.js';
-import { DataRecords, META, type Reading, TURN } from './records.js';
+import { DataRecords, META, TURN, type Reading } from './records.js';
 import { Turn } from './turn.js';
-import { packRecord, unpackRecord } from './versioned.js';
+import { VersionStamp, type StampOptions } from './version-stamp.js';
 
 interface Transaction<T> {
   /** The records to fetch at first. Any other costs one more read. */
@@ -13,8 +12,20 @@ interface Transaction<T> {
   allFields?: boolean | undefined;
   /** May be called several times. */
   attempt(draft: Draft): T;
-  /** Awaited before each commit. */
-  fence?: (() => Promise<void>) | undefined;
+  /** The thread that runs it, if one does. */
+  writer?: Writer | undefined;
+}
+
+export interface Writer {
+  /** Claims the thread, or proves that this node still owns it. Awaited before each commit. */
+  fence(): Promise<void>;
+  /** Whether the thread has gone too far to be refused for its version. */
+  mustFinish?: () => boolean;
+}
+
+export interface TransactionOptions extends StampOptions {
+  store: Store;
+  onFull: (error: StoreFull) => void;
 }
 
 const LOSSES_BEFORE_TURN = 2;
@@ -26,16 +37,16 @@ export class Transactions {
   readonly #queue = new Queue();
   readonly #records: DataRecords;
   readonly #turn: Turn;
-  readonly #service: string;
-  readonly #version: number;
   readonly #initial: FieldTexts;
+  readonly #onFull: TransactionOptions['onFull'];
+  readonly stamp: VersionStamp;
 
-  constructor(options: { store: Store; service: string; version: number; initial: FieldTexts }) {
+  constructor(options: TransactionOptions, initial: FieldTexts) {
     this.#records = new DataRecords(options.store, options.service, (error) => this.#queue.failOverdue(error));
     this.#turn = new Turn(this.#records);
-    this.#service = options.service;
-    this.#version = options.version;
-    this.#initial = options.initial;
+    this.#initial = initial;
+    this.#onFull = options.onFull;
+    this.stamp = new VersionStamp(this.#records, options);
   }
 
   run<T>(transaction: Transaction<T>): Promise<T> {
@@ -56,7 +67,7 @@ export class Transactions {
 
       if (outcome) {
         if (draft.writes.size === 0) return outcome.value;
-        this.#stampVersion(draft);
+        this.stamp.apply(draft, transaction.writer?.mustFinish);
       } else if (!allFields) {
         if (draft.lacked !== undefined) names.push(draft.lacked);
         allFields = draft.usedAllFields || ++misses >= MISSES_BEFORE_ALL_FIELDS;
@@ -72,26 +83,18 @@ export class Transactions {
     }
   }
 
-  #stampVersion(draft: Draft): void {
-    const meta = draft.record(META);
-    const written =
-      meta && unpackRecord<{ version: number }>(meta.value, `The shared data of ${this.#service}`).version;
-    if (written !== undefined && written > this.#version) throw new NewerData(this.#service, written, this.#version);
-    if (written !== this.#version || draft.addsOrRemovesField) {
-      draft.writes.set(META, packRecord({ version: this.#version }));
-    }
-  }
-
-  async #commit(transaction: Transaction<unknown>, draft: Draft, { records }: Reading): Promise<boolean> {
+  async #commit({ writer }: Transaction<unknown>, draft: Draft, { records }: Reading): Promise<boolean> {
     try {
-      await transaction.fence?.();
+      await writer?.fence();
     } catch (error) {
       if (error instanceof StoreException) this.#queue.failOverdue(error);
       throw error;
     }
     if (draft.record(TURN)) draft.writes.set(TURN, null);
     const expected = new Map([...draft.used].map((name) => [name, records.get(name)?.revision]));
-    const committed = await this.#records.commit(expected, draft.writes);
+    const committed = await (writer
+      ? this.#records.insistOn(expected, draft.writes, this.#onFull)
+      : this.#records.commit(expected, draft.writes));
     if (committed) this.#turn.released();
     return committed;
   }

@@ -4,11 +4,17 @@ import { hash } from 'node:crypto';
 export class Moment {
   #state: Uint32Array | undefined;
   #uuids = 0;
+  clockWasRead = false;
 
   constructor(
-    readonly time: number,
+    private readonly time: number,
     readonly seed: string,
   ) {}
+
+  now(): number {
+    this.clockWasRead = true;
+    return this.time;
+  }
 
   /** xoshiro128**, seeded on first use. Stored journals depend on this exact sequence. */
   random(): number {
@@ -62,7 +68,7 @@ export function runningThread(): RunningThread | undefined {
 
 // Thread code may hand these to a step, which must get the real values.
 const threadRandom = () => (running ? running.moment.random() : hostRandom());
-const threadNow = () => (running ? running.moment.time : HostDate.now());
+const threadNow = () => (running ? running.moment.now() : HostDate.now());
 
 function ThreadDate(...args: unknown[]): unknown {
   if (!new.target) return new HostDate(threadNow()).toString();

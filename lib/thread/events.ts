@@ -8,6 +8,7 @@ const channels = {
   timeout: channel('jwig:thread:timeout'),
   error: channel('jwig:thread:error'),
   mismatch: channel('jwig:thread:mismatch'),
+  park: channel('jwig:thread:park'),
   abandon: channel('jwig:thread:abandon'),
 };
 

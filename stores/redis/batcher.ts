@@ -16,6 +16,8 @@ export interface Operation<Reply, Result> {
   values?: readonly (string | Buffer)[];
   /** The reply's strings come as buffers. */
   binary?: boolean;
+  /** It gets a command of its own, since it would let the rest of a batch past `maxmemory` too. */
+  alone?: boolean;
   replyBytes?: number;
   decode: (reply: Reply) => Result;
 }
@@ -62,7 +64,7 @@ export class Batcher {
   run<Reply, Result>(operation: Operation<Reply, Result>): Promise<Result> {
     return new Promise((resolve, reject) => {
       const caller = { decode: operation.decode, resolve, reject };
-      if (this.#clustered || operation.binary) {
+      if (this.#clustered || operation.binary || operation.alone) {
         const alone = new Batch();
         alone.add(operation, caller);
         return this.#send(alone, operation.binary);

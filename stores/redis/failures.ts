@@ -1,4 +1,5 @@
 import { StoreException } from '../../lib/exceptions.js';
+import { StoreFull } from '../../lib/store.js';
 
 const ONE_NODE_OF_A_CLUSTER = 'it is a node of a Cluster, which needs an ioredis Cluster client';
 
@@ -43,5 +44,6 @@ export function explain(error: unknown): string {
 }
 
 export function redisFailure(error: unknown): StoreException {
-  return new StoreException(`Redis could not serve the store: ${explain(error)}.`);
+  const cause = explain(error);
+  return new (cause.endsWith('(OOM)') ? StoreFull : StoreException)(`Redis could not serve the store: ${cause}.`);
 }

@@ -52,7 +52,7 @@ function decodeThread(reply: ThreadReply): StoredThread | undefined {
 }
 
 export function commitThread(bucket: Bucket, key: string, change: ThreadChange): Operation<Integer, boolean> {
-  const { head, page, append = [], blobs } = change;
+  const { head, page, append = [], blobs, evenIfFull = false } = change;
   const keys = [bucket.thread + key, bucket.due];
   const values: (string | Buffer)[] = [];
   if (head !== undefined) values.push(toLossless(head));
@@ -71,8 +71,9 @@ export function commitThread(bucket: Bucket, key: string, change: ThreadChange):
     append.length,
     puts,
     (blobs?.size ?? 0) - puts,
+    evenIfFull,
   ];
-  return { name: 'commitThread', keys, parameters, values, decode: isTrue };
+  return { name: 'commitThread', keys, parameters, values, alone: evenIfFull, decode: isTrue };
 }
 
 /** Adds the name and bytes of each put, then the name of each removal, and returns the number of puts. */
@@ -109,6 +110,11 @@ export function readBlob(
 
 export function blobBytes(buckets: readonly Bucket[]): Operation<Integer, number> {
   return { name: 'blobBytes', keys: buckets.map(({ bytes }) => bytes), parameters: [buckets.length], decode: Number };
+}
+
+/** The key only chooses the shard of a Cluster. */
+export function time(bucket: Bucket): Operation<Integer, number> {
+  return { name: 'time', keys: [bucket.due], decode: Number };
 }
 
 export function dueThreads(buckets: readonly Bucket[], limit: number, aheadMs: number) {
@@ -157,11 +163,11 @@ export function recordNames(records: string): Operation<string[], string[]> {
 
 export function commitRecords(
   { records, applied }: { records: string; applied: string },
-  { expected, revision, writes }: RecordsChange,
+  { expected, revision, writes, evenIfFull = false }: RecordsChange,
 ): Operation<Integer, boolean> {
   const values: (string | Buffer)[] = [];
   for (const [name, wanted] of expected) values.push(toLossless(name), wanted ?? '');
   const puts = addWrites(values, writes);
-  const parameters = [revision, expected.size, puts, writes.size - puts];
-  return { name: 'commitRecords', keys: [records, applied], parameters, values, decode: isTrue };
+  const parameters = [revision, expected.size, puts, writes.size - puts, evenIfFull];
+  return { name: 'commitRecords', keys: [records, applied], parameters, values, alone: evenIfFull, decode: isTrue };
 }

@@ -27,7 +27,16 @@ local function addBytes(counter, bytes)
   if bytes ~= 0 and call('INCRBY', counter, string.format('%d', bytes)) <= 0 then call('DEL', counter) end
 end
 
+-- A Redis over maxmemory refuses a script's first write only, and never one that removes.
+local function passMaxmemory(sortedSet)
+  call('ZREM', sortedSet, '')
+end
+
 local run = {}
+
+function run.time()
+  return now()
+end
 
 function run.readPage()
   return call('LRANGE', KEYS[k + 1], 0, JOURNAL - 1)
@@ -44,7 +53,7 @@ function run.readThread(knownEpoch, knownLength)
   return { found[1], found[2], offset, call('LRANGE', thread, JOURNAL + offset, -1) }
 end
 
-function run.commitThread(key, expected, revision, dueIn, hasHead, hasPage, truncate, appends, puts, drops)
+function run.commitThread(key, expected, revision, dueIn, hasHead, hasPage, truncate, appends, puts, drops, evenIfFull)
   local thread, due, blobs, counter = KEYS[k + 1], KEYS[k + 2], KEYS[k + 3], KEYS[k + 4]
   local state = call('LINDEX', thread, 0)
   local epoch, earlier = 0, ''
@@ -73,6 +82,7 @@ function run.commitThread(key, expected, revision, dueIn, hasHead, hasPage, trun
     end
   end
 
+  if evenIfFull then passMaxmemory(due) end
   call('ZADD', due, now() + dueIn, key .. ' ' .. revision)
   local newState = revision .. ' ' .. (truncate and epoch + 1 or epoch) .. earlier
   if state then
@@ -157,7 +167,7 @@ function run.recordNames()
   return names
 end
 
-function run.commitRecords(revision, expectations, puts, drops)
+function run.commitRecords(revision, expectations, puts, drops, evenIfFull)
   local records, applied = KEYS[k + 1], KEYS[k + 2]
   if call('ZSCORE', applied, revision) then return 1 end
   local putsAt = v + 2 * expectations
@@ -171,6 +181,7 @@ function run.commitRecords(revision, expectations, puts, drops)
     if call('HEXISTS', records, 'r' .. ARGV[i]) == 1 then dropped[#dropped + 1] = ARGV[i] end
   end
 
+  if evenIfFull then passMaxmemory(applied) end
   for i = putsAt + 1, dropsAt, 2 do call('HSET', records, 'r' .. ARGV[i], revision, 'v' .. ARGV[i], ARGV[i + 1]) end
   for _, name in ipairs(dropped) do call('HDEL', records, 'r' .. name, 'v' .. name) end
   call('ZADD', applied, now(), revision)

@@ -68,6 +68,7 @@ export function codedStore(store: Store, codec: Codec): Store {
     dueThreads: (limit, aheadMs) => store.dueThreads(limit, aheadMs),
     threadKeys: () => store.threadKeys(),
     recordNames: (space) => store.recordNames(space),
+    time: store.time?.bind(store),
     close: () => store.close(),
   };
 }

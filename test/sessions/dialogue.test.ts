@@ -137,7 +137,7 @@ describe('ending', () => {
     expect((await (await open(start)).submit({ a: 'typed text' })).text).toContain('Session terminated');
     const stored = await store.readThread((await threadKeys(store))[0]);
     expect(stored.entries).toEqual([]);
-    expect(JSON.parse(stored.head).format).toBe(1);
+    expect(JSON.parse(stored.head).format).toBe(2);
   });
 
   it.each(['exit', 'redirect', 'restart'])('%s runs each finally on its way out, and nothing else', async (how) => {

@@ -1,10 +1,11 @@
 import { JwigException } from '../../exceptions.js';
 import type { Fields } from '../../forms/fields.js';
-import type { ThreadType } from '../../service/binding.js';
+import type { ThreadType } from '../../service/bound.js';
 import type { Place } from '../../service/place.js';
 import { outputEncodingOf } from '../../service/service.js';
-import type { Task } from './operation.js';
-import type { RequestFacts } from '../running/visit.js';
+import type { Xml } from '../../xml/xml-class.js';
+import type { HostRequest, RequestFacts } from '../request.js';
+import type { Instruction, Operation, Task } from './operation.js';
 
 /** What thread code has asked for in its next reply. */
 export interface ReplySettings {
@@ -27,6 +28,24 @@ export interface ThreadHost {
   assertReplayable(method: string): void;
   task<T>(method: string, work: (key?: string) => Promise<T>, options?: { repeatable: boolean }): Task<T>;
   place(local: boolean | undefined): Place;
+}
+
+/** What a session object needs beyond that. */
+export interface DialogueHost extends ThreadHost {
+  readonly sessionUrl: string;
+  /** Known as soon as an interaction begins, so that a step can hand out the URL that answers the next page. */
+  readonly interactionKey: string;
+  /** Whether the code has asked for the key by itself in this interaction, and may look for it in a form's action. */
+  keyWasAsked: boolean;
+  readonly canGoBack: boolean;
+  operation<T>(method: string, instruction: Instruction): Operation<T>;
+  setTemporaryReply(document: Xml): void;
+}
+
+/** The host of a seslet. */
+export interface StreamHost extends ThreadHost {
+  readonly request: HostRequest;
+  readonly clientGone: AbortController;
 }
 
 export function initialReply(type: ThreadType, cookies: readonly string[] = []): ReplySettings {

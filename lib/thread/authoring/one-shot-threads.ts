@@ -1,7 +1,7 @@
 import type { Readable, Writable } from 'node:stream';
 import type { AnyService, Service } from '../../service/service.js';
 import type { Xml } from '../../xml/xml.js';
-import type { OneShotHost } from '../running/one-shot-host.js';
+import type { StreamHost } from './host.js';
 import { hostOf, ServerThread } from './server-thread.js';
 
 /** One document, answered directly. Nothing is stored. */
@@ -16,12 +16,12 @@ export abstract class Seslet<S extends AnyService = Service> extends ServerThrea
 
   /** The `Content-Type` that the client gave its input. */
   get inputContentType(): string | undefined {
-    return (hostOf(this) as OneShotHost).visit.request.headers['content-type'];
+    return (hostOf(this) as StreamHost).request.headers['content-type'];
   }
 
   /** Aborts if the client goes away before the reply has ended. */
   get signal(): AbortSignal {
-    return (hostOf(this) as OneShotHost).clientGone.signal;
+    return (hostOf(this) as StreamHost).clientGone.signal;
   }
 
   abstract main(input: Readable, output: Writable): void | Promise<void>;

@@ -1,6 +1,6 @@
 import type { Requirements } from '../../forms/rules.js';
 import type { Xml } from '../../xml/xml.js';
-import type { HostRequest } from '../running/visit.js';
+import type { HostRequest } from '../request.js';
 
 declare const suspension: unique symbol;
 
@@ -23,7 +23,7 @@ export interface Task<T> extends Operation<T>, PromiseLike<T> {}
 export interface StepContext {
   /** The same whenever this step is tried again, and different for any other: use it as an idempotency key. */
   key: string;
-  /** Aborts when this node loses the thread, shuts down, or the step passes `limits.stepSeconds`. */
+  /** Aborts when this node loses the thread or cannot renew its lease, shuts down, or the step passes `limits.stepSeconds`. */
   signal: AbortSignal;
 }
 

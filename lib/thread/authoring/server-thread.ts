@@ -87,7 +87,7 @@ export abstract class ServerThread<S extends AnyService> extends Helpers {
   /** The whole URL that starts a thread of this class. */
   getUrl(threadClass: abstract new () => object): string {
     const { service } = this.#host.type;
-    return this.serverUrl + this.#host.base + service.catalogue.typeOf(threadClass, service).path;
+    return this.serverUrl + this.#host.base + service.typeOf(threadClass).path;
   }
 
   /** From now on this thread's URLs use HTTPS, on the standard port unless another is given. */

@@ -8,6 +8,8 @@ import type { AnyService, Service } from '../../service/service.js';
 import { digest } from '../../tokens.js';
 import { Xml } from '../../xml/xml.js';
 import { runningThread } from '../ambient.js';
+import type { HostRequest } from '../request.js';
+import type { DialogueHost } from './host.js';
 import {
   showSignature,
   stepSignature,
@@ -17,8 +19,6 @@ import {
   type StepInstruction,
 } from './operation.js';
 import { hostOf, ServerThread } from './server-thread.js';
-import type { SessionHost } from '../replay/session-host.js';
-import type { HostRequest } from '../running/visit.js';
 
 export interface ShowOptions<Data = undefined> extends Omit<Requirements, 'schema'> {
   /** What `back` and replay know the page by. Without it, replay goes by the names of its fields and buttons. */
@@ -41,14 +41,15 @@ const longestPlainSignature = 48;
 
 /** A dialogue: one generator that shows pages and receives their fields. */
 export abstract class Session<S extends AnyService = Service> extends ServerThread<S> {
-  readonly #host = hostOf(this) as SessionHost;
+  readonly #host = hostOf(this) as DialogueHost;
+  readonly #runtime = this.#host.type.service.runtime;
 
   /** Seconds that a page waits for its answer before `show` throws a TimeoutException. */
-  showTimeout: number = this.#host.runtime.showTimeout;
+  showTimeout: number = this.#runtime.showTimeout;
   /** Seconds before the visitor gets a "please wait" page, and between its refreshes. */
-  replyTimeout: number = this.#host.runtime.replyTimeout;
+  replyTimeout: number = this.#runtime.replyTimeout;
   /** Seconds that the exit page and the thread's files are kept. */
-  terminatedTimeout: number = this.#host.runtime.terminatedTimeout;
+  terminatedTimeout: number = this.#runtime.terminatedTimeout;
 
   /** Returning a document is `exit`. `carried` is what `restart` passed. */
   abstract main(carried?: unknown): Flow<Xml | void>;
@@ -88,7 +89,7 @@ export abstract class Session<S extends AnyService = Service> extends ServerThre
   step(name: string, work: (context: never) => unknown, options: StepOptions = noOptions): Operation<unknown> {
     checkNamedFunction('step', name, work);
     const { input, repeatable, needsRequest } = options;
-    const op = stepSignature(name, input === undefined ? undefined : this.#host.runtime.codec.fingerprint(input));
+    const op = stepSignature(name, input === undefined ? undefined : this.#runtime.codec.fingerprint(input));
     const instruction = { kind: 'step', op, work, repeatable, needsRequest } as StepInstruction;
     return this.#host.operation('step', instruction);
   }
@@ -114,7 +115,7 @@ export abstract class Session<S extends AnyService = Service> extends ServerThre
 
   /** Runs `finally` blocks, then `main(carried)` on a new thread object, at the same URL and with an empty journal. */
   restart(carried?: unknown): Operation<never> {
-    const encoded = this.#host.runtime.codec.encode(carried);
+    const encoded = this.#runtime.codec.encode(carried);
     return this.#host.operation('restart', { kind: 'restart', op: 'restart', carried: encoded });
   }
 
@@ -130,12 +131,13 @@ export abstract class Session<S extends AnyService = Service> extends ServerThre
 
   /** The interaction key of the next page. */
   get intKey(): string {
+    this.#host.keyWasAsked = true;
     return this.#host.interactionKey;
   }
 
   /** The whole URL that answers the next page, by GET or POST. */
   continueUrl(): string {
-    return this.serverUrl + this.sessionUrl + this.intKey;
+    return this.serverUrl + this.sessionUrl + this.#host.interactionKey;
   }
 
   /** Replaces the "please wait" page until the next real one. A step may call it to show progress. */

@@ -1,14 +1,14 @@
 import { ReplayException, TimeoutException } from '../../exceptions.js';
 import { createFields } from '../../forms/fields.js';
-import type { ThreadType } from '../../service/binding.js';
+import type { ThreadType } from '../../service/bound.js';
 import { runThreadCode } from '../ambient.js';
-import { Coroutine, unwound } from './coroutine.js';
 import { constructThread } from '../authoring/host.js';
-import type { Entry } from './journal.js';
 import { blameSite, PendingOperation, type Ending, type Instruction } from '../authoring/operation.js';
-import { SessionHost, type ActiveRun } from './session-host.js';
 import type { Session } from '../authoring/session.js';
-import { ThreadUploads } from './uploads.js';
+import { Coroutine, unwound } from './coroutine.js';
+import type { Entry } from './journal.js';
+import { SessionHost, type Surroundings } from './session-host.js';
+import type { ThreadUploads } from './uploads.js';
 
 /** What a thread is doing once it has been fed all its entries. */
 export type Pending =
@@ -23,8 +23,7 @@ export class Mismatch extends ReplayException {}
 
 /** A live generator, and the journal that brought it to where it stands. */
 export class Execution {
-  readonly uploads: ThreadUploads;
-  run: ActiveRun | undefined;
+  readonly surroundings: Surroundings;
   host!: SessionHost;
   session!: Session;
   pending!: Pending;
@@ -32,6 +31,8 @@ export class Execution {
   site: { stack?: string } | undefined;
   /** The errors that were thrown into the thread, by the position of their entry. */
   thrown: Map<unknown, number> | undefined;
+  /** The entries after which the code read the clock. */
+  timed: Set<Entry> | undefined;
   /** Wraps the feeding of each entry, for one who asks where an error arose. */
   aroundEntry: ((position: number, feed: () => void) => void) | undefined;
 
@@ -42,34 +43,34 @@ export class Execution {
 
   constructor(
     readonly type: ThreadType,
-    key: string,
+    readonly uploads: ThreadUploads,
     readonly entries: Entry[],
   ) {
-    this.uploads = new ThreadUploads(type.service.runtime.store, key);
+    this.surroundings = { uploads, attendant: undefined };
   }
 
-  /** Feeds an entry for the first time. */
-  append(entry: Entry): void | Promise<void> {
+  /** Adds an entry that the next `catchUp` feeds for the first time. */
+  append(entry: Entry): void {
     this.#liveAt = this.entries.push(entry) - 1;
-    return this.catchUp();
   }
 
-  /** Forgets the generator and all but the first `length` entries. The next `catchUp` or `append` builds a new one. */
+  /** Forgets the generator and all but the first `length` entries. The next `catchUp` builds a new one. */
   rewind(length = this.entries.length): void {
     this.entries.length = length;
     this.#fed = 0;
   }
 
-  /** Feeds the entries that the generator lacks. Synchronous, unless an upload has to be fetched. */
+  /** Feeds the entries that the generator lacks. Synchronous, unless uploads have to be fetched. If that fails, call it again. */
   catchUp(): void | Promise<void> {
-    while (this.#fed < this.entries.length) {
-      if (this.#fed === 0) this.host = new SessionHost(this.type, this.entries[0]!, this);
+    const { entries } = this;
+    if (this.#fed < entries.length) {
+      if (this.#fed === 0) this.host = new SessionHost(this.type, entries[0]!, this.surroundings);
       runThreadCode(this.host, this.#feedAll);
-      if (this.uploads.missing) {
-        this.rewind();
-        const fetch = () => this.uploads.fetchMissing();
-        return (this.run ? this.run.persist(fetch) : fetch()).then(() => this.catchUp());
-      }
+    }
+    if (this.#fed < entries.length) {
+      return this.uploads
+        .fetch(entries.slice(this.#fed).flatMap(({ texts }) => (texts ? [texts] : [])))
+        .then(() => this.catchUp());
     }
     this.#liveAt = -1;
   }
@@ -87,15 +88,23 @@ export class Execution {
     throw blameSite(error, this.site);
   }
 
+  /** Stops short at an entry that needs an upload which is not at hand. */
   readonly #feedAll = (): void => {
-    while (this.#fed < this.entries.length && !this.uploads.missing) {
+    const { uploads, host } = this;
+    while (this.#fed < this.entries.length) {
       const position = this.#fed;
       const entry = this.entries[position]!;
+      if (uploads.lacksAny(entry.texts)) return;
       if (position > 0) this.expect(entry.op);
-      this.host.enter(entry, position === this.#liveAt);
+      host.enter(entry, position === this.#liveAt);
       if (this.aroundEntry) this.aroundEntry(position, () => this.#feed(entry, position));
       else this.#feed(entry, position);
       this.#fed++;
+
+      if (host.moment.clockWasRead) (this.timed ??= new Set()).add(entry);
+      const asked = uploads.takeAsked();
+      if (asked) entry.texts = { ...entry.texts, ...asked };
+      if (uploads.lacksAny(asked)) return this.rewind();
     }
   };
 
@@ -148,7 +157,7 @@ export class Execution {
   }
 
   #begin(carried: unknown): IteratorResult<unknown, unknown> {
-    this.thrown = this.#ending = this.site = undefined;
+    this.thrown = this.timed = this.#ending = this.site = undefined;
     this.session = constructThread(this.host) as Session;
     const generator: unknown = typeof this.session.main === 'function' ? this.session.main(carried) : undefined;
     if (!isGenerator(generator)) {

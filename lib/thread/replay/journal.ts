@@ -15,6 +15,8 @@ export interface Entry {
   effect?: 'done' | 'tried';
   /** The request's facts that the code read before the next entry; `null` for one that was absent. */
   read?: Record<string, string | null>;
+  /** The charsets of the uploads that the code read as text before the next entry, by blob name. */
+  texts?: Record<string, string>;
 
   /** On a start: the session id. The store knows a thread only by a hash of it. */
   id?: string;
@@ -31,14 +33,36 @@ export interface Entry {
   base?: string;
 }
 
+/** What is known of an entry before it takes its place in a journal. */
+export type EntryFields = Omit<Entry, 'op' | 'time' | 'seed'>;
+
 /** Whether the entry begins an interaction, which is the span from one page to the next. */
-export function beginsInteraction(entry: Entry): boolean {
+export function beginsInteraction(entry: EntryFields): boolean {
   return entry.kind === 'answer' || entry.kind === 'start' || entry.kind === 'timeout';
 }
 
 /** Whether `back` must stop here. */
 export function isBarrier(entry: Entry): boolean {
   return entry.effect !== undefined || entry.kind === 'timeout';
+}
+
+/** Whether a step ran or a shared block wrote. A `repeatable` step counts, and so does one that threw. */
+export function isAction({ kind, op, effect }: Entry): boolean {
+  return effect !== undefined || ((kind === 'result' || kind === 'error') && op!.startsWith('step '));
+}
+
+/** Whether something beyond the store may have changed for good. */
+export function isOutsideEffect({ op, effect }: Entry): boolean {
+  return effect !== undefined && !op!.startsWith('shared ');
+}
+
+/** The entries of the latest interaction. */
+export function currentInteraction(entries: readonly Entry[]): Entry[] {
+  return entries.slice(entries.findLastIndex(beginsInteraction));
+}
+
+export function followsTimeout(entries: readonly Entry[]): boolean {
+  return entries.findLast(beginsInteraction)?.kind === 'timeout';
 }
 
 export function parseEntry(text: string): Entry {

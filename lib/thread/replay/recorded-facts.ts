@@ -1,5 +1,5 @@
+import type { RequestFacts } from '../request.js';
 import type { Entry } from './journal.js';
-import type { RequestFacts } from '../running/visit.js';
 
 /** Where facts come from while the journal does not have them yet. */
 export interface LiveFacts {

@@ -1,42 +1,43 @@
+import { isUpload } from '../../forms/answer.js';
 import { coordinateName } from '../../forms/roles.js';
-import { digest } from '../../tokens.js';
-import type { Head } from '../state/head.js';
-import type { Entry } from './journal.js';
-
-const discardedKept = 4;
+import type { Answer, UploadRecord } from '../../forms/submission.js';
+import { digest, randomToken } from '../../tokens.js';
+import { withoutInput } from '../authoring/operation.js';
+import { beginsInteraction, type Entry, type EntryFields } from './journal.js';
 
 /**
- * A step that threw may have reached the other side. So its answer's seed is kept, and if the visitor gives the same
- * answers again, also by way of `back`, the step gets the same key. `answers` ends with the one in question.
+ * The seed of the entry that follows `entries`. Only a thread's first seed is random. So the same answers give the same
+ * keys and the same randomness, even if the store has lost them once.
  */
-export function rememberSeed(head: Head, answers: readonly Pick<Entry, 'answer'>[], seed: string): void {
-  const story = storyOf(answers);
-  const others = head.discarded?.filter(([other]) => other !== story) ?? [];
-  head.discarded = [...others, [story, seed] as [string, string]].slice(-discardedKept);
+export function nextSeed(entries: readonly Entry[], next: EntryFields, op: string | undefined): string {
+  if (entries.length === 0) return randomToken();
+  if (!beginsInteraction(next)) return digest(`${entries.at(-1)!.seed} ${next.kind} ${withoutInput(op!)}`);
+  const given = next.answer ? JSON.stringify(essenceOf(next.answer, describeUpload)) : '';
+  return digest(`${entries.findLast(beginsInteraction)!.seed} ${next.kind} ${next.answer?.buttonValue} ${given}`);
 }
 
-export function rememberedSeed(
-  head: Head,
-  earlier: readonly Entry[],
-  latest: Pick<Entry, 'answer'>,
-): string | undefined {
-  if (!head.discarded) return undefined;
-  const story = storyOf([...earlier, latest]);
-  return head.discarded.find(([other]) => other === story)?.[1];
-}
-
-/** Leaves out what differs when a person sends the same again: the pixel that was clicked, and where a file is stored. */
-function storyOf(entries: readonly Pick<Entry, 'answer'>[]): string {
-  const answers = entries.flatMap(({ answer }) => {
-    if (!answer) return [];
-    const { values, submit = '', click, form } = answer;
-    const coordinates = click ? [coordinateName(submit, 'x'), coordinateName(submit, 'y')] : [];
-    const given = values.filter(([name]) => !coordinates.includes(name));
-    return { form, submit, values: given.map((pair) => JSON.stringify(pair, withoutBlob)).sort() };
-  });
+/** Stored format 1 kept the seeds of answers whose step threw, under this digest of all the answers up to each. */
+export function storyOf(entries: readonly EntryFields[]): string {
+  const answers = entries.flatMap(({ answer }) =>
+    answer ? essenceOf(answer, (upload) => ({ ...upload, blob: undefined, digest: undefined })) : [],
+  );
   return digest(JSON.stringify(answers));
 }
 
-function withoutBlob(name: string, value: unknown): unknown {
-  return name === 'blob' ? undefined : value;
+/** Leaves out what differs when a person sends the same again: the pixel that was clicked, and where a file is stored. */
+function essenceOf({ values, submit = '', click, form }: Answer, describe: (upload: UploadRecord) => unknown) {
+  const coordinates = click ? [coordinateName(submit, 'x'), coordinateName(submit, 'y')] : [];
+  const given = values
+    .filter(([name]) => !coordinates.includes(name))
+    .map(([name, value]) => JSON.stringify([name, isUpload(value) ? describe(value) : value]));
+  return { form, submit, values: given.sort() };
+}
+
+function describeUpload(upload: UploadRecord): unknown {
+  return [upload.filename, upload.size, upload.digest];
+}
+
+/** Letters and digits only: §7 tells a thread's files from its keys by a dot or an underscore. */
+export function interactionKeyFrom(seed: string): string {
+  return digest(`interaction ${seed}`, 16).replace(/[-_]/g, '0');
 }

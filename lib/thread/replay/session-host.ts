@@ -1,28 +1,34 @@
 import { JwigException, ReplayException } from '../../exceptions.js';
 import { createFields, type Fields } from '../../forms/fields.js';
 import type { Runtime } from '../../runtime.js';
-import type { ThreadType } from '../../service/binding.js';
+import type { ThreadType } from '../../service/bound.js';
 import type { Place } from '../../service/place.js';
 import { digest } from '../../tokens.js';
 import type { Xml } from '../../xml/xml.js';
 import { Moment, runningThread, type RunningThread } from '../ambient.js';
-import { initialReply, startedTask, type ReplySettings, type ThreadHost } from '../authoring/host.js';
-import { beginsInteraction, isBarrier, type Entry } from './journal.js';
+import { initialReply, startedTask, type DialogueHost, type ReplySettings } from '../authoring/host.js';
 import { PendingOperation, withoutInput, type Instruction, type Operation, type Task } from '../authoring/operation.js';
+import type { RequestFacts } from '../request.js';
+import { beginsInteraction, isBarrier, type Entry } from './journal.js';
 import { RecordedFacts } from './recorded-facts.js';
+import { interactionKeyFrom } from './seeds.js';
 import type { ThreadUploads } from './uploads.js';
-import type { RequestFacts } from '../running/visit.js';
 
 /** What a session can reach only while a node is running it. */
-export interface ActiveRun {
+export interface Attendant {
   requestFacts(): RequestFacts | undefined;
   localPlace(): Place;
-  persist<T>(call: () => Promise<T>): Promise<T>;
   showProgress(document: Xml): void;
 }
 
+/** What outlasts each rebuilding of a session object. */
+export interface Surroundings {
+  readonly uploads: ThreadUploads;
+  attendant: Attendant | undefined;
+}
+
 /** The engine's side of one session object: all that the object knows, as of the entry it was last fed. */
-export class SessionHost implements ThreadHost, RunningThread {
+export class SessionHost implements DialogueHost, RunningThread {
   readonly runtime: Runtime;
   readonly id: string;
   readonly reply: ReplySettings;
@@ -30,6 +36,7 @@ export class SessionHost implements ThreadHost, RunningThread {
   base = '';
   moment!: Moment;
   canGoBack = false;
+  keyWasAsked = false;
   temporaryReply: Xml | undefined;
   /** The operations that thread code has asked for since the last entry. */
   readonly created: PendingOperation[] = [];
@@ -49,7 +56,7 @@ export class SessionHost implements ThreadHost, RunningThread {
   constructor(
     readonly type: ThreadType,
     private readonly start: Entry,
-    private readonly execution: { readonly uploads: ThreadUploads; readonly run: ActiveRun | undefined },
+    private readonly surroundings: Surroundings,
   ) {
     this.runtime = type.service.runtime;
     this.id = start.id!;
@@ -70,6 +77,7 @@ export class SessionHost implements ThreadHost, RunningThread {
   #beginInteraction(entry: Entry): void {
     this.#interactionSeed = entry.seed;
     this.#effects = undefined;
+    this.keyWasAsked = false;
     this.#recordedFacts?.beginInteraction();
     this.temporaryReply = undefined;
     this.origin = entry.origin ?? this.origin;
@@ -82,7 +90,7 @@ export class SessionHost implements ThreadHost, RunningThread {
   }
 
   get args(): Fields {
-    return (this.#args ??= createFields(this.start.answer ?? { values: [] }, this.execution.uploads));
+    return (this.#args ??= createFields(this.start.answer ?? { values: [] }, this.surroundings.uploads));
   }
 
   get context(): unknown {
@@ -98,12 +106,11 @@ export class SessionHost implements ThreadHost, RunningThread {
     return `${this.base}${this.type.path}/${this.id}/`;
   }
 
-  /** Known as soon as an interaction begins, so that a step can hand out the URL that answers the next page. */
   get interactionKey(): string {
     return interactionKeyFrom(this.#interactionSeed);
   }
 
-  /** The key of the next effect. A new answer has a new seed, and so new keys. */
+  /** The key of the next effect. Another answer has another seed, and so new keys. */
   effectKey(op: string): string {
     return digest(`effect ${this.id} ${this.#interactionSeed} ${this.#countOf(op)} ${withoutInput(op)}`, 32);
   }
@@ -118,7 +125,7 @@ export class SessionHost implements ThreadHost, RunningThread {
 
   get #facts(): RecordedFacts {
     return (this.#recordedFacts ??= new RecordedFacts({
-      request: () => (this.#inThreadCode && !this.#live ? undefined : this.execution.run?.requestFacts()),
+      request: () => (this.#inThreadCode && !this.#live ? undefined : this.surroundings.attendant?.requestFacts()),
       recordingEntry: () => (this.#inThreadCode ? this.#live : undefined),
     }));
   }
@@ -155,17 +162,12 @@ export class SessionHost implements ThreadHost, RunningThread {
 
   place(local: boolean | undefined): Place {
     if (local === false) return this.type.service.place;
-    if (this.execution.run) return this.execution.run.localPlace();
+    if (this.surroundings.attendant) return this.surroundings.attendant.localPlace();
     throw new JwigException("A thread's own files can be reached only while it runs. Await the call inside its step.");
   }
 
   setTemporaryReply(document: Xml): void {
     if (this.#inThreadCode) this.temporaryReply = document;
-    else this.execution.run?.showProgress(document);
+    else this.surroundings.attendant?.showProgress(document);
   }
-}
-
-/** Letters and digits only: §7 tells a thread's files from its keys by a dot or an underscore. */
-export function interactionKeyFrom(seed: string): string {
-  return digest(`interaction ${seed}`, 16).replace(/[-_]/g, '0');
 }

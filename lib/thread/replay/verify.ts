@@ -6,7 +6,7 @@ import { blameSite } from '../authoring/operation.js';
 /** Rebuilds the thread from its journal, and goes on from the rebuilt one. Gives an error if the two differ. */
 export async function verifyReplay(execution: Execution): Promise<ReplayException | undefined> {
   const { op } = execution.pending;
-  const before = describe(execution.pending);
+  const before = describePending(execution.pending);
   try {
     execution.rewind();
     await execution.catchUp();
@@ -15,7 +15,7 @@ export async function verifyReplay(execution: Execution): Promise<ReplayExceptio
     if (error instanceof Mismatch) return error;
     throw error;
   }
-  const after = describe(execution.pending);
+  const after = describePending(execution.pending);
   if (before === after) return undefined;
   let common = 0;
   while (before[common] === after[common]) common++;
@@ -29,7 +29,7 @@ export async function verifyReplay(execution: Execution): Promise<ReplayExceptio
   return blameSite(error, execution.site);
 }
 
-function describe(pending: Pending): string {
+export function describePending(pending: Pending): string {
   const shown = pending.kind === 'ended' ? pending.ending : pending;
   if (shown.kind === 'returned') return shown.value instanceof Xml ? String(shown.value) : typeof shown.value;
   if (shown.kind === 'redirect') return shown.location;

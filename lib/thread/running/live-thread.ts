@@ -1,10 +1,10 @@
-import { LRUCache } from 'lru-cache';
-import type { ThreadType } from '../../service/binding.js';
-import type { StoredThread } from '../../store.js';
+import type { ThreadType } from '../../service/bound.js';
+import type { Store, StoredThread } from '../../store.js';
 import { digest } from '../../tokens.js';
 import { Execution, Mismatch } from '../replay/execution.js';
-import type { Head } from '../state/head.js';
 import { parseEntry } from '../replay/journal.js';
+import { ThreadUploads } from '../replay/uploads.js';
+import type { Head } from '../state/head.js';
 
 /** A thread as this node last saw it in the store. Whoever holds one has it alone. */
 export interface LiveThread {
@@ -22,7 +22,26 @@ export function threadKeyOf(id: string): string {
   return digest(id);
 }
 
-/** Joins what the store gave to what this node had. Nothing is replayed yet. */
+export function storedUploads(store: Store, key: string): ThreadUploads {
+  return new ThreadUploads(key, (name) => store.readBlob(key, name));
+}
+
+export function newLiveThread(type: ThreadType, key: string, head: Head): LiveThread {
+  const execution = new Execution(type, storedUploads(type.service.runtime.store, key), []);
+  return { key, execution, head, revision: undefined, epoch: 0, journalBytes: 0 };
+}
+
+/** The head's `history` once these entries have been appended. */
+export function historyAfter(history: string, entries: readonly string[]): string {
+  return entries.reduce((before, entry) => digest(before + entry, 11), history);
+}
+
+/** Whether what the store left out is what this node has. After a failover, the same epoch and length do not say so. */
+export function continues({ head: { history } }: LiveThread, stored: StoredThread, head: Head): boolean {
+  return history !== undefined && historyAfter(history, stored.entries) === head.history;
+}
+
+/** Joins what the store gave to the copy that it continues, if it left entries out. Nothing is replayed yet. */
 export function liveThreadFrom(
   type: ThreadType,
   key: string,
@@ -30,9 +49,9 @@ export function liveThreadFrom(
   head: Head,
   cached?: LiveThread,
 ): LiveThread {
-  const known = stored.offset > 0 ? cached : undefined;
-  const execution = known?.execution ?? new Execution(type, key, []);
-  let journalBytes = known?.journalBytes ?? 0;
+  const known = stored.offset > 0 ? cached! : newLiveThread(type, key, head);
+  const { execution } = known;
+  let { journalBytes } = known;
   for (const text of stored.entries) {
     execution.entries.push(parseEntry(text));
     journalBytes += Buffer.byteLength(text);
@@ -51,36 +70,4 @@ export async function replay({ execution, head }: LiveThread): Promise<void> {
   }
   await execution.catchUp();
   execution.expect(head.op);
-}
-
-// Measured: a waiting generator with its host, and parsed entries against their JSON.
-const bytesPerThread = 4096;
-const bytesPerJournalByte = 3;
-
-/** Waiting threads whose generators are still alive. Losing one costs a replay and nothing else. */
-export class ThreadCache {
-  readonly #threads: LRUCache<string, LiveThread> | undefined;
-
-  constructor(maxBytes: number) {
-    if (maxBytes >= 1)
-      this.#threads = new LRUCache({ maxSize: Math.min(Math.floor(maxBytes), Number.MAX_SAFE_INTEGER) });
-  }
-
-  take(key: string): LiveThread | undefined {
-    const thread = this.#threads?.get(key);
-    if (thread) this.#threads!.delete(key);
-    return thread;
-  }
-
-  put(thread: LiveThread, pageLength: number): void {
-    const { uploads } = thread.execution;
-    uploads.release();
-    // Text takes up to two bytes a character, and the pending document holds about what its page does.
-    const size = bytesPerThread + bytesPerJournalByte * thread.journalBytes + 2 * (uploads.receivedBytes + pageLength);
-    this.#threads?.set(thread.key, thread, { size });
-  }
-
-  clear(): void {
-    this.#threads?.clear();
-  }
 }

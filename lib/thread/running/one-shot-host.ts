@@ -2,15 +2,16 @@ import { JwigException } from '../../exceptions.js';
 import { readAnswer } from '../../forms/answer.js';
 import { createFields, type Fields } from '../../forms/fields.js';
 import type { Submission } from '../../forms/submission.js';
-import type { ThreadType } from '../../service/binding.js';
+import type { ThreadType } from '../../service/bound.js';
 import type { Place } from '../../service/place.js';
-import { initialReply, startedTask, type ReplySettings, type ThreadHost } from '../authoring/host.js';
+import { initialReply, startedTask, type ReplySettings, type StreamHost } from '../authoring/host.js';
 import type { Task } from '../authoring/operation.js';
 import { ThreadUploads } from '../replay/uploads.js';
-import type { RequestFacts, Visit } from './visit.js';
+import type { HostRequest, RequestFacts } from '../request.js';
+import type { Visit } from './visit.js';
 
 /** The host of a page or a seslet, which lives as long as its one request. */
-export class OneShotHost implements ThreadHost {
+export class OneShotHost implements StreamHost {
   readonly reply: ReplySettings;
   readonly clientGone = new AbortController();
 
@@ -25,9 +26,13 @@ export class OneShotHost implements ThreadHost {
 
   static async create(type: ThreadType, visit: Visit, submission: Submission): Promise<OneShotHost> {
     const { answer, blobs } = readAnswer(submission, undefined, { nameBlob: (_, index) => String(index) });
-    const uploads = new ThreadUploads(type.service.runtime.store, '');
+    const uploads = new ThreadUploads('', () => Promise.resolve(undefined));
     await uploads.hold(answer, blobs);
     return new OneShotHost(type, visit, createFields(answer, uploads), await visit.context());
+  }
+
+  get request(): HostRequest {
+    return this.visit.request;
   }
 
   get origin(): string {

@@ -35,7 +35,7 @@ export function renderFor(
     encoding: host.reply.encoding,
     transform: service.runtime.transform,
     assetUrl: assetUrlOf(host),
-    urlOf: (threadClass) => (host.reply.origin ?? '') + host.base + service.catalogue.typeOf(threadClass, service).path,
+    urlOf: (threadClass) => (host.reply.origin ?? '') + host.base + service.typeOf(threadClass).path,
     validate: thread.validateXhtml
       ? async (root, placeOf) => (await import('../../validity/validate.js')).validatePage(root, doctype, placeOf)
       : undefined,

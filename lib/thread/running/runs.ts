@@ -1,8 +1,11 @@
 import { StoreException, TimeoutException } from '../../exceptions.js';
 import { delayOf, within } from '../../timing.js';
 import { Mismatch } from '../replay/execution.js';
-import type { ThreadCache, LiveThread } from './live-thread.js';
+import { Lapsed, secondsOf } from './deadlines.js';
+import type { LiveThread } from './live-thread.js';
+import { giveBack, handOver } from './ownership.js';
 import { Run } from './run.js';
+import type { ThreadCache } from './thread-cache.js';
 import type { Outcome, Visit } from './visit.js';
 import { Displaced } from './writer.js';
 
@@ -45,7 +48,7 @@ export class Runs {
       };
       run.onClaim = () => {
         this.#claimed.set(thread.key, run);
-        const remaining = delayOf(run.seconds('replyTimeout')) - (performance.now() - began);
+        const remaining = delayOf(secondsOf(run.execution, 'replyTimeout')) - (performance.now() - began);
         if (visit) timer = setTimeout(onReplyTimeout, Math.max(0, remaining)).unref();
       };
 
@@ -66,8 +69,9 @@ export class Runs {
           else {
             // The answer is safe in the store, and whoever takes the thread up will go on from there.
             if (!(error instanceof Displaced)) logFailure(run, error);
-            await run.giveBack(error instanceof Mismatch ? 0 : run.runtime.leaseTimeout).catch(() => {});
             sendToSessionUrl();
+            const isBlameless = error instanceof Mismatch || error instanceof Lapsed;
+            await giveBack(run, isBlameless ? 0 : run.runtime.leaseTimeout).catch(() => {});
           }
           finish();
         },
@@ -81,7 +85,7 @@ export class Runs {
     this.#closed = true;
     await within(delayOf(seconds), Promise.all(this.#active.values()));
     const unfinished = [...this.#active.keys()];
-    await within(handOverMs, Promise.allSettled(unfinished.map((run) => run.handOver())));
+    await within(handOverMs, Promise.allSettled(unfinished.map((run) => handOver(run))));
     for (const run of unfinished) run.writer.lose();
   }
 }

@@ -1,35 +1,26 @@
-import { StoreException } from '../../exceptions.js';
-import { Log } from '../../log.js';
-import { now, type Runtime } from '../../runtime.js';
+import type { Runtime } from '../../runtime.js';
 import type { Catalogue } from '../../service/catalogue.js';
-import { forgetThread } from '../../shared/forget.js';
-import type { DueThread, StoredThread } from '../../store.js';
-import { randomToken } from '../../tokens.js';
-import { drive } from './perform/drive.js';
-import { terminate } from './perform/ending.js';
-import { publish } from '../events.js';
-import { Mismatch } from '../replay/execution.js';
-import { parseHead, type Head } from '../state/head.js';
-import { liveThreadFrom, replay, type ThreadCache } from './live-thread.js';
-import type { Run } from './run.js';
+import type { DueThread } from '../../store.js';
+import { within } from '../../timing.js';
+import { Backlog } from './backlog.js';
+import { DueThreads } from './due-threads.js';
 import type { Runs } from './runs.js';
-import type { Outcome } from './visit.js';
-import { Displaced } from './writer.js';
+import type { ThreadCache } from './thread-cache.js';
 
 const intervalMs = 500;
 /** After a store fault, owners get the time to renew their leases and commit before anyone takes their threads. */
 const pauseAfterFaultMs = 2500;
-const batchSize = 100;
+const batchSize = 1000;
 const mostAtOnce = 1000;
-const mostPassedOver = 2000;
-/** How long a thread that this node cannot replay is left due, for a node that can. Each looks several times in it. */
-const othersTurnMs = 2000;
-const longestPostponementMs = 60_000;
+/** A node takes threads in this many lanes, each going on when its thread is done or has taken `laneMs`. */
+const lanes = 32;
+const laneMs = 50;
 
-/** Attends to the threads that fall due with no request: timeouts, lapsed leases, and exit pages past their time. */
+/** Finds the threads that fall due with no request: timeouts, lapsed leases, and exit pages past their time. */
 export class Sweeper {
-  readonly #attending = new Map<string, Promise<void>>();
-  #passedOver = new Map<string, { revision: string; at: number }>();
+  readonly #attending = new Map<string, Promise<unknown>>();
+  readonly #backlog: Backlog;
+  readonly #dueThreads: DueThreads;
   #timer: NodeJS.Timeout | undefined;
   #stopped = false;
   #storeIsDown = false;
@@ -39,7 +30,10 @@ export class Sweeper {
     private readonly catalogue: Catalogue,
     private readonly cache: ThreadCache,
     private readonly runs: Runs,
-  ) {}
+  ) {
+    this.#backlog = new Backlog(runtime, catalogue);
+    this.#dueThreads = new DueThreads(runtime, catalogue, runs, this.#backlog);
+  }
 
   start(delayMs = intervalMs): void {
     if (!this.#stopped) this.#timer = setTimeout(() => void this.#tick(), delayMs).unref();
@@ -52,17 +46,20 @@ export class Sweeper {
 
   /** Attends to all that is due, and waits for it. */
   async drain(): Promise<void> {
-    while ((await this.#sweep()) > 0 || this.#attending.size > 0) await Promise.all(this.#attending.values());
+    while ((await this.#sweep()) > 0 || this.#attending.size > 0) await Promise.allSettled(this.#attending.values());
   }
 
   async #tick(): Promise<void> {
-    for (const service of this.catalogue.services.values()) void service.settings.refresh();
+    for (const { settings, data } of this.catalogue.services.values()) {
+      void settings.refresh();
+      data.stamp.renew().catch(() => {});
+    }
     try {
       const wasDown = this.#storeIsDown;
       if (wasDown) await this.runtime.store.dueThreads(1, 0);
       this.#storeIsDown = false;
       if (wasDown) return this.start(pauseAfterFaultMs);
-      this.start((await this.#sweep()) >= batchSize / 2 ? 10 : intervalMs);
+      this.start((await this.#sweep()) > lanes ? 0 : intervalMs);
     } catch (error) {
       if (!this.#storeIsDown && !this.#stopped) this.runtime.log.write('The store cannot be reached', error);
       this.#storeIsDown = true;
@@ -72,99 +69,48 @@ export class Sweeper {
 
   /** Gives the number of threads that it began to attend to. It does not wait for them: a step may take minutes. */
   async #sweep(): Promise<number> {
-    if (this.#attending.size >= mostAtOnce) return 0;
-    const limit = batchSize + this.#attending.size + Math.min(this.#passedOver.size, mostPassedOver);
-    const due = await this.runtime.store.dueThreads(limit, this.runtime.clockOffsetMs);
-    const stillDue = new Map(due.map(({ key, revision }) => [key, revision]));
-    this.#passedOver = new Map([...this.#passedOver].filter(([key, { revision }]) => stillDue.get(key) === revision));
-    const fresh = due.filter(({ key }) => this.#isFree(key));
-    for (const thread of fresh) {
-      const attended = this.#attend(thread).catch((error: unknown) => this.#setAside(thread, error));
-      this.#attending.set(
-        thread.key,
-        attended.finally(() => this.#attending.delete(thread.key)),
-      );
-    }
-    return fresh.length;
+    const { store, clock, clockOffsetMs } = this.runtime;
+    const limit = batchSize + this.#attending.size + this.#backlog.size;
+    const [due] = await Promise.all([store.dueThreads(limit, clockOffsetMs), clock.refresh()]);
+    this.#backlog.keepOnly(due);
+
+    const waiting = due.filter((thread) => !this.#backlog.isOthersTurn(thread));
+    let begun = 0;
+    let missed = 0;
+    let hasFailed = false;
+    const lane = async () => {
+      // Once others have taken many, the list is too old to be worth going through.
+      while (
+        waiting.length > 0 &&
+        missed <= lanes &&
+        !hasFailed &&
+        this.#attending.size < mostAtOnce &&
+        !this.#stopped
+      ) {
+        const thread = takeAny(waiting);
+        if (this.#attending.has(thread.key) || this.runs.owns(thread.key)) continue;
+        begun++;
+        const attended = this.#attend(thread).then(
+          (wasOurs) => (missed += Number(!wasOurs)),
+          () => (hasFailed = true),
+        );
+        await within(laneMs, attended);
+      }
+    };
+    await Promise.all(Array.from({ length: Math.min(lanes, waiting.length) }, lane));
+    // A store that refuses writes is not asked again at once.
+    return hasFailed ? 0 : begun;
   }
 
-  #isFree(key: string): boolean {
-    const isOthersTurn = performance.now() - (this.#passedOver.get(key)?.at ?? -Infinity) < othersTurnMs;
-    return !this.#stopped && !isOthersTurn && !this.#attending.has(key) && !this.runs.owns(key);
-  }
-
-  async #attend({ key, revision }: DueThread): Promise<void> {
-    this.cache.take(key);
-    const stored = await this.runtime.store.readThread(key);
-    if (stored?.revision !== revision) return;
-    const head = parseHead(stored.head);
-    if (head.status === 'terminated') return this.#collect(key, revision, head);
-
-    try {
-      const type = this.catalogue.find(head.service, head.thread);
-      if (!type) throw new Mismatch(`This node does not run ${head.service}.${head.thread}.`);
-      const thread = liveThreadFrom(type, key, stored, head);
-      await replay(thread);
-      const ownerIsGone = head.status === 'running' && !head.progress?.needsRequest;
-      await this.runs.perform(thread, undefined, ownerIsGone ? drive : timeOut);
-    } catch (error) {
-      if (!(error instanceof Mismatch)) throw error;
-      if (this.#passedOver.has(key)) await this.#putOff(key, stored, error);
-      else this.#passedOver.set(key, { revision, at: performance.now() });
-    }
-  }
-
-  async #collect(key: string, revision: string, head: Head): Promise<void> {
-    if (head.wroteShared) await forgetThread(this.runtime.store, head.service, key);
-    await this.runtime.store.removeThread(key, revision);
-  }
-
-  /** No node has taken the thread. It waits for a rollback, and is looked at less often as time goes by. */
-  async #putOff(key: string, { revision, head: text }: StoredThread, error: Mismatch): Promise<void> {
-    const { runtime } = this;
-    const head = parseHead(text);
-    if (head.stuckSince === undefined) publish('mismatch', key, head, error);
-    const stuckMs = now(runtime) - (head.stuckSince ??= now(runtime));
-    if (stuckMs < runtime.graceTimeout * 1000) {
-      const pause = Math.min(Math.max(intervalMs, stuckMs / 10), longestPostponementMs);
-      return this.#postpone({ key, revision }, pause, JSON.stringify(head));
-    }
-    // Ending it first makes this the one node that reports it.
-    const ended = { expected: revision, revision: randomToken(9), dueInMs: 0 };
-    const endedHead = JSON.stringify({ ...head, status: 'terminated', ending: 'expired' } satisfies Head);
-    if (!(await runtime.store.commitThread(key, { ...ended, head: endedHead }))) return;
-    publish('abandon', key, head, error);
-    runtime.log.write(
-      Log.WARNING,
-      `No node could replay ${head.service}.${head.thread} thread ${key}. It is collected, and its clean-up did not run.`,
-    );
-  }
-
-  /** A thread that this node cannot read, such as one under a newer secret, must not hold up those behind it. */
-  async #setAside(thread: DueThread, error: unknown): Promise<void> {
-    if (error instanceof Displaced || this.#stopped) return;
-    const pauseMs = error instanceof StoreException ? pauseAfterFaultMs : longestPostponementMs;
-    try {
-      await this.#postpone(thread, pauseMs);
-      this.runtime.log.write(`Thread ${thread.key} is due, and could not be resumed`, error);
-    } catch {
-      // The store is down, which the next tick reports.
-    }
-  }
-
-  async #postpone({ key, revision }: DueThread, ms: number, head?: string): Promise<void> {
-    const dueInMs = Math.ceil(ms) + this.runtime.clockOffsetMs;
-    await this.runtime.store.commitThread(key, { expected: revision, revision: randomToken(9), dueInMs, head });
+  #attend(thread: DueThread): Promise<boolean> {
+    this.cache.take(thread.key);
+    const attended = this.#dueThreads.attend(thread).finally(() => this.#attending.delete(thread.key));
+    this.#attending.set(thread.key, attended);
+    return attended;
   }
 }
 
-async function timeOut(run: Run): Promise<Outcome> {
-  run.publishOnCommit('timeout');
-  if (run.execution.pending.op === undefined) {
-    await terminate(run, { ending: 'expired' }, undefined, 'error');
-    return { kind: 'expired' };
-  }
-  run.head.progress = undefined;
-  await run.feed({ kind: 'timeout' });
-  return drive(run);
+/** Every node gets the same list. In an order of its own, each mostly finds threads that no other has taken. */
+function takeAny<T>(items: T[]): T {
+  return items.splice(Math.floor(Math.random() * items.length), 1)[0]!;
 }

@@ -1,23 +1,7 @@
-import type { IncomingMessage } from 'node:http';
 import type { FormDescription } from '../../forms/description.js';
 import type { Submission } from '../../forms/submission.js';
+import type { HostRequest, RequestFacts } from '../request.js';
 import type { Head } from '../state/head.js';
-
-declare global {
-  // eslint-disable-next-line @typescript-eslint/no-namespace -- the one place where express-session and passport declare what they add
-  namespace Express {
-    // eslint-disable-next-line @typescript-eslint/no-empty-object-type -- others fill it
-    interface Request {}
-  }
-}
-
-/** The host's request, with whatever its middleware declares on Express's (`session`, `user`). */
-export type HostRequest = IncomingMessage & Express.Request;
-
-export interface RequestFacts {
-  env: Record<string, string>;
-  cookies: Record<string, string>;
-}
 
 /** One request, as the engine sees it. */
 export interface Visit {
@@ -26,6 +10,8 @@ export interface Visit {
   readonly origin: string;
   /** The path at which the visitor reaches the middleware, with no slash at its end. */
   readonly base: string;
+  readonly method: string;
+  readonly url: string;
   facts(): RequestFacts;
   /** The host's `context(req)`. */
   context(): unknown;
@@ -47,4 +33,6 @@ export type Outcome =
   | { kind: 'redirect'; location: string; cookies?: string[] }
   | { kind: 'failed'; error: unknown }
   | { kind: 'expired' }
+  /** It is half way through its effects, and this node cannot replay it. */
+  | { kind: 'held' }
   | { kind: 'outOfDate' };

@@ -1,14 +1,20 @@
-import type { Xml } from '../../xml/xml.js';
+import * as transitions from '../state/transitions.js';
+import type { Xml } from '../../xml/xml-class.js';
+import { progressOf } from '../state/head.js';
+import type { Lease } from './lease.js';
+import type { LiveThread } from './live-thread.js';
 import { renderFor } from './render.js';
-import type { Run } from './run.js';
 import { Displaced } from './writer.js';
 
 /** Stores a run's "please wait" pages in the background. Of those set while one is being stored, the last one wins. */
-export class TemporaryReply {
+export class WaitPage {
   #next: Xml | undefined;
   #storing = false;
 
-  constructor(private readonly run: Run) {}
+  constructor(
+    private readonly thread: LiveThread,
+    private readonly lease: Lease,
+  ) {}
 
   show(document: Xml): void {
     this.#next = document;
@@ -16,19 +22,19 @@ export class TemporaryReply {
   }
 
   async #storeAll(): Promise<void> {
-    const { run } = this;
+    const { thread, lease } = this;
+    const { execution } = thread;
     this.#storing = true;
-    while (this.#next && run.isClaimed) {
+    while (this.#next && lease.isHeld) {
       const document = this.#next;
       this.#next = undefined;
       try {
-        const { html } = await renderFor(run.execution.session, document, {
-          refreshSeconds: run.progress.refreshSeconds,
-        });
-        const temporaryReply = { html, encoding: run.execution.host.reply.encoding };
-        if (run.isClaimed) await run.amend((head) => (head.progress = { ...head.progress, temporaryReply }));
+        const refreshSeconds = progressOf(thread.head)?.refreshSeconds;
+        const { html } = await renderFor(execution.session, document, { refreshSeconds });
+        const reply = { html, encoding: execution.host.reply.encoding };
+        if (lease.isHeld) await lease.amend((head) => transitions.withTemporaryReply(head, reply));
       } catch (error) {
-        if (!(error instanceof Displaced)) run.execution.type.service.log.write('A temporary reply failed', error);
+        if (!(error instanceof Displaced)) execution.type.service.log.write('A temporary reply failed', error);
       }
     }
     this.#storing = false;

@@ -1,11 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import * as transitions from '../state/transitions.js';
 import { JwigException, StoreException } from '../../exceptions.js';
-import type { Runtime } from '../../runtime.js';
-import type { ThreadChange } from '../../store.js';
+import { dueInMs, type Runtime } from '../../runtime.js';
+import { insist, type ThreadChange } from '../../store.js';
 import { randomToken } from '../../tokens.js';
-import type { Head } from '../state/head.js';
 import type { Entry } from '../replay/journal.js';
-import type { LiveThread } from './live-thread.js';
+import type { Head } from '../state/head.js';
+import { historyAfter, type LiveThread } from './live-thread.js';
 
 /** Another node, or another request, changed the thread first. */
 export class Displaced extends JwigException {
@@ -18,19 +19,20 @@ type Change = Omit<ThreadChange, 'expected' | 'revision'>;
 
 const resendDelayMs = 200;
 
-/**
- * Gathers one run's changes to a thread and commits them, each against the revision of the one before. That is the
- * whole lease: a thread that is running falls due unless its owner commits again, and whoever commits first owns it.
- */
+/** Gathers one run's changes to a thread and commits them, each against the revision of the one before. */
 export class ThreadWriter {
   /** Whether a commit of this run stands. */
   owned = false;
   /** Set once this run may write no more. */
   lost: Displaced | undefined;
   onLost: (() => void) | undefined;
+  /** When the latest commit that stands was first sent, by `performance.now()`. */
+  sentAt = -Infinity;
+  /** Whether it was sent again. The store's "yes" may then speak of a moment long past. */
+  wasResent = false;
 
   #savedLength: number;
-  #savedHead = '';
+  #savedHead: Head;
   #unsaved: string[] = [];
   #truncate: number | undefined;
   #blobs: Map<string, Buffer | null> | undefined;
@@ -40,7 +42,10 @@ export class ThreadWriter {
   constructor(
     private readonly runtime: Runtime,
     private readonly thread: LiveThread,
+    /** Whether the run is for a thread that has fallen due, which a full store must let through. */
+    private readonly isDue: boolean,
   ) {
+    this.#savedHead = thread.head;
     this.#savedLength = thread.execution.entries.length;
   }
 
@@ -95,9 +100,13 @@ export class ThreadWriter {
   /** Commits the head and all that was gathered. */
   async commit(dueInSeconds: number, page?: string): Promise<void> {
     const actions = this.#afterCommit;
+    const { thread } = this;
+    const before = this.#truncate === undefined ? this.#savedHead.history : undefined;
+    const history = before === undefined ? randomToken(8) : historyAfter(before, this.#unsaved);
+    this.#savedHead = thread.head = transitions.withHistory(thread.head, history);
     const change: Change = {
-      dueInMs: this.#dueInMs(dueInSeconds),
-      head: (this.#savedHead = JSON.stringify(this.thread.head)),
+      dueInMs: dueInMs(this.runtime, dueInSeconds),
+      head: JSON.stringify(thread.head),
       page,
       truncate: this.#truncate,
       append: this.#unsaved,
@@ -112,13 +121,11 @@ export class ThreadWriter {
   }
 
   /** Changes an owned thread in the middle of an operation, and leaves what was gathered for the next commit. */
-  amend(dueInSeconds: number, edit?: (head: Head) => void, blobs?: ReadonlyMap<string, Buffer | null>): Promise<void> {
-    const change: Change = { dueInMs: this.#dueInMs(dueInSeconds), blobs };
+  amend(dueInSeconds: number, edit?: (head: Head) => Head, blobs?: ReadonlyMap<string, Buffer | null>): Promise<void> {
+    const change: Change = { dueInMs: dueInMs(this.runtime, dueInSeconds), blobs };
     if (edit) {
-      const saved = JSON.parse(this.#savedHead) as Head;
-      edit(saved);
-      edit(this.thread.head);
-      change.head = this.#savedHead = JSON.stringify(saved);
+      this.thread.head = edit(this.thread.head);
+      change.head = JSON.stringify((this.#savedHead = edit(this.#savedHead)));
     }
     return this.#enqueue(change);
   }
@@ -129,21 +136,32 @@ export class ThreadWriter {
     return this.lost;
   }
 
-  #dueInMs(seconds: number): number {
-    return Math.ceil(seconds * 1000) + this.runtime.clockOffsetMs;
-  }
-
   #enqueue(change: Change): Promise<void> {
     return (this.#queue = this.#queue ? this.#queue.then(() => this.#send(change)) : this.#send(change));
   }
 
   async #send(change: Change): Promise<void> {
-    const { thread } = this;
+    const { thread, runtime } = this;
     // A commit that timed out may have been applied, so the one sent again has the same revision.
-    const commit = Object.assign(change, { expected: thread.revision, revision: randomToken(9) });
-    if (!(await this.persist(() => this.runtime.store.commitThread(thread.key, commit)))) throw this.lose();
+    const commit: ThreadChange = Object.assign(change, { expected: thread.revision, revision: randomToken(9) });
+    const sentAt = performance.now();
+    let sendings = 0;
+    const applied = await this.persist(() => {
+      sendings++;
+      return this.owned || this.isDue
+        ? commitDue(runtime, thread.key, commit)
+        : runtime.store.commitThread(thread.key, commit);
+    });
+    if (!applied) throw this.lose();
     this.owned = true;
+    this.sentAt = sentAt;
+    this.wasResent = sendings > 1;
     thread.revision = commit.revision;
     if (commit.truncate !== undefined) thread.epoch++;
   }
+}
+
+/** A commit for a thread that is due or under way. */
+export function commitDue({ store, onFull }: Runtime, key: string, change: ThreadChange): Promise<boolean> {
+  return insist((each: ThreadChange) => store.commitThread(key, each), change, onFull);
 }

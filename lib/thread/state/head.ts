@@ -1,90 +1,118 @@
 import type { AccessRule } from '../../access/rule.js';
-import { StoreException } from '../../exceptions.js';
 import type { FormDescription } from '../../forms/description.js';
 import type { UploadRecord } from '../../forms/submission.js';
-import type { RequestFacts } from '../running/visit.js';
+import type { RequestFacts } from '../request.js';
 
 /** The version of what is stored for a thread: this head, its journal's entries and its blobs. */
-export const THREAD_FORMAT = 1;
+export const THREAD_FORMAT = 2;
 
-/** All that is known of a thread without replaying it. Stored as JSON, and rewritten by each commit. */
+/** What a thread is waiting for. docs/architecture.md draws the ways between these. */
+export type State = Readonly<
+  /** Stored, but nobody is known to have its URL. It has run no effect, and runs none without a request. */
+  | { status: 'starting'; progress: Progress }
+  /** A node owns it, and falls silent if it dies. `takeovers` counts those since the journal last grew. */
+  | { status: 'running'; progress: Progress; takeovers?: number }
+  /** A node owns it, and is about to throw its timeout into it. */
+  | { status: 'expiring'; takeovers?: number }
+  /** Any node may go on with it once it is due. */
+  | { status: 'paused'; progress: Progress }
+  /** It goes on at the next GET of its session URL. */
+  | { status: 'needsRequest'; progress: Progress; deadline: number }
+  | { status: 'showing'; deadline: number }
+  /** It waits for its visitor to ask for a retry, with the interaction key `retryKey`. */
+  | { status: 'failed'; progress: Progress; deadline: number; retryKey: string }
+  /** It has run out of tries, and waits for an operator. Without `progress`, it was expiring. */
+  | { status: 'parked'; progress?: Progress; reason: string }
+  | ({ status: 'terminated' } & Farewell)
+>;
+
+export type Status = State['status'];
+
+/** What an ended thread's URL gives. With neither member, that is its exit page. */
+export interface Farewell {
+  /** The built-in page. */
+  readonly ending?: 'terminated' | 'expired';
+  /** Where `redirect` led. */
+  readonly location?: string;
+}
+
+/** All that is known of a thread without replaying it. Stored as JSON. Only transitions.ts makes a new one. */
 export interface Head {
-  format: typeof THREAD_FORMAT;
-  service: string;
-  thread: string;
+  readonly format: typeof THREAD_FORMAT;
+  readonly service: string;
+  readonly thread: string;
   /** The `static version` of the service and of the thread class, if either has one. */
-  version?: string;
-  /** `failed` is waiting for the visitor to ask for a retry. */
-  status: 'running' | 'showing' | 'failed' | 'terminated';
-  /** When it entered that status. */
-  since: number;
-  /** A digest of what `static owner` gave. */
-  owner?: string;
-  access?: AccessRule;
+  readonly version?: string;
+  readonly state: State;
+  /** When it entered that state. */
+  readonly since: number;
   /** The signature of the operation that it stands at, which the journal does not hold yet. */
-  op?: string;
-  /** The stored page. It is kept while the thread runs, because an error may make it current again. */
-  shown?: Shown;
-  /** The receipts of the latest answers that the journal no longer holds. */
-  receipts?: string[];
-  /** The seeds of answers whose step threw, by a digest of all the answers up to each. */
-  discarded?: [story: string, seed: string][];
-  /** The size of each upload that it holds, by blob name. */
-  uploads?: Record<string, number>;
-  /** It has a blob of answers that `back` took out of the journal. */
-  drafts?: true;
-  /** It may have left a record among its service's shared data. */
-  wroteShared?: true;
+  readonly op?: string;
   /** The origin that `enableSsl` or `disableSsl` chose. */
-  origin?: string;
-  /** When a node first found it due and could not replay it. */
-  stuckSince?: number;
+  readonly origin?: string;
+  /** The stored page. It is kept while the thread runs, because an error may make it current again. */
+  readonly shown?: Shown;
+  /** A running digest of the journal, by which a node knows that its cached copy is the store's. */
+  readonly history?: string;
 
-  /** From an answer until the next page. */
-  progress?: Progress;
-  /** On a failed thread: the interaction key that asks for a retry. */
-  retryKey?: string;
-  /** On a terminated thread that has no page of its own. */
-  ending?: 'terminated' | 'expired';
-  /** On a terminated thread: where `redirect` led. */
-  location?: string;
+  /** A digest of what `static owner` gave. */
+  readonly owner?: string;
+  readonly access?: AccessRule;
+  /** The size of each upload that it holds, by blob name. */
+  readonly uploads?: Readonly<Record<string, number>>;
+  /** It has a blob of answers that `back` took out of the journal. */
+  readonly drafts?: true;
+  /** It may have left a record among its service's shared data. */
+  readonly wroteShared?: true;
+
+  /** The receipts of the latest answers that the journal no longer holds. */
+  readonly receipts?: readonly string[];
+  /** While a step that threw may come again with its key: what the clock said to entries that were cut, by seed. */
+  readonly keptTimes?: Readonly<Record<string, number>>;
+  /** How often completed `repeatable` steps have been cut from the journal. Their keys depend on it. */
+  readonly crossings?: number;
+  /** From format 1: the seeds of answers whose step threw. */
+  readonly discarded?: readonly (readonly [story: string, seed: string])[];
 }
 
 export interface Shown {
-  /** The interaction key. An exit page has none. */
-  key?: string;
-  forms?: FormDescription[];
-  encoding?: string;
-  cookies?: string[];
+  /** The interaction key that `continueUrl()` gave. An exit page has no keys. */
+  readonly key?: string;
+  /** The one in its forms' actions. It depends on what the page says, so an answer fits no other page. */
+  readonly formKey?: string;
+  readonly forms?: FormDescription[];
+  readonly encoding?: string;
+  readonly cookies?: string[];
   /** Uploads that the page shows as attached. */
-  kept?: [name: string, upload: UploadRecord][];
+  readonly kept?: [name: string, upload: UploadRecord][];
 }
 
+/** What is known of an interaction until its page is shown. */
 export interface Progress {
   /** The journal position of the answer to the stored page, for as long as the journal holds it. */
-  answerAt?: number;
+  readonly answerAt?: number;
   /** For a node that takes over. Only what the code reads of it outlives the next page. */
-  request?: RequestFacts;
+  readonly request?: RequestFacts;
   /** The author's "please wait" page. */
-  temporaryReply?: { html: string; encoding?: string };
-  refreshSeconds?: number;
-  /** No node owns it: its next step needs a request. */
-  needsRequest?: true;
+  readonly temporaryReply?: { html: string; encoding?: string };
+  readonly refreshSeconds?: number;
   /** `back` led here, so the page's usual interaction key is spent. */
-  rewound?: true;
+  readonly rewound?: true;
+  /** How often the clean-up that it stands at has failed. */
+  readonly failures?: number;
+  /** Some clean-up has failed `limits.cleanUpTries` times, and the code has been told. */
+  readonly outOfTries?: true;
 }
 
-export function parseHead(text: string): Head {
-  let head: { format?: unknown };
-  try {
-    head = JSON.parse(text) as { format?: unknown };
-  } catch {
-    throw new StoreException('A stored thread is damaged, and cannot be read.');
-  }
-  if (head.format !== THREAD_FORMAT) {
-    throw new StoreException(
-      `A thread is stored in format ${String(head.format)}, and this release reads format ${THREAD_FORMAT}. Upgrade jwig.`,
-    );
-  }
-  return head as Head;
+export function progressOf({ state }: Head): Progress | undefined {
+  return 'progress' in state ? state.progress : undefined;
+}
+
+/** Whether a node is at work on it, or was when it died. */
+export function isOwned(state: State): state is State & { status: 'running' | 'expiring' } {
+  return state.status === 'running' || state.status === 'expiring';
+}
+
+export function hasExpired({ state }: Head): boolean {
+  return state.status === 'terminated' && state.ending === 'expired';
 }

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { createServer } from 'node:http';
 import { redisStore } from 'jwig';
-import { parseHead } from '../../../lib/thread/state/head.js';
+import { parseHead } from '../../../lib/thread/state/stored-head.js';
 import { liveThreadFrom, replay } from '../../../lib/thread/running/live-thread.js';
 import { createEngine } from '../../../middleware/create-engine.js';
 import { Bench } from './services.js';

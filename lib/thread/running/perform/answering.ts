@@ -1,24 +1,22 @@
+import * as transitions from '../../state/transitions.js';
 import { readAnswer } from '../../../forms/answer.js';
 import type { FormDescription } from '../../../forms/description.js';
 import type { Answer, Problem } from '../../../forms/submission.js';
 import { outputEncodingOf } from '../../../service/service.js';
 import { digest } from '../../../tokens.js';
-import { rememberedSeed } from '../../replay/seeds.js';
-import { drive } from './drive.js';
-import type { Entry } from '../../replay/journal.js';
 import type { ShowInstruction } from '../../authoring/operation.js';
+import type { Entry, EntryFields } from '../../replay/journal.js';
+import { storyOf } from '../../replay/seeds.js';
+import type { Action } from '../action.js';
+import { bounded } from '../deadlines.js';
+import { feed } from '../recording.js';
 import { ruleSettingOf } from '../render.js';
 import type { Run } from '../run.js';
+import type { Outcome, Visit } from '../visit.js';
+import { drive } from './drive.js';
+import { readDrafts, uploadsOfDrafts } from './history.js';
 import { showAgain } from './showing.js';
 import { admitUploads, dropUnusedUploads, uploadBlobName } from './upload-accounts.js';
-import { readDrafts } from './history.js';
-import type { Outcome, Visit } from '../visit.js';
-
-/** The last part of a submission's URL: the interaction key, and which of the page's forms was sent. */
-export interface Action {
-  key: string;
-  form: number;
-}
 
 export async function receiptOf(id: string, { key, form }: Action, visit: Visit): Promise<string> {
   return digest(`${id} ${key} ${form} ${await visit.fingerprint()}`, 11);
@@ -35,7 +33,7 @@ export async function startThread(run: Run, id: string, visit: Visit): Promise<O
     const context = await contextOf(run, visit);
     run.publishOnCommit('start');
     const args = answer.values.length > 0 ? answer : undefined;
-    await run.feed({ kind: 'start', id, answer: args, context, origin: visit.origin, base: visit.base || undefined });
+    await feed(run, { kind: 'start', id, answer: args, context, origin: visit.origin, base: visit.base || undefined });
     return await drive(run);
   } finally {
     release?.();
@@ -70,18 +68,26 @@ export async function applyAnswer(run: Run, form: number, receipt: string, visit
       return { kind: 'page', origin: run.head.origin };
     }
 
-    const entry: Omit<Entry, 'time' | 'seed'> = { kind: 'answer', answer, receipt, ...judged };
+    const entry: EntryFields = { kind: 'answer', answer, receipt, ...judged };
     if (visit.origin !== host.origin) entry.origin = visit.origin;
     if (visit.base !== host.base) entry.base = visit.base;
 
-    run.head.progress = { answerAt: execution.entries.length };
+    run.head = transitions.work(run.head, run.now, { answerAt: execution.entries.length });
     run.publishOnCommit('resume');
-    await run.feed(entry, rememberedSeed(run.head, execution.entries, entry));
-    if (kept) dropUnusedUploads(run, await readDrafts(run));
+    const story = run.head.discarded && storyOf([...execution.entries, entry]);
+    await feed(run, entry, run.head.discarded?.find(([other]) => other === story)?.[1]);
+    if (kept) dropUnusedUploads(run, uploadsOfDrafts(await readDrafts(run)));
     return await drive(run);
   } finally {
     release?.();
   }
+}
+
+/** Goes on from the operation that failed. */
+export function retry(run: Run, receipt: string): Promise<Outcome> {
+  run.head = transitions.work(transitions.withReceipts(run.head, [receipt]), run.now);
+  run.publishOnCommit('resume');
+  return drive(run);
 }
 
 /** Runs what the author has to say of an answer before the thread gets it: its requirements, and `context`. */
@@ -95,7 +101,7 @@ async function judge(
   const { rules } = execution.pending as ShowInstruction;
   const setting = ruleSettingOf(execution.host, rules.messages);
   const checked = answer.skipped ? {} : runtime.rules.check(answer, forms, rules, execution.uploads, setting);
-  const verdict = checked instanceof Promise ? await run.bounded("A page's schema", () => checked) : checked;
+  const verdict = checked instanceof Promise ? await bounded(run, "A page's schema", () => checked) : checked;
   if (verdict.problems) return verdict;
   const value = verdict.data === undefined ? undefined : runtime.codec.encode(verdict.data, "the schema's output");
   return { value, context: await contextOf(run, visit) };
@@ -103,6 +109,6 @@ async function judge(
 
 async function contextOf(run: Run, visit: Visit): Promise<string | undefined> {
   const given = visit.context();
-  const context: unknown = given === undefined ? given : await run.bounded('context(req)', () => given);
+  const context: unknown = given === undefined ? given : await bounded(run, 'context(req)', () => given);
   return context === undefined ? undefined : run.runtime.codec.encode(context, 'context(req)');
 }

@@ -1,13 +1,14 @@
 import { LimitException } from '../../../exceptions.js';
+import { blameSite } from '../../authoring/operation.js';
+import { verifyReplay } from '../../replay/verify.js';
+import { feedError } from '../recording.js';
+import type { Run } from '../run.js';
+import type { Outcome } from '../visit.js';
 import { performShared, performStep } from './effects.js';
 import { beginEnding, finishEnding, returnFromMain, terminate } from './ending.js';
 import { goBack } from './history.js';
-import { blameSite } from '../../authoring/operation.js';
 import { recover } from './recovery.js';
-import type { Run } from '../run.js';
 import { performShow, Unshowable } from './showing.js';
-import { verifyReplay } from '../../replay/verify.js';
-import type { Outcome } from '../visit.js';
 
 /** Entries allowed past the journal's limits, for the `catch` and `finally` blocks that the limit sets off. */
 const cleanUpEntries = 100;
@@ -25,10 +26,11 @@ export async function drive(run: Run): Promise<Outcome> {
     }
     if (limit && !isCleaningUp(run, wasTold)) {
       wasTold = true;
-      await run.feedError(limit);
+      await feedError(run, limit);
       continue;
     }
-    const difference = run.runtime.verifyReplay && endsInteraction(run) && (await verifyReplay(run.execution));
+    const difference =
+      run.runtime.verifyReplay && endsInteraction(run) && (await run.writer.persist(() => verifyReplay(run.execution)));
     const outcome = await (difference ? recover(run, difference) : perform(run));
     if (outcome) return outcome;
   }

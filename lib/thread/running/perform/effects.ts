@@ -1,44 +1,48 @@
+import * as transitions from '../../state/transitions.js';
 import { StoreException } from '../../../exceptions.js';
-import { BlockFailed, NewerData } from '../../../shared/shared-data.js';
-import { Mismatch } from '../../replay/execution.js';
+import { BlockFailed, NewerData } from '../../../shared/errors.js';
+import { within } from '../../../timing.js';
+import { digest } from '../../../tokens.js';
 import { blameSite, type Instruction, type StepInstruction } from '../../authoring/operation.js';
+import { wouldHandle } from '../../replay/diagnosis.js';
+import { Mismatch } from '../../replay/execution.js';
+import { currentInteraction, followsTimeout, isAction, isOutsideEffect, type Entry } from '../../replay/journal.js';
+import { progressOf } from '../../state/head.js';
+import { bounded, Lapsed } from '../deadlines.js';
+import { claim, release, releaseToVisitor } from '../ownership.js';
+import { errorEntry, feed, feedError } from '../recording.js';
 import type { Run } from '../run.js';
 import type { Outcome } from '../visit.js';
 
 const fenceDeadlineMs = 2000;
+const longestPauseSeconds = 3600;
 
-/** Gives an outcome only if the step has to wait for a request. */
-export async function performStep(run: Run, step: StepInstruction): Promise<Outcome | undefined> {
-  if (!step.needsRequest) return void (await runStep(run, step));
+/** Gives an outcome only if the thread has to wait: for a request, or to try again. */
+export async function performStep(run: Run, step: StepInstruction): Promise<Outcome | void> {
+  if (!step.needsRequest) return runStep(run, step);
   if (!run.isAwaited) return awaitRequest(run);
-  run.requestHeld = runStep(run, step);
-  await run.requestHeld;
+  const outcome = await (run.requestHeld = runStep(run, step));
   run.requestHeld = undefined;
-  return undefined;
+  return outcome;
 }
 
-async function runStep(run: Run, { op, work, repeatable, needsRequest }: StepInstruction): Promise<void> {
-  const { host, site } = run.execution;
-  const visit = needsRequest ? run.visit : undefined;
-  const key = host.effectKey(op);
-  await run.claim();
+async function runStep(run: Run, step: StepInstruction): Promise<Outcome | void> {
+  const { op, repeatable } = step;
+  const { host, site, type } = run.execution;
+  const { crossings } = run.head;
+  const key = repeatable && crossings ? digest(`${host.effectKey(op)} ${crossings}`, 32) : host.effectKey(op);
+  // Now is the last moment at which old code can be turned away with no harm done.
+  if (type.service.data.declaresFields && !mustFinish(run))
+    await type.service.data.stamp.assertWritable().catch(asMismatch);
+  await claim(run);
+  while (!run.lease.isFresh) await run.lease.renew();
 
   let result: unknown;
   try {
-    result = await run.bounded(`"${op}"`, async (signal) => {
-      if (!visit) return work({ key, signal });
-      try {
-        const value = await work({ key, signal, req: visit.request });
-        await visit.saveHostSession();
-        return value;
-      } finally {
-        // A login regenerates the host's session, and the thread must stay with the visitor who has the new one.
-        if (run.head.owner) run.head.owner = (await visit.owner()) ?? run.head.owner;
-      }
-    });
+    result = await bounded(run, `"${op}"`, (signal) => callStep(run, step, key, signal));
   } catch (error) {
-    if (run.writer.lost) throw run.writer.lost;
-    return run.feedError(error, repeatable ? undefined : 'tried');
+    if (run.writer.lost || error instanceof Lapsed) throw run.writer.lost ?? error;
+    return failOperation(run, error, repeatable ? undefined : 'tried');
   }
 
   const effect = repeatable ? undefined : 'done';
@@ -46,50 +50,109 @@ async function runStep(run: Run, { op, work, repeatable, needsRequest }: StepIns
   try {
     if (result !== undefined) value = run.runtime.codec.encode(result, `the result of "${op}"`);
   } catch (error) {
-    return run.feedError(blameSite(error, site), effect);
+    return feedError(run, blameSite(error, site), effect);
   }
-  return run.feed({ kind: 'result', value, effect });
+  return feed(run, { kind: 'result', value, effect });
+}
+
+async function callStep(run: Run, { work, needsRequest }: StepInstruction, key: string, signal: () => AbortSignal) {
+  const context = {
+    key,
+    get signal() {
+      return signal();
+    },
+  };
+  if (!needsRequest) return work(context);
+  const visit = run.visit!;
+  try {
+    const value = await work(Object.assign(context, { req: visit.request }));
+    await visit.saveHostSession();
+    return value;
+  } finally {
+    // A login regenerates the host's session, and the thread must stay with the visitor who has the new one.
+    const owner = run.head.owner && (await visit.owner());
+    if (owner) run.head = transitions.withHoldings(run.head, { owner });
+  }
 }
 
 /** Leaves the thread to the next refresh of its "please wait" page. */
 async function awaitRequest(run: Run): Promise<Outcome> {
-  run.setStatus('running');
-  run.progress.request = run.requestFacts();
-  run.progress.needsRequest = true;
-  await run.release(run.seconds('showTimeout'));
+  const request = run.attendant.requestFacts();
+  await releaseToVisitor(run, (deadline) => transitions.awaitRequest(run.head, run.here, deadline, { request }));
   return { kind: 'page', origin: run.head.origin };
 }
 
-export async function performShared(run: Run, { op, block }: Instruction & { kind: 'shared' }): Promise<void> {
+export async function performShared(
+  run: Run,
+  { op, block }: Instruction & { kind: 'shared' },
+): Promise<Outcome | void> {
   const { host, type } = run.execution;
-  const once = { thread: run.thread.key, operation: host.effectKey(op), fence: () => fence(run) };
+  const once = {
+    thread: run.thread.key,
+    operation: host.effectKey(op),
+    fence: () => fence(run),
+    mustFinish: () => mustFinish(run),
+  };
   await saveCompletedEffect(run);
 
   let outcome;
   try {
-    outcome = await run.persist(() => type.service.data.runOnce(block as (state: object) => unknown, once));
+    outcome = await run.writer.persist(() => type.service.data.runOnce(block as (state: object) => unknown, once));
   } catch (error) {
-    if (error instanceof BlockFailed) return run.feedError(error.cause);
-    throw error instanceof NewerData ? new Mismatch(error.message) : error;
+    return error instanceof BlockFailed ? failOperation(run, error.cause, undefined) : asMismatch(error);
   }
-  return run.feed({ kind: 'result', value: outcome.result, effect: outcome.wrote ? 'done' : undefined });
+  return feed(run, { kind: 'result', value: outcome.result, effect: outcome.wrote ? 'done' : undefined });
 }
 
 /** An effect's outcome normally rides on the next commit. It must not wait behind anything that may be slow. */
 export async function saveCompletedEffect(run: Run): Promise<void> {
-  if (run.isClaimed && run.execution.entries.at(-1)!.effect) await run.claim();
+  if (run.lease.isHeld && run.execution.entries.at(-1)!.effect) await claim(run);
+}
+
+/** Whether newer shared data must not stop the thread: its answer has been taken, or it has acted on the world. */
+function mustFinish({ writer, execution }: Run): boolean {
+  return (
+    writer.owned || execution.entries.some(isOutsideEffect) || currentInteraction(execution.entries).some(isAction)
+  );
+}
+
+function asMismatch(error: unknown): never {
+  throw error instanceof NewerData ? new Mismatch(error.message) : error;
+}
+
+/**
+ * After a timeout no visitor is there to try again. So a failure that the code would not deal with is kept from it,
+ * and the operation comes again after a pause.
+ */
+async function failOperation(run: Run, error: unknown, effect: Entry['effect']): Promise<Outcome | void> {
+  const { execution, writer, runtime } = run;
+  const failure = errorEntry(run, error, effect);
+  if (!followsTimeout(execution.entries) || (await writer.persist(() => wouldHandle(execution, failure)))) {
+    return feed(run, failure);
+  }
+  const failures = (progressOf(run.head)?.failures ?? 0) + 1;
+  if (failures >= runtime.limits.cleanUpTries) {
+    run.head = transitions.work(run.head, run.now, { outOfTries: true });
+    return feed(run, failure);
+  }
+  run.publishOnCommit('error', error);
+  await release(
+    run,
+    transitions.pause(run.head, run.here, { failures }),
+    Math.min(2 ** (failures - 1), longestPauseSeconds),
+  );
+  return { kind: 'failed', error };
 }
 
 /** Other blocks queue behind this one, so it does not wait out a store fault as an owner's commit does. */
-function fence(run: Run): Promise<void> {
-  run.head.wroteShared = true;
-  if (!run.isClaimed) return run.claim();
-  return new Promise((resolve, reject) => {
-    const timer = setTimeout(() => reject(new StoreException('The store did not renew a lease.')), fenceDeadlineMs);
-    run
-      .claim()
-      .then(resolve, reject)
-      .finally(() => clearTimeout(timer));
-    timer.unref();
+async function fence(run: Run): Promise<void> {
+  run.head = transitions.withHoldings(run.head, { wroteShared: true });
+  const isFirst = !run.writer.owned;
+  let isOurs = false;
+  const proven = claim(run).then(async () => {
+    while (!run.lease.isFresh) await run.lease.renew();
+    isOurs = true;
   });
+  await (isFirst ? proven : within(fenceDeadlineMs, proven));
+  if (!isOurs) throw new StoreException('The store did not renew a lease.');
 }

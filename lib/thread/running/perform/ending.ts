@@ -1,20 +1,26 @@
+import * as transitions from '../../state/transitions.js';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { saveCompletedEffect } from './effects.js';
-import type { Pending } from '../../replay/execution.js';
-import type { Head } from '../../state/head.js';
-import { cutJournal, saveDrafts } from './history.js';
 import type { Ending } from '../../authoring/operation.js';
-import type { Run } from '../run.js';
 import { checkDocument } from '../../authoring/session.js';
+import type { Pending } from '../../replay/execution.js';
+import type { EntryFields } from '../../replay/journal.js';
+import { nextSeed } from '../../replay/seeds.js';
+import type { Farewell } from '../../state/head.js';
+import { secondsOf } from '../deadlines.js';
+import { release } from '../ownership.js';
+import { cutJournal, feed, feedError } from '../recording.js';
+import type { Run } from '../run.js';
+import type { Outcome } from '../visit.js';
+import { saveCompletedEffect } from './effects.js';
+import { saveDrafts } from './history.js';
 import { render, Unshowable } from './showing.js';
 import { dropUnusedUploads } from './upload-accounts.js';
-import type { Outcome } from '../visit.js';
 
 /** The exit page is rendered first, so that the thread can still catch its errors. Then `finally` blocks run. */
 export async function beginEnding(run: Run, ending: Ending): Promise<void> {
   const page = ending.kind === 'exit' && ending.document ? await render(run, ending.document) : undefined;
-  if (page instanceof Unshowable) return run.feedError(page.error);
-  return run.feed({ kind: 'unwind', value: page?.html });
+  if (page instanceof Unshowable) return feedError(run, page.error);
+  return feed(run, { kind: 'unwind', value: page?.html });
 }
 
 /** Gives no outcome after a `restart`. */
@@ -45,21 +51,15 @@ async function exit(run: Run, page: string | undefined): Promise<Outcome> {
 }
 
 /** Drops all of the thread but its last page and its files, which stay for `terminatedTimeout`. */
-export function terminate(
-  run: Run,
-  how: Pick<Head, 'ending' | 'location'>,
-  page: string | undefined,
-  cause: 'exit' | 'error',
-): Promise<void> {
+export function terminate(run: Run, how: Farewell, page: string | undefined, cause: 'exit' | 'error'): Promise<void> {
   const { encoding, cookies } = run.execution.host.reply;
-  run.setStatus('terminated');
-  Object.assign(run.head, how, { op: undefined, discarded: undefined });
-  run.head.shown = cause === 'exit' ? { encoding, cookies: cookies.length > 0 ? cookies : undefined } : undefined;
+  const shown = cause === 'exit' ? { encoding, cookies: cookies.length > 0 ? cookies : undefined } : undefined;
   cutJournal(run, 0);
   saveDrafts(run, []);
   dropUnusedUploads(run, []);
   if (cause === 'exit') run.publishOnCommit('exit');
-  return run.release(how.ending === 'expired' ? 0 : run.seconds('terminatedTimeout'), page ?? '');
+  const seconds = how.ending === 'expired' ? 0 : secondsOf(run.execution, 'terminatedTimeout');
+  return release(run, transitions.terminate(run.head, run.here, how, shown), seconds, page ?? '');
 }
 
 async function restart(run: Run, carried: string): Promise<void> {
@@ -70,9 +70,11 @@ async function restart(run: Run, carried: string): Promise<void> {
   const { id, answer } = entries[0]!;
   const { origin, base, encodedContext: context } = host;
   const cookies = host.reply.cookies.length > 0 ? host.reply.cookies : undefined;
+  const start: EntryFields = { kind: 'start', id, answer, origin, base, context, cookies, value: carried };
+  const seed = nextSeed(entries, start, undefined);
   cutJournal(run, 0);
   saveDrafts(run, []);
-  run.head.progress = { request: run.head.progress?.request };
-  await run.feed({ kind: 'start', id, answer, origin, base, context, cookies, value: carried });
+  run.head = transitions.changeCourse(run.head, run.now);
+  await feed(run, start, seed);
   dropUnusedUploads(run, []);
 }

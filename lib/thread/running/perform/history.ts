@@ -1,7 +1,11 @@
+import * as transitions from '../../state/transitions.js';
 import { ShowException } from '../../../exceptions.js';
-import type { Answer } from '../../../forms/submission.js';
-import { isBarrier, type Entry } from '../../replay/journal.js';
+import { uploadsOf } from '../../../forms/answer.js';
+import type { Answer, UploadRecord } from '../../../forms/submission.js';
 import { blameSite, showSignature } from '../../authoring/operation.js';
+import { isBarrier, type Entry } from '../../replay/journal.js';
+import { progressOf } from '../../state/head.js';
+import { catchUp, cutJournal, feedError } from '../recording.js';
 import type { Run } from '../run.js';
 import { dropUnusedUploads } from './upload-accounts.js';
 
@@ -12,22 +16,6 @@ interface Draft {
 }
 
 export const draftsBlob = 'drafts';
-const receiptsKept = 24;
-
-/** Cuts the journal short. The answers that go are remembered just enough to know them if they are sent again. */
-export function cutJournal(run: Run, length: number): void {
-  const { entries } = run.execution;
-  keepReceipts(
-    run,
-    entries.slice(length).flatMap((entry) => entry.receipt ?? []),
-  );
-  run.execution.rewind(length);
-  run.writer.truncate(entries);
-}
-
-export function keepReceipts({ head }: Run, receipts: readonly string[]): void {
-  if (receipts.length > 0) head.receipts = [...(head.receipts ?? []), ...receipts].slice(-receiptsKept);
-}
 
 export async function goBack(run: Run, name: string | undefined): Promise<void> {
   const { entries, site } = run.execution;
@@ -37,14 +25,14 @@ export async function goBack(run: Run, name: string | undefined): Promise<void> 
     const message =
       `this.back() finds ${page} since the last step, shared write or timeout. ` +
       'Mark a step { repeatable: true } if running it again does no harm.';
-    return run.feedError(blameSite(new ShowException(message), site));
+    return feedError(run, blameSite(new ShowException(message), site));
   }
   const undone = entries.slice(target).flatMap(({ op, answer }) => (answer ? [{ op, answer }] : []));
   const drafts = [...undone, ...(await readDrafts(run))];
   cutJournal(run, target);
   saveDrafts(run, drafts);
-  run.head.progress = { request: run.head.progress?.request, rewound: true };
-  await run.execution.catchUp();
+  run.head = transitions.changeCourse(run.head, run.now, true);
+  await catchUp(run);
 }
 
 /** The position of the answer that is to be given again. */
@@ -59,7 +47,7 @@ function findTarget(entries: readonly Entry[], name: string | undefined): number
 
 /** The earlier answer to this page, if any. Drafts before it belong to a branch that was abandoned, and go. */
 export async function takeDraft(run: Run, op: string): Promise<Answer | undefined> {
-  if (!run.execution.host.canGoBack && !run.head.progress?.rewound) {
+  if (!run.execution.host.canGoBack && !progressOf(run.head)?.rewound) {
     // An effect has come between, so these are other pages, whatever their fields.
     saveDrafts(run, []);
     dropUnusedUploads(run, []);
@@ -70,7 +58,7 @@ export async function takeDraft(run: Run, op: string): Promise<Answer | undefine
   if (index < 0) return undefined;
   const remaining = drafts.slice(index + 1);
   saveDrafts(run, remaining);
-  dropUnusedUploads(run, [remaining, drafts[index]]);
+  dropUnusedUploads(run, uploadsOfDrafts(drafts.slice(index)));
   return drafts[index]!.answer;
 }
 
@@ -82,6 +70,10 @@ export async function readDrafts(run: Run): Promise<Draft[]> {
 
 export function saveDrafts(run: Run, drafts: readonly Draft[]): void {
   if (drafts.length === 0 && !run.head.drafts) return;
-  run.head.drafts = drafts.length > 0 || undefined;
+  run.head = transitions.withHoldings(run.head, { drafts: drafts.length > 0 || undefined });
   run.writer.setBlob(draftsBlob, drafts.length > 0 ? Buffer.from(JSON.stringify(drafts)) : null);
+}
+
+export function uploadsOfDrafts(drafts: readonly Draft[]): UploadRecord[] {
+  return drafts.flatMap(({ answer }) => uploadsOf(answer).map(([, upload]) => upload));
 }

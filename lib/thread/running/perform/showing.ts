@@ -1,18 +1,22 @@
+import * as transitions from '../../state/transitions.js';
 import { JwigException } from '../../../exceptions.js';
-import { uploadsOf } from '../../../forms/answer.js';
+import { isUpload, uploadsOf } from '../../../forms/answer.js';
 import type { Answer, Problem } from '../../../forms/submission.js';
 import type { RenderedPage, RenderSettings } from '../../../page/render.js';
 import { hasCodeGaps } from '../../../page/signature.js';
-import { randomToken } from '../../../tokens.js';
 import type { Xml } from '../../../xml/xml.js';
-import { saveCompletedEffect } from './effects.js';
-import { readDrafts, takeDraft } from './history.js';
 import { blameSite, type ShowInstruction } from '../../authoring/operation.js';
+import { interactionKeyFrom } from '../../replay/seeds.js';
+import { progressOf, type Shown } from '../../state/head.js';
+import { bounded } from '../deadlines.js';
+import { claim, releaseToVisitor } from '../ownership.js';
+import { feedError } from '../recording.js';
 import { renderFor, ruleSettingOf } from '../render.js';
 import type { Run } from '../run.js';
-import { interactionKeyFrom } from '../../replay/session-host.js';
-import { dropUnusedUploads } from './upload-accounts.js';
 import type { Outcome } from '../visit.js';
+import { saveCompletedEffect } from './effects.js';
+import { readDrafts, takeDraft, uploadsOfDrafts } from './history.js';
+import { dropUnusedUploads } from './upload-accounts.js';
 
 /** The reason that a document could not be shown, to be thrown into the thread. */
 export class Unshowable {
@@ -22,30 +26,37 @@ export class Unshowable {
 /** Gives no outcome if the page could not be rendered, and the thread has been told. */
 export async function performShow(run: Run, { op, document, rules }: ShowInstruction): Promise<Outcome | undefined> {
   const { host } = run.execution;
-  const usualKey = host.interactionKey;
-  const key = run.head.progress?.rewound ? interactionKeyFrom(randomToken()) : usualKey;
-  const url = (host.reply.origin ?? '') + host.sessionUrl + key;
+  const standIn = `${host.interactionKey}F0rm`;
+  const url = (host.reply.origin ?? '') + host.sessionUrl + standIn;
 
   let page = await render(run, document, (form) => (form === 0 ? url : `${url}-${form}`));
   if (rules.powerforms && !(page instanceof Unshowable)) {
     await saveCompletedEffect(run);
     page = await run.runtime.rules.prepare(page, rules, ruleSettingOf(host, rules.messages)).catch(unshowable(run));
   }
-  if (page instanceof Unshowable) return void (await run.feedError(page.error));
+  if (page instanceof Unshowable) return void (await feedError(run, page.error));
 
-  const { forms } = page;
-  // The code computed `continueUrl()` from the key that this page had before `back`.
-  let html = key === usualKey ? page.html : page.html.replaceAll(usualKey, key);
+  const { key, formKey, html: keyed } = withKeys(run, page.html, standIn);
   const { encoding, cookies } = host.reply;
-  run.head.shown = { key, forms, encoding, cookies: cookies.length > 0 ? cookies : undefined };
+  const blank = { key, formKey, forms: page.forms, encoding, cookies: cookies.length > 0 ? cookies : undefined };
   const draft = run.head.drafts && (await takeDraft(run, op));
-  if (draft) html = await fillIn(run, html, draft, [], rules);
+  const { shown, html } = draft ? await fillIn(run, blank, keyed, draft, [], rules) : { shown: blank, html: keyed };
 
-  run.setStatus('showing');
   run.publishOnCommit('show');
-  await run.release(run.seconds('showTimeout'), html);
+  await releaseToVisitor(run, (deadline) => transitions.show(run.head, run.here, shown, deadline), html);
   run.shownLength = html.length;
   return { kind: 'page', origin: run.head.origin };
+}
+
+/** Each key follows from the one before, so a page that comes again has new ones, unless the store has lost it. */
+function withKeys({ head, execution: { host } }: Run, html: string, standIn: string) {
+  const before = head.shown?.formKey;
+  const isRewound = progressOf(head)?.rewound;
+  const key = isRewound ? interactionKeyFrom(`${before} again`) : host.interactionKey;
+  const formKey = host.keyWasAsked ? key : interactionKeyFrom(`${before} ${html}`);
+  html = html.replaceAll(standIn, formKey);
+  // The code computed `continueUrl()` from the key that this page had before `back`.
+  return { key, formKey, html: isRewound ? html.replaceAll(host.interactionKey, key) : html };
 }
 
 /** Code gaps run once for each showing and may be slow, so a page that has any is rendered under a claim. */
@@ -56,11 +67,11 @@ export async function render(
 ): Promise<RenderedPage | Unshowable> {
   const { session } = run.execution;
   const hasCode = hasCodeGaps(document);
-  if (hasCode) await run.claim();
+  if (hasCode) await claim(run);
   else if (run.runtime.transform) await saveCompletedEffect(run);
   try {
     const work = () => renderFor(session, document, { action });
-    return await (hasCode ? run.bounded("A page's code gaps", work) : work());
+    return await (hasCode ? bounded(run, "A page's code gaps", work) : work());
   } catch (error) {
     return unshowable(run)(error);
   }
@@ -80,22 +91,29 @@ export async function showAgain(
   problems: Problem[],
   { op, rules }: Pick<ShowInstruction, 'rules'> & { op: string | undefined },
 ): Promise<void> {
-  const stored = await run.persist(() => run.runtime.store.readPage(run.thread.key));
+  const stored = await run.writer.persist(() => run.runtime.store.readPage(run.thread.key));
   if (!stored) throw run.writer.lose();
-  const html = await fillIn(run, stored.page, answer, problems, rules);
-  dropUnusedUploads(run, [await readDrafts(run), run.head.shown!.kept]);
-  const { origin } = run.head;
-  run.setStatus('showing');
-  Object.assign(run.head, { op, origin });
-  await run.release(run.seconds('showTimeout'), html);
+  const { shown, html } = await fillIn(run, run.head.shown!, stored.page, answer, problems, rules);
+  dropUnusedUploads(run, [
+    ...uploadsOfDrafts(await readDrafts(run)),
+    ...(shown.kept ?? []).map(([, upload]) => upload),
+  ]);
+  const at = { ...run.now, code: { op, origin: run.head.origin } };
+  await releaseToVisitor(run, (deadline) => transitions.show(run.head, at, shown, deadline), html);
 }
 
-function fillIn(run: Run, html: string, answer: Answer, problems: Problem[], rules: ShowInstruction['rules']) {
-  const shown = run.head.shown!;
+async function fillIn(
+  run: Run,
+  shown: Shown,
+  page: string,
+  answer: Answer,
+  problems: Problem[],
+  rules: ShowInstruction['rules'],
+): Promise<{ shown: Shown; html: string }> {
   const faulty = new Set(problems.map((problem) => problem.field));
-  const values = answer.values.filter(([name, value]) => !(value && typeof value === 'object' && faulty.has(name)));
+  const values = answer.values.filter(([name, value]) => !(isUpload(value) && faulty.has(name)));
   const kept = uploadsOf({ values });
-  shown.kept = kept.length > 0 ? kept : undefined;
   const setting = { ...ruleSettingOf(run.execution.host, rules.messages), encoding: shown.encoding };
-  return run.runtime.rules.refill(html, { ...answer, values }, problems, shown.forms ?? [], setting);
+  const html = await run.runtime.rules.refill(page, { ...answer, values }, problems, shown.forms ?? [], setting);
+  return { shown: { ...shown, kept: kept.length > 0 ? kept : undefined }, html };
 }

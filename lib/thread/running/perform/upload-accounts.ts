@@ -1,5 +1,7 @@
+import * as transitions from '../../state/transitions.js';
 import { LimitException } from '../../../exceptions.js';
-import type { Answer } from '../../../forms/submission.js';
+import { uploadsOf } from '../../../forms/answer.js';
+import type { Answer, UploadRecord } from '../../../forms/submission.js';
 import type { Runtime } from '../../../runtime.js';
 import type { Run } from '../run.js';
 
@@ -24,7 +26,7 @@ export async function admitUploads(run: Run, answer: Answer, blobs: ReadonlyMap<
   }
   await run.execution.uploads.hold(answer, blobs);
   reserve(added);
-  head.uploads = held;
+  run.head = transitions.withHoldings(run.head, { uploads: held });
   for (const [name, bytes] of blobs) run.writer.setBlob(name, bytes);
 
   let released = false;
@@ -36,17 +38,19 @@ export async function admitUploads(run: Run, answer: Answer, blobs: ReadonlyMap<
   return release;
 }
 
-/** Removes the uploads that neither the journal nor `others` mention. A blob's name is unique wherever it appears. */
-export function dropUnusedUploads(run: Run, others: unknown): void {
-  const { head } = run;
+/** Removes the uploads that are neither in the journal nor among `others`. */
+export function dropUnusedUploads(run: Run, others: readonly UploadRecord[]): void {
+  const { head, execution, runtime } = run;
   if (!head.uploads) return;
-  const mentions = JSON.stringify([run.execution.entries, others]);
-  for (const name of Object.keys(head.uploads)) {
-    if (mentions.includes(name)) continue;
-    run.writer.setBlob(name, null);
-    delete head.uploads[name];
-  }
-  if (Object.keys(head.uploads).length === 0) head.uploads = undefined;
+  // A handle in any later value came from one of these.
+  const carried = execution.entries[0]?.value;
+  const used = new Set([
+    ...execution.entries.flatMap(({ answer }) => (answer ? uploadsOf(answer).map(([, { blob }]) => blob) : [])),
+    ...[...(carried ? runtime.codec.uploadsIn(carried) : []), ...others].map(({ blob }) => blob),
+  ]);
+  const kept = Object.entries(head.uploads).filter(([name]) => used.has(name));
+  for (const name of Object.keys(head.uploads)) if (!used.has(name)) run.writer.setBlob(name, null);
+  run.head = transitions.withHoldings(head, { uploads: kept.length > 0 ? Object.fromEntries(kept) : undefined });
 }
 
 export function uploadBlobName(receipt: string, index: number): string {

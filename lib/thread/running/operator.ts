@@ -1,0 +1,73 @@
+import * as transitions from '../state/transitions.js';
+import { dueInMs, now, type Runtime } from '../../runtime.js';
+import type { ThreadChange } from '../../store.js';
+import { randomToken } from '../../tokens.js';
+import type { Farewell, Head } from '../state/head.js';
+import { parseHead } from '../state/stored-head.js';
+import { draftsBlob } from './perform/history.js';
+import { commitDue } from './writer.js';
+
+/** Changes a stored thread without replaying it. False if it is no longer at `revision`. */
+export function rewrite(
+  runtime: Runtime,
+  key: string,
+  revision: string,
+  head: Head,
+  dueInSeconds: number,
+): Promise<boolean> {
+  return commitDue(runtime, key, changeTo(runtime, revision, head, dueInSeconds));
+}
+
+/** Leaves the thread as one that exits with no page does. False if it is no longer at `revision`. */
+export function commitEnding(
+  runtime: Runtime,
+  key: string,
+  revision: string,
+  head: Head,
+  ending: Farewell['ending'] = 'terminated',
+): Promise<boolean> {
+  const ended = transitions.terminate(head, { time: now(runtime) }, { ending });
+  const blobs = [...Object.keys(head.uploads ?? {}), ...(head.drafts ? [draftsBlob] : [])];
+  return commitDue(runtime, key, {
+    ...changeTo(runtime, revision, ended, ending === 'expired' ? 0 : runtime.terminatedTimeout),
+    page: '',
+    truncate: 0,
+    blobs: new Map(blobs.map((blob) => [blob, null])),
+  });
+}
+
+/** Ends a thread without its `finally` blocks. Gives its head as it was, if there is such a thread. */
+export function endStored(runtime: Runtime, key: string): Promise<Head | undefined> {
+  return untilApplied(
+    runtime,
+    key,
+    async (revision, head) => head.state.status === 'terminated' || commitEnding(runtime, key, revision, head),
+  );
+}
+
+/** Gives a parked thread a new round of tries, and leaves any other alone. Gives its head as it was. */
+export function retryParked(runtime: Runtime, key: string): Promise<Head | undefined> {
+  return untilApplied(
+    runtime,
+    key,
+    async (revision, head) =>
+      head.state.status !== 'parked' ||
+      rewrite(runtime, key, revision, transitions.unpark(head, { time: now(runtime) }), 0),
+  );
+}
+
+async function untilApplied(
+  { store }: Runtime,
+  key: string,
+  apply: (revision: string, head: Head) => Promise<boolean>,
+) {
+  for (;;) {
+    const stored = await store.readPage(key);
+    const head = stored && parseHead(stored.head);
+    if (!head || (await apply(stored.revision, head))) return head;
+  }
+}
+
+function changeTo(runtime: Runtime, expected: string, head: Head, dueInSeconds: number): ThreadChange {
+  return { expected, revision: randomToken(9), dueInMs: dueInMs(runtime, dueInSeconds), head: JSON.stringify(head) };
+}

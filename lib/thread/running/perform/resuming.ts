@@ -1,0 +1,46 @@
+import * as transitions from '../../state/transitions.js';
+import type { Runtime } from '../../../runtime.js';
+import { isOwned, type Head } from '../../state/head.js';
+import { holdAs, park } from '../ownership.js';
+import { feed } from '../recording.js';
+import type { Run } from '../run.js';
+import type { Outcome } from '../visit.js';
+import { drive } from './drive.js';
+import { terminate } from './ending.js';
+
+/** Goes on with a thread that has no answer to apply: its owner is gone, its pause is over, or it has a request now. */
+export async function goOn(run: Run): Promise<Outcome> {
+  const { state } = run.head;
+  const { stepTries } = run.runtime.limits;
+  if (triesLeft(run.runtime, run.head) < 1) {
+    await park(
+      run,
+      `no node has lived through "${run.head.op ?? 'its next operation'}" in ${stepTries} tries (limits.stepTries)`,
+    );
+    return { kind: 'page', origin: run.head.origin };
+  }
+  // Claimed at once, so that the try is counted, and no other node does the same work.
+  await holdAs(run, transitions.takeOver(run.head, run.now));
+  return state.status === 'expiring' ? throwTimeout(run) : drive(run);
+}
+
+/** How many more nodes may take over a thread whose owner is gone. */
+export function triesLeft({ limits }: Runtime, { state }: Head): number {
+  return isOwned(state) ? limits.stepTries - 1 - (state.takeovers ?? 0) : Infinity;
+}
+
+export async function timeOut(run: Run): Promise<Outcome> {
+  run.publishOnCommit('timeout');
+  await holdAs(run, transitions.expire(run.head, run.now));
+  return throwTimeout(run);
+}
+
+async function throwTimeout(run: Run): Promise<Outcome> {
+  run.head = transitions.work(run.head, run.now);
+  if (run.execution.pending.op === undefined) {
+    await terminate(run, { ending: 'expired' }, undefined, 'error');
+    return { kind: 'expired' };
+  }
+  await feed(run, { kind: 'timeout' });
+  return drive(run);
+}

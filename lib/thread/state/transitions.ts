@@ -1,0 +1,160 @@
+import { JwigException } from '../../exceptions.js';
+import type { ThreadType } from '../../service/bound.js';
+import {
+  isOwned,
+  progressOf,
+  THREAD_FORMAT,
+  type Farewell,
+  type Head,
+  type Progress,
+  type Shown,
+  type State,
+  type Status,
+} from './head.js';
+
+/** The states that each may lead to, other than itself. Any thread can also be terminated. */
+export const successors: Readonly<Record<Status, readonly Status[]>> = {
+  starting: ['running'],
+  running: ['starting', 'showing', 'needsRequest', 'failed', 'paused', 'parked'],
+  showing: ['running', 'expiring'],
+  needsRequest: ['running', 'expiring'],
+  failed: ['running', 'expiring'],
+  expiring: ['running', 'parked'],
+  paused: ['running', 'needsRequest'],
+  parked: ['paused', 'expiring'],
+  terminated: [],
+};
+
+/** When a transition is made, and where the thread's code then stands, if that has changed. */
+export interface Stance {
+  time: number;
+  code?: Pick<Head, 'op' | 'origin'>;
+}
+
+const receiptsKept = 24;
+const timesKept = 64;
+
+function enter(head: Head, state: State, { time, code = head }: Stance): Head {
+  const from = head.state.status;
+  const isNew = state.status !== from;
+  if (isNew && state.status !== 'terminated' && !successors[from].includes(state.status)) {
+    throw new JwigException(`A thread that is ${from} cannot become ${state.status}. This is a fault in jwig.`);
+  }
+  return { ...head, state, since: isNew ? time : head.since, op: code.op, origin: code.origin };
+}
+
+function progress(head: Head): Progress {
+  return progressOf(head) ?? {};
+}
+
+// From one state to another.
+
+export function create(type: ThreadType, owner: string | undefined, time: number): Head {
+  const state = { status: 'running', progress: {} } as const;
+  const { name: thread, service, version } = type;
+  return { format: THREAD_FORMAT, service: service.name, thread, version, state, since: time, owner };
+}
+
+/** A new thread's first commit, if it is about to run an effect. */
+export function register(head: Head, at: Stance): Head {
+  return enter(head, { status: 'starting', progress: progress(head) }, at);
+}
+
+/** A node goes on with the thread, and adds `news` to what is known of the interaction. */
+export function work(head: Head, at: Stance, news?: Progress): Head {
+  const takeovers = head.state.status === 'running' ? head.state.takeovers : undefined;
+  return enter(head, { status: 'running', progress: { ...progressOf(head), ...news }, takeovers }, at);
+}
+
+/** `back` or `restart` has left the stored page behind. */
+export function changeCourse(head: Head, at: Stance, rewound?: true): Head {
+  return enter(head, { status: 'running', progress: { request: progress(head).request, rewound } }, at);
+}
+
+export function takeOver(head: Head, at: Stance): Head {
+  const { state } = head;
+  return isOwned(state) ? enter(head, { ...state, takeovers: (state.takeovers ?? 0) + 1 }, at) : work(head, at);
+}
+
+/** Its owner shuts down, which is no fault of the thread. */
+export function handOver(head: Head, at: Stance): Head {
+  return head.state.status === 'running' ? pause(head, at) : head;
+}
+
+export function pause(head: Head, at: Stance, news?: Progress): Head {
+  return enter(head, { status: 'paused', progress: { ...progressOf(head), ...news } }, at);
+}
+
+export function show(head: Head, at: Stance, shown: Shown, deadline: number): Head {
+  return { ...enter(head, { status: 'showing', deadline }, at), shown };
+}
+
+export function awaitRequest(head: Head, at: Stance, deadline: number, news?: Progress): Head {
+  return enter(head, { status: 'needsRequest', progress: { ...progressOf(head), ...news }, deadline }, at);
+}
+
+export function fail(head: Head, at: Stance, retryKey: string, deadline: number): Head {
+  return enter(head, { status: 'failed', progress: { rewound: progress(head).rewound }, deadline, retryKey }, at);
+}
+
+export function expire(head: Head, at: Stance): Head {
+  return enter(head, { status: 'expiring' }, at);
+}
+
+export function park(head: Head, at: Stance, reason: string): Head {
+  return enter(head, { status: 'parked', progress: progressOf(head), reason }, at);
+}
+
+export function unpark(head: Head, at: Stance): Head {
+  return progressOf(head) ? pause(head, at, { failures: undefined, outOfTries: undefined }) : expire(head, at);
+}
+
+/** Keeps what its URL, its files and its collection need. The journal, uploads and drafts go with this commit. */
+export function terminate(head: Head, { time, code = head }: Stance, farewell: Farewell, shown?: Shown): Head {
+  const { format, service, thread, version, owner, access, receipts, wroteShared } = head;
+  const kept = { format, service, thread, version, owner, access, receipts, wroteShared };
+  return { ...kept, state: { status: 'terminated', ...farewell }, since: time, origin: code.origin, shown };
+}
+
+// Within a state.
+
+/** The journal has grown, so the tries at the last operation are over. After an effect, no cut entry can come again. */
+export function advance(head: Head, isPastReturn: boolean): Head {
+  const { state } = head;
+  if (isPastReturn && (head.keptTimes || head.discarded))
+    head = { ...head, keptTimes: undefined, discarded: undefined };
+  if (state.status !== 'running' || !(state.takeovers || state.progress.failures)) return head;
+  return { ...head, state: { status: 'running', progress: { ...state.progress, failures: undefined } } };
+}
+
+export function withTemporaryReply(head: Head, temporaryReply: Progress['temporaryReply']): Head {
+  const { state } = head;
+  if (state.status !== 'running') return head;
+  return { ...head, state: { ...state, progress: { ...state.progress, temporaryReply } } };
+}
+
+export function withHistory(head: Head, history: string): Head {
+  return { ...head, history };
+}
+
+export function withReceipts(head: Head, receipts: readonly string[]): Head {
+  return receipts.length > 0
+    ? { ...head, receipts: [...(head.receipts ?? []), ...receipts].slice(-receiptsKept) }
+    : head;
+}
+
+export function withKeptTimes(head: Head, times: readonly (readonly [seed: string, time: number])[]): Head {
+  const all = new Map([...Object.entries(head.keptTimes ?? {}), ...times]);
+  return { ...head, keptTimes: Object.fromEntries([...all].slice(-timesKept)) };
+}
+
+export function withCrossing(head: Head): Head {
+  return { ...head, crossings: (head.crossings ?? 0) + 1 };
+}
+
+export function withHoldings(
+  head: Head,
+  holdings: Partial<Pick<Head, 'owner' | 'access' | 'uploads' | 'drafts' | 'wroteShared'>>,
+): Head {
+  return { ...head, ...holdings };
+}
