@@ -3,7 +3,6 @@ import { dueInMs, storeTime, type Runtime } from '../../runtime.js';
 import type { Catalogue } from '../../service/catalogue.js';
 import { forgetThread } from '../../shared/forget.js';
 import type { DueThread } from '../../store.js';
-import { randomToken } from '../../tokens.js';
 import { publish } from '../events.js';
 import type { Mismatch } from '../replay/execution.js';
 import type { Head } from '../state/head.js';
@@ -59,7 +58,7 @@ export class Backlog {
     const since = earlier?.since ?? storeTime(runtime);
     const waitedMs = storeTime(runtime) - since;
     const graceMs = runtime.graceTimeout * 1000 - waitedMs;
-    if (graceMs <= 0) return this.#abandon(thread, obstacle);
+    if (graceMs <= 0) return this.#abandon(thread, obstacle, since);
 
     const pauseMs = Math.min(Math.max(shortestPauseMs, waitedMs / 10), longestPauseMs, graceMs);
     this.#lastReturnAt = Math.max(performance.now() + pauseMs, this.#lastReturnAt + spacingMs);
@@ -73,7 +72,7 @@ export class Backlog {
     else runtime.log.write(`Thread ${key} is due, and cannot be read. It is kept for graceTimeout`, obstacle.error);
   }
 
-  async #abandon({ key, revision }: DueThread, obstacle: Obstacle): Promise<void> {
+  async #abandon({ key, revision }: DueThread, obstacle: Obstacle, since: number): Promise<void> {
     const { runtime } = this;
     if (obstacle.cause === 'mismatch') {
       const { head, error } = obstacle;
@@ -82,7 +81,8 @@ export class Backlog {
       publish('abandon', key, head, error);
       return this.#reportLoss(`No node could replay ${head.service}.${head.thread} thread ${key}.`);
     }
-    const taken = randomToken(9);
+    // Still marked, so that its grace does not begin anew if this node gets no further.
+    const taken = revisionMarking({ cause: obstacle.cause, since });
     if (
       !(await commitDue(runtime, key, {
         expected: revision,

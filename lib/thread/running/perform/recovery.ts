@@ -39,8 +39,12 @@ export async function recover(run: Run, error: unknown): Promise<Outcome> {
 }
 
 async function parkCleanUp(run: Run, found: Diagnosis, error: unknown): Promise<void> {
-  if (found.kind === 'stopped') {
-    cutJournal(run, found.position);
+  const { entries } = run.execution;
+  // A failure that nothing has followed can be tried again, though it is clean-up itself.
+  const last = entries.at(-1)!.kind === 'error' ? entries.length - 1 : undefined;
+  const position = found.kind === 'stopped' ? found.position : last;
+  if (position !== undefined) {
+    cutJournal(run, position);
     await catchUp(run);
   }
   await park(
