@@ -1,4 +1,4 @@
-/** Every bound on what a visitor or a thread may use. A value exactly at a limit passes. */
+/** Every bound on what a visitor or a thread may use. A value exactly at a limit passes. Those added since the first release are optional, so that a whole `Limits` written for it still compiles. */
 export interface Limits {
   /** Bytes of text in one submission: a urlencoded body, or the names and values of a multipart one. */
   textBytes: number;
@@ -19,16 +19,16 @@ export interface Limits {
   /** Seconds that one step, or the code gaps of one page, may take. */
   stepSeconds: number;
   /** Times that a step is started, when each node that runs it dies or is lost. Then its thread is parked. */
-  stepTries: number;
+  stepTries?: number;
   /** Times that clean-up after a timeout is run, while it fails. Then its thread is parked. */
-  cleanUpTries: number;
+  cleanUpTries?: number;
   /** Bytes that this node's cache of live threads may hold, uploads included. 0 turns the cache off. */
   cacheBytes: number;
 }
 
 const MB = 1024 * 1024;
 
-export const defaultLimits: Readonly<Limits> = {
+export const defaultLimits: Readonly<Required<Limits>> = {
   textBytes: 2 * MB,
   fields: 10_000,
   fileBytes: 25 * MB,

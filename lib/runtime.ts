@@ -20,7 +20,7 @@ export interface Runtime {
   readonly mailer: Mailer;
   readonly logger: Logger | undefined;
   readonly log: Log;
-  readonly limits: Limits;
+  readonly limits: Required<Limits>;
   readonly doctype: Doctype;
   readonly validateXhtml: boolean;
   readonly verifyReplay: boolean;

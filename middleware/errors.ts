@@ -3,9 +3,9 @@ import { Log } from '../lib/log.js';
 import { Mismatch } from '../lib/thread/replay/execution.js';
 import { Displaced } from '../lib/thread/running/writer.js';
 import { BadRequest } from './body/bad-request.js';
+import { sendBuiltIn } from './built-in-reply.js';
 import type { Exchange, Site } from './exchange.js';
 import { Refusal, unavailable } from './refusal.js';
-import { sendBuiltIn } from './replies.js';
 import { withSource } from './source-excerpt.js';
 
 export type Next = (error?: unknown) => void;

@@ -1,8 +1,5 @@
 import type { OutgoingHttpHeaders, ServerResponse } from 'node:http';
 import { encodePage, isUtf8 } from '../lib/page/encode.js';
-import { renderPage } from '../lib/page/render.js';
-import { assetFolder } from '../lib/thread/running/render.js';
-import { defaultPages, type Pages } from './built-in-pages.js';
 import type { Exchange } from './exchange.js';
 import { encodeForUrl } from './request-facts.js';
 
@@ -20,7 +17,7 @@ export interface PageReply {
   cookies?: readonly string[];
 }
 
-export function sendPage(response: ServerResponse, html: string, reply: PageReply): void | Promise<void> {
+export function sendPage({ response }: Exchange, html: string, reply: PageReply): void | Promise<void> {
   const { status = 200, headers, encoding, cookies } = reply;
   const send = (body: string | Buffer, charset: string) => {
     sendCookies(response, cookies);
@@ -45,30 +42,4 @@ export function sendRedirect(response: ServerResponse, location: string, cookies
 /** Beside any that the host has set. */
 export function sendCookies(response: ServerResponse, cookies: readonly string[] | undefined): void {
   if (cookies?.length) response.appendHeader('Set-Cookie', cookies);
-}
-
-export interface BuiltInReply extends Omit<PageReply, 'encoding'> {
-  message?: string;
-  /** The interaction key for the page's form. */
-  key?: string;
-  refreshSeconds?: number;
-}
-
-export async function sendBuiltIn(exchange: Exchange, name: keyof Pages, reply: BuiltInReply = {}): Promise<void> {
-  const { site, route, base, startUrl } = exchange;
-  const { service, type, id } = route;
-  const sessionUrl = id && exchange.sessionUrl(id);
-  const replacement = site.options.pages?.[name];
-  const page = replacement ?? defaultPages[name];
-  const document =
-    typeof page === 'function' ? page({ startUrl, sessionUrl, message: reply.message || undefined }) : page;
-  const { html } = await renderPage(document, {
-    doctype: replacement ? (type?.doctype ?? service.runtime.doctype) : 'html5',
-    action: reply.key === undefined ? undefined : () => sessionUrl! + reply.key,
-    refreshSeconds: reply.refreshSeconds,
-    transform: service.runtime.transform,
-    assetUrl: (asset) => `${base}${service.path}${assetFolder}/${asset}`,
-    urlOf: (threadClass) => base + service.typeOf(threadClass).path,
-  });
-  await sendPage(exchange.response, html, { ...reply, headers: { ...privateHeaders, ...reply.headers } });
 }

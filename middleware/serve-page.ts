@@ -5,8 +5,9 @@ import type { Page } from '../lib/thread/authoring/one-shot-threads.js';
 import { checkDocument } from '../lib/thread/authoring/session.js';
 import { OneShotHost } from '../lib/thread/running/one-shot-host.js';
 import { renderFor } from '../lib/thread/running/render.js';
+import { sendBuiltIn } from './built-in-reply.js';
 import type { Exchange } from './exchange.js';
-import { sendBuiltIn, sendPage } from './replies.js';
+import { sendPage } from './replies.js';
 
 export async function servePage(exchange: Exchange, type: ThreadType): Promise<void> {
   const submission = await exchange.submission(undefined, outputEncodingOf(type.service.instance));
@@ -19,5 +20,5 @@ export async function servePage(exchange: Exchange, type: ThreadType): Promise<v
   const { html } = await renderFor(page, document);
   // What a page shows may depend on who asks. A host that knows better sets the header first.
   const headers = exchange.response.hasHeader('Cache-Control') ? undefined : { 'Cache-Control': 'no-store' };
-  return sendPage(exchange.response, html, { headers, encoding: host.reply.encoding, cookies: host.reply.cookies });
+  return sendPage(exchange, html, { headers, encoding: host.reply.encoding, cookies: host.reply.cookies });
 }

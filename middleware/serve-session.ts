@@ -3,11 +3,12 @@ import type { Action } from '../lib/thread/running/action.js';
 import type { CurrentPage } from '../lib/thread/running/engine.js';
 import type { Outcome } from '../lib/thread/running/visit.js';
 import { progressOf, type Head } from '../lib/thread/state/head.js';
+import { sendBuiltIn } from './built-in-reply.js';
 import { ThreadFailure } from './errors.js';
 import type { Exchange } from './exchange.js';
 import { serveFile } from './files.js';
 import { Refusal } from './refusal.js';
-import { privateHeaders, sendBuiltIn, sendPage, sendRedirect } from './replies.js';
+import { privateHeaders, sendPage, sendRedirect } from './replies.js';
 
 export async function startSession(exchange: Exchange, type: ThreadType, owner: string | undefined): Promise<void> {
   const { id, outcome } = await exchange.site.engine.start(type, owner, exchange);
@@ -34,7 +35,7 @@ export async function showSession(exchange: Exchange, type: ThreadType, id: stri
     if (state.location !== undefined) return sendRedirect(response, state.location, shown?.cookies);
     if (state.ending) return sendBuiltIn(exchange, 'terminated', { cookies: shown?.cookies });
   } else if (state.status !== 'showing') return sendTemporaryReply(exchange, head);
-  return sendPage(response, page, { headers: privateHeaders, encoding: shown?.encoding, cookies: shown?.cookies });
+  return sendPage(exchange, page, { headers: privateHeaders, encoding: shown?.encoding, cookies: shown?.cookies });
 }
 
 export async function serveThreadFile(exchange: Exchange, type: ThreadType, id: string, path: string): Promise<void> {
@@ -54,7 +55,7 @@ async function readAdmitted(exchange: Exchange, type: ThreadType, id: string): P
 function sendTemporaryReply(exchange: Exchange, head: Head): void | Promise<void> {
   const { temporaryReply: reply, refreshSeconds = 1 } = progressOf(head) ?? {};
   if (!reply) return sendBuiltIn(exchange, 'wait', { refreshSeconds });
-  return sendPage(exchange.response, reply.html, { headers: privateHeaders, encoding: reply.encoding });
+  return sendPage(exchange, reply.html, { headers: privateHeaders, encoding: reply.encoding });
 }
 
 function sendOutcome(exchange: Exchange, id: string, outcome: Outcome): void {
