@@ -2,32 +2,45 @@ import { randomUUID } from 'node:crypto';
 import { appendFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import express from 'express';
+import { Redis } from 'ioredis';
 import { jwig, Page, redisStore, Service, Session, xml } from 'jwig';
+import { now } from './clock.js';
 
-const { LEDGER, REDIS_URL, PORT, NO_LEASE_CHECK } = process.env;
+const { LEDGER, REDIS_OPTIONS, PORT, NO_LEASE_CHECK } = process.env;
 const html = (body) => xml`<html><head><title>Chaos</title></head><body>${body}</body></html>`;
 
 /** The ledger is a file that jwig knows nothing of. One append is atomic, and outlives a SIGKILL. */
-const note = (fact) => appendFileSync(LEDGER, `${JSON.stringify({ ...fact, at: String(process.hrtime.bigint()) })}\n`);
+const note = (fact) => appendFileSync(LEDGER, `${JSON.stringify({ ...fact, at: now() })}\n`);
 
 class Order extends Session {
   *main() {
-    const visitor = this.args.receive('visitor');
     const trail = [];
     for (let page = 1; page <= 3; page++) {
       const form = yield* this.show(html(xml`<form>page ${page} ${trail.join(' ')}<input name="answer"/></form>`));
       const answer = form.receive('answer');
-      const previous = trail.at(-1);
-      const run = yield* this.step('charge', async ({ key }) => {
-        const run = randomUUID().slice(0, 13);
-        note({ visitor, page, answer, key, run, previous });
-        await sleep(20);
-        return run;
-      });
-      yield* this.shared('count', (state) => void state.count++);
-      trail.push(`${answer}=${run}`);
+      // On the last page the charge comes last, so that the commit before it is made by a node that already owns the
+      // thread. Such a node sends a commit again until it has a reply, however late that is.
+      if (page === 3) {
+        yield* this.count();
+        yield* this.step('reserve', () => 'reserved.');
+      }
+      trail.push(`${answer}=${yield* this.charge(answer, trail)}`);
+      if (page < 3) yield* this.count();
     }
     return html(`done ${trail.join(' ')}`);
+  }
+
+  charge(answer, trail) {
+    return this.step('charge', async ({ key }) => {
+      const run = `run.${randomUUID().slice(0, 13)}`;
+      note({ answer, trail, key, run });
+      await sleep(20);
+      return run;
+    });
+  }
+
+  count() {
+    return this.shared('count', (state) => void state.count++);
   }
 }
 
@@ -42,45 +55,37 @@ class Shop extends Service {
   initialState = { count: 0 };
 }
 
-const redis = redisStore(REDIS_URL);
-const passed = [
-  'readPage',
-  'readThread',
-  'removeThread',
-  'readBlob',
-  'blobBytes',
-  'dueThreads',
-  'threadKeys',
-  'readRecords',
-  'recordNames',
-  'close',
-];
+const retryStrategy = (attempt) => Math.min(attempt * 50, 500);
+const redis = redisStore(new Redis({ ...JSON.parse(REDIS_OPTIONS), retryStrategy }).on('error', () => {}));
 let crashAfterSharedWrite = false;
 
 const store = {
-  version: redis.version,
-  ...Object.fromEntries(passed.map((name) => [name, (...args) => redis[name](...args)])),
+  ...redis,
 
   async commitRecords(space, change) {
     const committed = await redis.commitRecords(space, change);
     const wroteCount = committed && [...change.writes].some(([name, value]) => name.startsWith('thread:') && value);
-    if (wroteCount && crashAfterSharedWrite) {
-      note({ crashedAfterSharedWrite: true });
-      process.kill(process.pid, 'SIGKILL');
-    }
+    if (wroteCount && crashAfterSharedWrite) process.kill(process.pid, 'SIGKILL');
     return committed;
   },
 
   async commitThread(key, change) {
+    const askedAt = now();
     // The fault that the ledger must notice: a node commits whether or not the thread is still its own.
     const current = NO_LEASE_CHECK && change.expected !== undefined && (await redis.readPage(key));
-    return redis.commitThread(key, current ? { ...change, expected: current.revision } : change);
+    const committed = await redis.commitThread(key, current ? { ...change, expected: current.revision } : change);
+    const recorded = committed && `${change.page} ${change.append}`.match(/run\.[0-9a-f-]{13}/g);
+    if (recorded) note({ recorded, askedAt });
+    return committed;
   },
 };
 
+// No page times out within a run, so a thread that is soon due is one that runs.
+const timeouts = { leaseTimeout: 1.5, replyTimeout: 1, showTimeout: 7200, terminatedTimeout: 7200 };
+
 express()
   .post('/crash-after-shared-write', (req, res) => res.send((crashAfterSharedWrite = true)))
-  .use(jwig([Shop], { store, leaseTimeout: 1.5, replyTimeout: 1, logger: { write() {} } }))
+  .use(jwig([Shop], { store, ...timeouts, logger: { write() {} } }))
   .listen(Number(PORT), '127.0.0.1', (error) => {
     if (error) throw error;
     console.log(`http://127.0.0.1:${PORT}`);

@@ -1,55 +1,99 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { open } from '../support/client.js';
+import { now } from './clock.js';
 
-const pages = 3;
-const pageNumberOf = (page) => (page.text.startsWith('done') ? pages + 1 : Number(/^page (\d)/.exec(page.text)?.[1]));
 const isOutage = (reply) => !reply || [502, 503, 504].includes(reply.status);
+const isWaitPage = (reply) => reply.status === 200 && !/^(page \d|done)/.test(reply.text);
 
 /** Gives nothing if the connection broke or the reply took too long. */
 const ask = (url, init) =>
   open(url, { redirect: 'manual', signal: AbortSignal.timeout(15_000), ...init }).catch(() => undefined);
 
+class GaveUp extends Error {}
+
 /**
- * Goes through one dialogue as an impatient visitor would, and tells what it was told: which answers got their redirect,
- * and when each step's result was first shown.
+ * An impatient visitor, who answers whichever page comes, and starts afresh if the thread is gone. It judges nothing,
+ * but keeps a report on each of its threads of what it was shown and what it sent, for the audit.
  */
-export async function visit(url, visitor, random, patienceMs) {
-  const report = { visitor, acknowledged: [], seen: new Map(), surprises: [], duplicates: 0, trail: undefined };
-  async function until(isDone) {
-    const deadline = Date.now() + patienceMs;
-    while (!(await isDone())) {
-      if (Date.now() > deadline || report.surprises.length > 0) return false;
-      await sleep(100);
+export class Visitor {
+  reports = [];
+  /** Replies that no fault can excuse. */
+  surprises = [];
+  duplicates = 0;
+  gaveUp = false;
+  #sessionUrl;
+  #setting;
+
+  constructor(setting: { url; random; patienceMs; onAcknowledged }) {
+    this.#setting = setting;
+  }
+
+  /** Goes on to the last page. Called again, it looks whether that is still there, and goes on if it is not. */
+  async finish() {
+    try {
+      while (!this.gaveUp) {
+        if (!this.#sessionUrl) await this.#start();
+        const page = await this.#look();
+        if (!page) this.#sessionUrl = undefined;
+        else if (page.action) await this.#answer(page.action);
+        else return;
+      }
+    } catch (error) {
+      if (!(error instanceof GaveUp)) throw error;
+      this.gaveUp = true;
     }
-    return true;
-  }
-  function expect(reply, status) {
-    if (!isOutage(reply) && reply.status !== status)
-      report.surprises.push(`${reply.status} ${reply.text.slice(0, 60)}`);
-    return reply?.status === status;
   }
 
-  let reply;
-  if (!(await until(async () => expect((reply = await ask(`${url}/Shop/Order?visitor=${visitor}`)), 303))))
-    return report;
-  const sessionUrl = url + reply.headers.get('location');
+  async #start() {
+    const { url } = this.#setting;
+    const reply = await this.#insist([303], async () => [await ask(`${url}/Shop/Order`)]);
+    this.#sessionUrl = url + reply.headers.get('location');
+    const [thread] = /[0-9a-f]{32}/.exec(this.#sessionUrl);
+    this.reports.push({ thread, views: [], submissions: [], goneAt: undefined });
+  }
 
-  for (let number = 1; ; number++) {
-    let page;
-    if (!(await until(async () => expect((page = await ask(sessionUrl)), 200) && pageNumberOf(page) > 0)))
-      return report;
-    const trail = page.text.split(' ').filter((word) => word.includes('='));
-    for (const item of trail) if (!report.seen.has(item)) report.seen.set(item, process.hrtime.bigint());
-    if (pageNumberOf(page) !== number) report.surprises.push(`page ${pageNumberOf(page)} came in place of ${number}`);
-    if (pageNumberOf(page) !== number || number > pages) return { ...report, trail };
+  async #look() {
+    const report = this.reports.at(-1);
+    let askedAt;
+    const page = await this.#insist([200, 410], async () => ((askedAt = now()), [await ask(this.#sessionUrl)]));
+    if (page.status === 410) report.goneAt = now();
+    else report.views.push({ trail: page.text.split(' ').filter((word) => word.includes('=')), askedAt, at: now() });
+    // Only a failover brings a page twice, so this is a loop.
+    if (report.views.length > 30 || this.reports.length > 10) throw new GaveUp();
+    return page.status === 200 ? page : undefined;
+  }
 
-    const answer = `v${visitor}p${number}`;
+  async #answer(action) {
+    const { random, onAcknowledged } = this.#setting;
+    const { thread, views, submissions } = this.reports.at(-1);
+    const view = views.at(-1);
+    const page = view.trail.length + 1;
+    const earlier = submissions.findLast((submission) => submission.page === page);
+    const answer = earlier && random() < 0.5 ? earlier.answer : `${thread}.p${page}.n${submissions.length}.`;
+    const submission = { page, answer, view, sentAt: now(), acknowledged: false, refusal: undefined };
+    submissions.push(submission);
+
     const copies = random() < 0.3 ? 2 + Math.floor(random() * 3) : 1;
-    report.duplicates += copies - 1;
-    const send = async () =>
-      expect(await ask(page.action, { method: 'POST', body: new URLSearchParams({ answer }) }), 303);
-    if (!(await until(async () => (await Promise.all(Array.from({ length: copies }, send))).includes(true))))
-      return report;
-    report.acknowledged.push(answer);
+    this.duplicates += copies - 1;
+    const send = () => ask(action, { method: 'POST', body: new URLSearchParams({ answer }) });
+    const { status } = await this.#insist([303, 409, 410], async () => {
+      const replies = await Promise.all(Array.from({ length: copies }, send));
+      submission.refusal ??= replies.find((reply) => [409, 410].includes(reply?.status))?.status;
+      return replies;
+    });
+    Object.assign(submission, { acknowledged: status === 303, repliedAt: now() });
+    if (submission.acknowledged) onAcknowledged(submission);
+  }
+
+  /** Asks until a reply says more than "wait". Of several at once, gives the one that comes first in `statuses`. */
+  async #insist(statuses, request) {
+    for (const deadline = now() + this.#setting.patienceMs; ; await sleep(100)) {
+      const replies = (await request()).filter((reply) => !isOutage(reply));
+      const unexpected = replies.find(({ status }) => !statuses.includes(status));
+      if (unexpected) this.surprises.push(`${unexpected.status} ${unexpected.text.slice(0, 60)}`);
+      const [best] = statuses.flatMap((status) => replies.filter((reply) => reply.status === status));
+      if (!unexpected && best && !isWaitPage(best)) return best;
+      if (unexpected || now() > deadline) throw new GaveUp();
+    }
   }
 }

@@ -5,7 +5,7 @@ import { startRedis } from './redis.js';
 
 const host = '127.0.0.1';
 
-async function until(what: string, holds: () => Promise<unknown>) {
+export async function until(what: string, holds: () => Promise<unknown>) {
   for (const deadline = Date.now() + 40_000; !(await holds().catch(() => false)); await sleep(50)) {
     if (Date.now() > deadline) throw new Error(`Timed out waiting until ${what}.`);
   }

@@ -58,7 +58,7 @@ function redisServer(port: number, config: string[], { durable, sentinel }: Redi
     await once(child, 'exit');
   }
 
-  async function start() {
+  async function start(flags: string[] = []) {
     if (isRunning()) return;
     if (needsConfig) {
       mkdirSync(dir, { recursive: true });
@@ -66,7 +66,9 @@ function redisServer(port: number, config: string[], { durable, sentinel }: Redi
       needsConfig = false;
     }
     cleanUps.add(cleanUp);
-    child = spawn('redis-server', [file, ...(sentinel ? ['--sentinel'] : [])], { stdio: ['ignore', 'pipe', 'pipe'] });
+    child = spawn('redis-server', [file, ...flags, ...(sentinel ? ['--sentinel'] : [])], {
+      stdio: ['ignore', 'pipe', 'pipe'],
+    });
     let log = '';
     for (const stream of [child.stdout, child.stderr]) stream.on('data', (text) => (log = (log + text).slice(-4000)));
     await once(child, 'spawn');

@@ -1,0 +1,73 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Redis } from 'ioredis';
+import { until } from '../support/redis-topologies.js';
+import { startRedis } from '../support/redis.js';
+
+const [host, name] = ['127.0.0.1', 'jwig'];
+
+async function startServer(options) {
+  const server = await startRedis(options);
+  const admin = new Redis(server.port, host, { protocol: 2, retryStrategy: () => 50 }).on('error', () => {});
+  return Object.assign(server, { admin });
+}
+
+/** A durable master, its replica and a Sentinel. The two swap places at each failover, so there can be any number. */
+export async function startReplicatedRedis() {
+  const config = ['repl-diskless-sync-delay 0'];
+  let master = await startServer({ durable: true, config });
+  let replica = await startServer({ durable: true, config: [...config, `replicaof ${host} ${master.port}`] });
+  await replicaInSync();
+  // Sentinel fails over only when told to. On a loaded machine it would else lose commits that nobody has counted.
+  const sentinel = await startServer({
+    sentinel: true,
+    config: [`sentinel monitor ${name} ${host} ${master.port} 1`, `sentinel down-after-milliseconds ${name} 3600000`],
+  });
+
+  /** Until it has rewritten its append-only file, a replica that was just filled would not survive a restart. */
+  function replicaInSync() {
+    const signs = ['master_link_status:up', 'aof_rewrite_in_progress:0', 'aof_rewrite_scheduled:0'];
+    return until('the replica is in sync', async () => {
+      const info = await replica.admin.info();
+      return signs.every((sign) => info.includes(sign));
+    });
+  }
+
+  return {
+    ports: [master.port, replica.port],
+    clientOptions: { name, sentinels: [{ host, port: sentinel.port }] },
+    masterUrl: () => master.url,
+    replicaInSync,
+
+    async restartMaster() {
+      await master.kill();
+      await sleep(300);
+      await master.start();
+    },
+
+    /** The master goes on acknowledging commits, and the replica gets no more of them. */
+    async holdBackReplica() {
+      await master.admin.acl('SETUSER', 'default', '-psync', '-sync');
+      await master.admin.client('KILL', 'TYPE', 'replica');
+    },
+
+    /** Requests that the master has received and not yet read are dropped with their connections. */
+    dropClients: () => master.admin.client('KILL', 'TYPE', 'normal'),
+
+    /** Kills the master and has Sentinel promote the replica. The old master comes back as the new replica. */
+    async failover() {
+      await master.kill();
+      await until('Sentinel begins a failover', () => sentinel.admin.call('SENTINEL', 'FAILOVER', name));
+      await until('the replica is master', async () => {
+        const [, port] = await sentinel.admin.call('SENTINEL', 'GET-MASTER-ADDR-BY-NAME', name);
+        return Number(port) === replica.port;
+      });
+      [master, replica] = [replica, master];
+      await replica.start(['--replicaof', host, String(master.port)]);
+    },
+
+    async stop() {
+      for (const { admin } of [master, replica, sentinel]) admin.disconnect();
+      await Promise.all([master, replica, sentinel].map((server) => server.stop()));
+    },
+  };
+}
