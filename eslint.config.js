@@ -1,5 +1,6 @@
 import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
+import { createNodeResolver, importX } from 'eslint-plugin-import-x';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
 
@@ -35,6 +36,34 @@ function importRule(folder, allowed) {
   };
 }
 
+/** The parts of the engine, and what each must know nothing of. */
+const mayNotImport = {
+  'lib/thread/authoring': ['lib/thread/replay', 'lib/thread/state', 'lib/thread/running'],
+  'lib/thread/replay': ['lib/store.ts', 'lib/thread/state', 'lib/thread/running'],
+  'lib/thread/state': ['lib/thread/running'],
+};
+const zones = Object.entries(mayNotImport).map(([target, from]) => ({
+  target,
+  from,
+  message: 'See docs/architecture.md.',
+}));
+
+const importGraph = {
+  files: ['{lib,middleware,powerforms,stores}/**'],
+  plugins: { 'import-x': importX },
+  settings: {
+    // Without these two the rules follow no import into a TypeScript file, and so find nothing.
+    'import-x/extensions': ['.ts'],
+    'import-x/resolver-next': [createNodeResolver({ extensionAlias: { '.js': ['.ts', '.js'] } })],
+  },
+  rules: {
+    'import-x/no-cycle': ['error', { includeTypes: true, ignoreExternal: true }],
+    'import-x/no-restricted-paths': ['error', { basePath: import.meta.dirname, zones }],
+    // Those rules do not see a type written as import('./file.js').Name, which this one forbids.
+    '@typescript-eslint/consistent-type-imports': 'error',
+  },
+};
+
 export default defineConfig(
   { ignores: ['dist'] },
   js.configs.recommended,
@@ -46,4 +75,5 @@ export default defineConfig(
   },
   { files: ['test/**', '**/*.js'], extends: [tseslint.configs.disableTypeChecked] },
   Object.entries(mayImport).map(([folder, allowed]) => importRule(folder, allowed)),
+  importGraph,
 );
