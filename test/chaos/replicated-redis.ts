@@ -27,8 +27,11 @@ export async function startReplicatedRedis() {
   function replicaInSync() {
     const signs = ['master_link_status:up', 'aof_rewrite_in_progress:0', 'aof_rewrite_scheduled:0'];
     return until('the replica is in sync', async () => {
+      // The link is up as much as a second before the master begins to pass writes on, so one is sent to see.
+      await master.admin.incr('replicated');
+      const isFed = (await master.admin.wait(1, 200)) === 1;
       const info = await replica.admin.info();
-      return signs.every((sign) => info.includes(sign));
+      return isFed && signs.every((sign) => info.includes(sign));
     });
   }
 
