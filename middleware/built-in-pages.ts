@@ -1,4 +1,5 @@
 import { xml, type Xml } from '../lib/xml/xml.js';
+import { defaultStyle } from './sending/default-style.js';
 
 /** What a built-in page, or its replacement, may tell the visitor. */
 export interface PageFacts {
@@ -33,13 +34,7 @@ function page(title: string, text: string | undefined, more?: Xml): Xml {
 <head>
 <title>${title}</title>
 <meta name="viewport" content="width=device-width, initial-scale=1"/>
-<style type="text/css">
-:root { color-scheme: light dark }
-body { font: 1.1rem/1.5 system-ui, sans-serif; max-width: 38rem; margin: 12vh auto; padding: 0 1.25rem }
-h1 { font-size: 1.6rem; line-height: 1.2 }
-p { white-space: pre-wrap; overflow-wrap: anywhere }
-button { font: inherit; padding: .4rem 1.1rem }
-</style>
+${defaultStyle}
 </head>
 <body><h1>${title}</h1><p>${text}</p>${more}</body>
 </html>`;

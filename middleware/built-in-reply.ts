@@ -1,14 +1,14 @@
 import { renderPage } from '../lib/page/render.js';
-import { assetFolder } from '../lib/thread/running/render.js';
+import { assetUrlOf } from './assets.js';
 import { defaultPages, type Pages } from './built-in-pages.js';
 import type { Exchange } from './exchange.js';
 import { privateHeaders, sendPage, type PageReply } from './replies.js';
+import { fitDefaultStyle } from './sending/default-style.js';
 
 export interface BuiltInReply extends Omit<PageReply, 'encoding'> {
   message?: string;
   /** The interaction key for the page's form. */
   key?: string;
-  refreshSeconds?: number;
 }
 
 export async function sendBuiltIn(exchange: Exchange, name: keyof Pages, reply: BuiltInReply = {}): Promise<void> {
@@ -22,10 +22,12 @@ export async function sendBuiltIn(exchange: Exchange, name: keyof Pages, reply: 
   const { html } = await renderPage(document, {
     doctype: replacement ? (type?.doctype ?? service.runtime.doctype) : 'html5',
     action: reply.key === undefined ? undefined : () => sessionUrl! + reply.key,
-    refreshSeconds: reply.refreshSeconds,
     transform: service.runtime.transform,
-    assetUrl: (asset) => `${base}${service.path}${assetFolder}/${asset}`,
+    assetUrl: (asset) => assetUrlOf(exchange, asset),
     urlOf: (threadClass) => base + service.typeOf(threadClass).path,
   });
-  await sendPage(exchange, html, { ...reply, headers: { ...privateHeaders, ...reply.headers } });
+  await sendPage(exchange, fitDefaultStyle(exchange, html), {
+    ...reply,
+    headers: { ...privateHeaders, ...reply.headers },
+  });
 }

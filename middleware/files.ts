@@ -5,6 +5,7 @@ import { pipeline } from 'node:stream/promises';
 import type { FileAttributes, Folder } from '../lib/files/folder.js';
 import { publicPath } from '../lib/files/paths.js';
 import { findStaticFile, type StaticFile } from '../lib/files/static.js';
+import { hostHidesPath } from './sending/referrer-policy.js';
 
 interface ServeFileOptions {
   folder: Folder;
@@ -89,7 +90,7 @@ function setPolicyHeaders(res: ServerResponse, { attributes, etag }: Found, secr
   if (!attributes.trusted) res.appendHeader('Content-Security-Policy', SANDBOX);
   for (const cookie of cookies) res.appendHeader('Set-Cookie', cookie);
   if (secret) {
-    res.setHeader('Referrer-Policy', 'no-referrer');
+    if (!hostHidesPath(res)) res.setHeader('Referrer-Policy', 'no-referrer');
     res.setHeader('X-Robots-Tag', 'noindex');
   }
 }

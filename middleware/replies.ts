@@ -2,6 +2,9 @@ import type { OutgoingHttpHeaders, ServerResponse } from 'node:http';
 import { encodePage, isUtf8 } from '../lib/page/encode.js';
 import type { Exchange } from './exchange.js';
 import { encodeForUrl } from './request-facts.js';
+import { movingOn } from './sending/moving-on.js';
+import { fitOwnTags, mayHaveOwnTags } from './sending/own-tags.js';
+import { yieldingToHost } from './sending/referrer-policy.js';
 
 /** A session's URL is its secret: it is not cached, not indexed, and not told to the next site. */
 export const privateHeaders = {
@@ -15,16 +18,29 @@ export interface PageReply {
   headers?: OutgoingHttpHeaders;
   encoding?: string;
   cookies?: readonly string[];
+  /** Makes it a wait page, which asks for its URL again after so long. */
+  refreshSeconds?: number;
 }
 
-export function sendPage({ response }: Exchange, html: string, reply: PageReply): void | Promise<void> {
+/** Sends a whole page or a fragment, with what only this request can tell. */
+export function sendPage(exchange: Exchange, html: string, reply: PageReply): void | Promise<void> {
+  if (reply.refreshSeconds !== undefined) {
+    const waiting = movingOn(exchange, html, reply.refreshSeconds);
+    html = waiting.html;
+    reply = { ...reply, headers: { ...reply.headers, ...waiting.headers } };
+  }
+  if (!mayHaveOwnTags(html)) return writePage(exchange.response, html, reply);
+  return fitOwnTags(exchange, html).then((fitted) => writePage(exchange.response, fitted, reply));
+}
+
+function writePage(response: ServerResponse, html: string, reply: PageReply): void | Promise<void> {
   const { status = 200, headers, encoding, cookies } = reply;
   const send = (body: string | Buffer, charset: string) => {
     sendCookies(response, cookies);
     response.writeHead(status, {
       'Content-Type': `text/html; charset=${charset}`,
       'Content-Length': Buffer.byteLength(body),
-      ...headers,
+      ...yieldingToHost(response, headers),
     });
     response.end(body);
   };

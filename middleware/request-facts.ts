@@ -55,14 +55,15 @@ export function factsOf(req: FrameworkRequest, user: string | undefined): Reques
 }
 
 /**
- * Whether a browser says that the request comes from another site. Our own pages send no referrer, and over plain HTTP
- * that makes their origin `null`; there the interaction key stands in.
+ * Whether a browser says that the request comes from another site. Over plain HTTP it gives only the origin, which is
+ * `null` from a page that sends no referrer, as ours do by default; there the interaction key stands in.
  */
-export function isCrossSite(headers: IncomingHttpHeaders, hasInteractionKey: boolean): boolean {
+export function isCrossSite(headers: IncomingHttpHeaders, hasInteractionKey: boolean, serverUrl?: string): boolean {
   const { 'sec-fetch-site': site, origin, host, 'x-forwarded-host': forwardedHost } = headers;
   if (site !== undefined) return site === 'cross-site';
   if (origin === undefined) return false;
   if (origin === 'null') return !hasInteractionKey;
+  if (origin === serverUrl) return false;
   // A page on another site cannot set either header, so they need no trusted proxy.
   const ownHosts = [host, ...String(forwardedHost ?? '').split(',')].map((name) => name?.trim().toLowerCase());
   return !URL.canParse(origin) || !ownHosts.includes(new URL(origin).host);

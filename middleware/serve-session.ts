@@ -55,7 +55,7 @@ async function readAdmitted(exchange: Exchange, type: ThreadType, id: string): P
 function sendTemporaryReply(exchange: Exchange, head: Head): void | Promise<void> {
   const { temporaryReply: reply, refreshSeconds = 1 } = progressOf(head) ?? {};
   if (!reply) return sendBuiltIn(exchange, 'wait', { refreshSeconds });
-  return sendPage(exchange, reply.html, { headers: privateHeaders, encoding: reply.encoding });
+  return sendPage(exchange, reply.html, { headers: privateHeaders, encoding: reply.encoding, refreshSeconds });
 }
 
 function sendOutcome(exchange: Exchange, id: string, outcome: Outcome): void {

@@ -1,11 +1,11 @@
-import { pageAssets, submitAnchorAsset } from '../lib/page/assets.js';
 import type { ThreadType } from '../lib/service/bound.js';
-import { findFormAsset } from '../powerforms/form-rules.js';
+import { findAsset } from './assets.js';
 import type { Exchange } from './exchange.js';
 import { serveFile } from './files.js';
 import { Refusal, unavailable } from './refusal.js';
 import { privateHeaders, sendRedirect } from './replies.js';
 import { isCrossSite } from './request-facts.js';
+import { yieldingToHost } from './sending/referrer-policy.js';
 import { servePage } from './serve-page.js';
 import { serveSeslet } from './serve-seslet.js';
 import { answerSession, serveThreadFile, showSession, startSession } from './serve-session.js';
@@ -19,7 +19,11 @@ export async function serve(exchange: Exchange): Promise<void | boolean> {
   const current = service.settings.current();
   const { access, locked } = current instanceof Promise ? await current : current;
   if (access) await exchange.checkAccess(access, service.place.folder);
-  if (method === 'POST' && route.type?.crossSite === false && isCrossSite(exchange.headers, route.kind === 'answer')) {
+  if (
+    method === 'POST' &&
+    route.type?.crossSite === false &&
+    isCrossSite(exchange.headers, route.kind === 'answer', exchange.site.serverUrl)
+  ) {
     throw new Refusal(403, 'forbidden', 'This form was sent from another site.');
   }
 
@@ -47,15 +51,14 @@ export async function serve(exchange: Exchange): Promise<void | boolean> {
 async function start(exchange: Exchange, type: ThreadType): Promise<void> {
   const owner = type.owner && (await exchange.owner());
   if (type.owner && owner === undefined) throw new Refusal(403, 'forbidden', 'Please log in first.');
-  if (exchange.method === 'HEAD') return void exchange.response.writeHead(200, privateHeaders).end();
+  const { method, response } = exchange;
+  if (method === 'HEAD') return void response.writeHead(200, yieldingToHost(response, privateHeaders)).end();
   if (type.kind === 'session') return startSession(exchange, type, owner);
   return type.kind === 'page' ? servePage(exchange, type) : serveSeslet(exchange, type);
 }
 
 async function serveAsset(exchange: Exchange, name: string): Promise<boolean> {
-  const asset = Object.hasOwn(pageAssets, name) ? pageAssets[name] : await findFormAsset(name);
-  // A page stored before an upgrade names the script of its day, and its anchors must still submit.
-  if (!asset && name.startsWith('submit-anchor-')) return serveAsset(exchange, submitAnchorAsset);
+  const asset = await findAsset(name);
   if (!asset) return false;
   const { response } = exchange;
   response.writeHead(200, {

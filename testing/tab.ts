@@ -113,7 +113,7 @@ export class Tab {
   /** Reloads for as long as the page is one that refreshes itself, as a "please wait" page does. */
   async waitForReply({ timeout = 30 }: { timeout?: number } = {}): Promise<this> {
     const deadline = performance.now() + timeout * 1000;
-    while (this.document.querySelector('meta[http-equiv="refresh" i]')) {
+    while (this.headers.has('refresh') || this.document.querySelector('meta[http-equiv="refresh" i]')) {
       if (performance.now() > deadline) throw new Error(`The page still refreshes itself after ${timeout} seconds.`);
       await sleep(pollMs);
       await this.reload();

@@ -3,7 +3,8 @@ import { submitAnchorPrefix } from '../xml/url-safety.js';
 
 // Clicking a real button gives an anchor the browser's validation and submit event. The button's place is the anchor's,
 // so a disabled fieldset holds for it too. No property of the form is read, since a field's name can shadow any.
-const submitAnchorScript = `addEventListener('click', function (event) {
+// Turbo and htmx run the script again for each page, and a listener that is there already is not added twice.
+const submitAnchorScript = `addEventListener('click', window[Symbol.for('jwig.submitAnchor')] ||= function (event) {
   var anchor = event.target.closest && event.target.closest('form a[href^="${submitAnchorPrefix}"]');
   if (!anchor || event.defaultPrevented) return;
   event.preventDefault();
@@ -16,10 +17,28 @@ const submitAnchorScript = `addEventListener('click', function (event) {
 });
 `;
 
-const digest = createHash('sha256').update(submitAnchorScript).digest('hex').slice(0, 12);
-export const submitAnchorAsset = `submit-anchor-${digest}.js`;
+// A `Refresh` belongs to the document, and would fire on whatever page Turbo or htmx had swapped in by then. Only a
+// real load ends it.
+const leaveWaitScript = `(function (path) {
+  new MutationObserver(function (changes, observer) {
+    if (location.pathname === path) return;
+    observer.disconnect();
+    location.reload();
+  }).observe(document, { childList: true, subtree: true });
+})(location.pathname);
+`;
+
+export const submitAnchorAsset = nameOf('submit-anchor', submitAnchorScript);
+export const leaveWaitAsset = nameOf('leave-wait', leaveWaitScript);
+
+const contentType = 'text/javascript; charset=utf-8';
 
 /** A name changes with its content, so each may be cached for ever. */
 export const pageAssets: Record<string, { contentType: string; body: string }> = {
-  [submitAnchorAsset]: { contentType: 'text/javascript; charset=utf-8', body: submitAnchorScript },
+  [submitAnchorAsset]: { contentType, body: submitAnchorScript },
+  [leaveWaitAsset]: { contentType, body: leaveWaitScript },
 };
+
+function nameOf(stem: string, script: string): string {
+  return `${stem}-${createHash('sha256').update(script).digest('hex').slice(0, 12)}.js`;
+}

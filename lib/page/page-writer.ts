@@ -106,13 +106,10 @@ export class PageWriter {
   #takeHeadStart(): string {
     if (this.#hasHead) return '';
     this.#hasHead = true;
-    const { doctype, encoding = 'UTF-8', refreshSeconds } = this.settings;
-    const charset =
-      doctype === 'html5'
-        ? `<meta charset="${escapeAttribute(encoding)}" />`
-        : `<meta http-equiv="Content-Type" content="text/html; charset=${escapeAttribute(encoding)}" />`;
-    if (refreshSeconds === undefined || this.pass.draft) return charset;
-    return `${charset}<meta http-equiv="refresh" content="${Math.ceil(refreshSeconds)}" />`;
+    const { doctype, encoding = 'UTF-8' } = this.settings;
+    return doctype === 'html5'
+      ? `<meta charset="${escapeAttribute(encoding)}" />`
+      : `<meta http-equiv="Content-Type" content="text/html; charset=${escapeAttribute(encoding)}" />`;
   }
 
   #takeAnchorScript(): string {

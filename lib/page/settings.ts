@@ -16,8 +16,6 @@ export interface RenderSettings {
   transform?: (document: Document) => void | Promise<void>;
   /** Is given the finished page, and throws to refuse it. */
   validate?: (root: ElementNode, placeOf: PlaceOf) => void | Promise<void>;
-  /** Makes the page reload itself. */
-  refreshSeconds?: number;
 }
 
 export interface RenderedPage {

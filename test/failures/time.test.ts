@@ -89,11 +89,11 @@ describe('temporary replies', () => {
     let page = await (await open(one.start)).reload({ via: two.url });
     expect(page.text).toContain('Please wait');
     for (const [index, text] of ['from the code', '50%', 'ready'].entries()) {
-      expect(page.html).toMatch(/<meta http-equiv="refresh" content="1"/);
+      expect(page.headers.get('refresh')).toBe('1');
       gates[index].open();
       page = await reloadUntil(page, (next) => next.text === text);
     }
-    expect((await page.reload()).html).not.toContain('refresh');
+    expect((await page.reload()).headers.has('refresh')).toBe(false);
   });
 });
 

@@ -77,9 +77,9 @@ describe('empty elements', () => {
 describe('the page', () => {
   test('gets its doctype, namespace and one charset', () => {
     const doc = xml` <!-- c --> <html lang="da"><head><meta charset="latin1"><title>T</title></head><body/></html> `;
-    expect(renderPage(doc, { ...settings, doctype: 'html5', refreshSeconds: 5 }).html).toBe(
+    expect(renderPage(doc, { ...settings, doctype: 'html5' }).html).toBe(
       '<!DOCTYPE html>\n<html lang="da" xmlns="http://www.w3.org/1999/xhtml"><head><meta charset="UTF-8" />' +
-        '<meta http-equiv="refresh" content="5" /><title>T</title></head><body></body></html>',
+        '<title>T</title></head><body></body></html>',
     );
     expect(renderPage(xml`<html><body/></html>`, settings).html).toMatch(/XHTML 1.0 Transitional[^]*charset=UTF-8/);
   });

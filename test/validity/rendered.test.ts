@@ -31,7 +31,6 @@ const PAGES = {
   'a JSON script': [xml`<script type="application/json">${{ text: '</script> & ]]> <!--' }}</script>`],
   'a script with < and &': [xml`<script type="text/javascript">if (1 < 2 && true) alert(1);</script>`],
   'a textarea': [xml`<form><textarea name="t" rows="2" cols="9">${'\n<b>'}</textarea></form>`],
-  'a refresh': [xml`<p>Wait</p>`, { refreshSeconds: 5 }],
   'a transform': [xml`<p>x</p>`, { transform: (document) => document.body.append(document.createElement('hr')) }],
 };
 

@@ -24,14 +24,13 @@ export function ruleSettingOf(host: ThreadHost, messages: RuleSetting['messages'
 export function renderFor(
   thread: { validateXhtml: boolean },
   document: Xml,
-  { action, refreshSeconds }: Pick<RenderSettings, 'action' | 'refreshSeconds'> = {},
+  { action }: Pick<RenderSettings, 'action'> = {},
 ): RenderedPage | Promise<RenderedPage> {
   const host = hostOf(thread);
   const { service, doctype } = host.type;
   return renderPage(document, {
     doctype,
     action,
-    refreshSeconds,
     encoding: host.reply.encoding,
     transform: service.runtime.transform,
     assetUrl: assetUrlOf(host),

@@ -1,6 +1,5 @@
 import * as transitions from '../state/transitions.js';
 import type { Xml } from '../../xml/xml-class.js';
-import { progressOf } from '../state/head.js';
 import type { Lease } from './lease.js';
 import type { LiveThread } from './live-thread.js';
 import { renderFor } from './render.js';
@@ -29,8 +28,7 @@ export class WaitPage {
       const document = this.#next;
       this.#next = undefined;
       try {
-        const refreshSeconds = progressOf(thread.head)?.refreshSeconds;
-        const { html } = await renderFor(execution.session, document, { refreshSeconds });
+        const { html } = await renderFor(execution.session, document);
         const reply = { html, encoding: execution.host.reply.encoding };
         if (lease.isHeld) await lease.amend((head) => transitions.withTemporaryReply(head, reply));
       } catch (error) {

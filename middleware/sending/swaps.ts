@@ -1,0 +1,19 @@
+import type { IncomingHttpHeaders } from 'node:http';
+
+/**
+ * Whether Turbo or htmx will put the reply into a document that is already open. That document keeps its own
+ * Content-Security-Policy, and takes no notice of a `Refresh` header.
+ */
+export function isSwap(headers: IncomingHttpHeaders): boolean {
+  return isFromHtmx(headers) || headers['x-turbo-request-id'] !== undefined;
+}
+
+export function isFromHtmx(headers: IncomingHttpHeaders): boolean {
+  return headers['hx-request'] === 'true';
+}
+
+/** Whether htmx expects a whole page, and not a fragment. Only htmx 4 says so outright. */
+export function htmxWantsWholePage(headers: IncomingHttpHeaders): boolean {
+  const type = headers['hx-request-type'];
+  return type === undefined ? headers['hx-boosted'] === 'true' : type === 'full';
+}
