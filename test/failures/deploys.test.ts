@@ -1,8 +1,8 @@
-import diagnostics from 'node:diagnostics_channel';
 import { memoryStore, Session, xml } from 'jwig';
-import { expect, it, onTestFinished } from 'vitest';
+import { expect, it } from 'vitest';
 import { ask, html, serveServices, serveThread, soon, threadKeys } from '../support/app.js';
 import { open, reloadUntil } from '../support/client.js';
+import { listenTo } from '../support/faults.js';
 
 /** A release of one dialogue, as a list of its operations. */
 function release(plan, effects = []) {
@@ -36,14 +36,6 @@ function release(plan, effects = []) {
 const original = 'name quote count city pay';
 const deploy = (plan, effects, options) =>
   serveThread(release(plan, effects), { initialState: { count: 0 }, ...options });
-
-function listenTo(name) {
-  const events = [];
-  const listener = (event) => events.push(event);
-  diagnostics.subscribe(`jwig:thread:${name}`, listener);
-  onTestFinished(() => void diagnostics.unsubscribe(`jwig:thread:${name}`, listener));
-  return events;
-}
 
 it('changed wording and layout carry on', async () => {
   const old = await deploy(original);
