@@ -12,15 +12,17 @@ import { beginsInteraction, type Entry, type EntryFields } from './journal.js';
 export function nextSeed(entries: readonly Entry[], next: EntryFields, op: string | undefined): string {
   if (entries.length === 0) return randomToken();
   if (!beginsInteraction(next)) return digest(`${entries.at(-1)!.seed} ${next.kind} ${withoutInput(op!)}`);
-  const given = next.answer ? JSON.stringify(essenceOf(next.answer, describeUpload)) : '';
+  const given = next.answer ? JSON.stringify(inOrderOfNames(essenceOf(next.answer, describeUpload))) : '';
   return digest(`${entries.findLast(beginsInteraction)!.seed} ${next.kind} ${next.answer?.buttonValue} ${given}`);
 }
 
 /** Stored format 1 kept the seeds of answers whose step threw, under this digest of all the answers up to each. */
 export function storyOf(entries: readonly EntryFields[]): string {
-  const answers = entries.flatMap(({ answer }) =>
-    answer ? essenceOf(answer, (upload) => ({ ...upload, blob: undefined, digest: undefined })) : [],
-  );
+  const answers = entries.flatMap(({ answer }) => {
+    if (!answer) return [];
+    const essence = essenceOf(answer, (upload) => ({ ...upload, blob: undefined, digest: undefined }));
+    return { ...essence, values: essence.values.map((pair) => JSON.stringify(pair)).sort() };
+  });
   return digest(JSON.stringify(answers));
 }
 
@@ -29,8 +31,13 @@ function essenceOf({ values, submit = '', click, form }: Answer, describe: (uplo
   const coordinates = click ? [coordinateName(submit, 'x'), coordinateName(submit, 'y')] : [];
   const given = values
     .filter(([name]) => !coordinates.includes(name))
-    .map(([name, value]) => JSON.stringify([name, isUpload(value) ? describe(value) : value]));
-  return { form, submit, values: given.sort() };
+    .map(([name, value]) => [name, isUpload(value) ? describe(value) : value] as const);
+  return { form, submit, values: given };
+}
+
+/** The values of one name keep their order, since the code receives them in it. */
+function inOrderOfNames(essence: ReturnType<typeof essenceOf>) {
+  return { ...essence, values: essence.values.toSorted(([a], [b]) => Number(a > b) - Number(a < b)) };
 }
 
 function describeUpload(upload: UploadRecord): unknown {
