@@ -7,8 +7,9 @@ import { nextSeed } from '../replay/seeds.js';
 import type { Run } from './run.js';
 
 /**
- * What the clock said to entries that this node has committed, by the history before each. If the store loses such a
- * commit and the answer comes here again, its steps get the same parameters with their keys.
+ * What the clock said to entries that this node has committed, by their journal's epoch and their seed. If the store
+ * loses such a commit and the answer comes here again, its steps get the same parameters with their keys. An answer that
+ * comes again because it was cut from the journal is in a later epoch, and gets the present time.
  */
 const committedTimes = new WeakMap<Runtime, LRUCache<string, number>>();
 const timesRemembered = 10_000;
@@ -18,7 +19,7 @@ export async function feed(run: Run, fields: EntryFields, seed?: string): Promis
   const { execution, writer, runtime, head } = run;
   const op = fields.kind === 'start' ? undefined : execution.pending.op;
   seed ??= nextSeed(execution.entries, fields, op);
-  const place = `${head.history} ${seed}`;
+  const place = `${run.thread.epoch} ${seed}`;
   const time = head.keptTimes?.[seed] ?? committedTimes.get(runtime)?.get(place) ?? now(runtime);
   const entry: Entry = Object.assign(fields, { op, time, seed });
   run.head = transitions.advance(head, fields.effect === 'done' || fields.kind === 'start');
