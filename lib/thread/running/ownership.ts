@@ -24,6 +24,12 @@ export async function claim(run: Run): Promise<void> {
   host.temporaryReply = undefined;
 }
 
+/** Claims the thread, and makes sure that it is still this node's: the store's "yes" may have been long on its way. */
+export async function claimForEffect(run: Run): Promise<void> {
+  await claim(run);
+  while (!run.lease.isFresh) await run.lease.renew();
+}
+
 /** Commits a head that this node owns. */
 export async function holdAs(run: Run, head: Head, dueInSeconds = run.lease.seconds): Promise<void> {
   run.head = head;

@@ -9,7 +9,7 @@ import { Mismatch } from '../../replay/execution.js';
 import { currentInteraction, followsTimeout, isAction, isOutsideEffect, type Entry } from '../../replay/journal.js';
 import { progressOf } from '../../state/head.js';
 import { bounded, Lapsed } from '../deadlines.js';
-import { claim, release, releaseToVisitor } from '../ownership.js';
+import { claim, claimForEffect, release, releaseToVisitor } from '../ownership.js';
 import { errorEntry, feed, feedError } from '../recording.js';
 import type { Run } from '../run.js';
 import type { Outcome } from '../visit.js';
@@ -34,8 +34,7 @@ async function runStep(run: Run, step: StepInstruction): Promise<Outcome | void>
   // Now is the last moment at which old code can be turned away with no harm done.
   if (type.service.data.declaresFields && !mustFinish(run))
     await type.service.data.stamp.assertWritable().catch(asMismatch);
-  await claim(run);
-  while (!run.lease.isFresh) await run.lease.renew();
+  await claimForEffect(run);
 
   let result: unknown;
   try {
@@ -149,10 +148,7 @@ async function fence(run: Run): Promise<void> {
   run.head = transitions.withHoldings(run.head, { wroteShared: true });
   const isFirst = !run.writer.owned;
   let isOurs = false;
-  const proven = claim(run).then(async () => {
-    while (!run.lease.isFresh) await run.lease.renew();
-    isOurs = true;
-  });
+  const proven = claimForEffect(run).then(() => (isOurs = true));
   await (isFirst ? proven : within(fenceDeadlineMs, proven));
   if (!isOurs) throw new StoreException('The store did not renew a lease.');
 }

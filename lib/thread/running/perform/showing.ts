@@ -9,7 +9,7 @@ import { blameSite, type ShowInstruction } from '../../authoring/operation.js';
 import { interactionKeyFrom } from '../../replay/seeds.js';
 import { progressOf, type Shown } from '../../state/head.js';
 import { bounded } from '../deadlines.js';
-import { claim, releaseToVisitor } from '../ownership.js';
+import { claimForEffect, releaseToVisitor } from '../ownership.js';
 import { feedError } from '../recording.js';
 import { renderFor, ruleSettingOf } from '../render.js';
 import type { Run } from '../run.js';
@@ -67,7 +67,7 @@ export async function render(
 ): Promise<RenderedPage | Unshowable> {
   const { session } = run.execution;
   const hasCode = hasCodeGaps(document);
-  if (hasCode) await claim(run);
+  if (hasCode) await claimForEffect(run);
   else if (run.runtime.transform) await saveCompletedEffect(run);
   try {
     const work = () => renderFor(session, document, { action });
