@@ -32,25 +32,48 @@ export async function mayHaveCleanedUp(execution: Execution, answerAt: number): 
   const { entries } = execution;
   const last = entries.findLastIndex(isAction);
   if (last < answerAt) return false;
+  const hasActed = entries.some(({ effect }) => effect === 'done');
   const turned = entries.findIndex(
     ({ kind }, position) => position > answerAt && (kind === 'error' || kind === 'unwind'),
   );
-  if (turned >= 0 && turned < last && !(await leadsTheSameWay(execution, turned, last))) return true;
-  const actions = entries
-    .slice(answerAt)
+  if (turned >= 0 && turned < last) {
+    // A fallback looks just like a refund, so it has the benefit of the doubt only while there is nothing to refund.
+    const isHarmless =
+      entries[turned]!.kind === 'error' &&
+      ((await wouldHaveRunAnyway(execution, turned)) ||
+        (!hasActed && (await leadsTheSameWay(execution, turned, last))));
+    if (!isHarmless) return true;
+  }
+  if (await runsOnLeaving(execution, answerAt, { kind: 'unwind' })) return true;
+  if (!hasActed) return false;
+  const value = execution.type.service.runtime.codec.encodeThrown(new Error('This is a trial.'));
+  return (await runsOnLeaving(execution, answerAt, { kind: 'error', value })) || leadsToUndatedError(execution, last);
+}
+
+/** The names of the steps and shared writes from `position` on. */
+function actionsFrom({ entries }: Execution, position: number): string[] {
+  return entries
+    .slice(position)
     .filter(isAction)
     .map(({ op }) => withoutInput(op!));
-  const leaving = await tryOut(execution, answerAt, { kind: 'unwind' }).catch(noTrial);
+}
+
+/** Whether an action since the answer is one that the code would run if its page were left in this way. */
+async function runsOnLeaving(execution: Execution, answerAt: number, way: EntryFields): Promise<boolean> {
+  const actions = actionsFrom(execution, answerAt);
+  const leaving = await tryOut(execution, answerAt, way).catch(noTrial);
   return leaving?.operations.some((op) => actions.includes(withoutInput(op))) ?? false;
 }
 
-/**
- * Whether the success of a later step would lead where that of a failed one would have. Then it is a second try or a
- * fallback, or the failure did not matter.
- */
+/** Whether each action since a failed one is a second try of it, or would have followed its success too. */
+async function wouldHaveRunAnyway(execution: Execution, failed: number): Promise<boolean> {
+  const trial = await tryOut(execution, failed, { kind: 'result' }).catch(noTrial);
+  const expected = [execution.entries[failed]!.op!, ...(trial?.operations ?? [])].map(withoutInput);
+  return actionsFrom(execution, failed).every((op) => expected.includes(op));
+}
+
+/** Whether the success of a later step would lead where that of a failed one would have, as a fallback's does. */
 async function leadsTheSameWay(execution: Execution, failed: number, later: number): Promise<boolean> {
-  if (execution.entries[failed]!.kind !== 'error') return false;
-  if (execution.entries.slice(failed).every(({ op }) => op === execution.entries[failed]!.op)) return true;
   const first = await tryOut(execution, failed, { kind: 'result' }).catch(noTrial);
   const second = await tryOut(execution, later, { kind: 'result' }).catch(noTrial);
   if (!first || !second || first.execution.pending.kind === 'threw') return false;
@@ -58,6 +81,19 @@ async function leadsTheSameWay(execution: Execution, failed: number, later: numb
     describePending(first.execution.pending) === describePending(second.execution.pending) &&
     first.operations.join('\n').endsWith(second.operations.join('\n'))
   );
+}
+
+/**
+ * Whether the success of the action at `position` would be followed by a `throw` that may have been under way before it.
+ * What has no stack does not say when it was thrown, and nor does an error that every replay shares.
+ */
+async function leadsToUndatedError(execution: Execution, position: number): Promise<boolean> {
+  const outcome = async () => (await tryOut(execution, position, { kind: 'result' }).catch(noTrial))?.execution.pending;
+  const first = await outcome();
+  if (first?.kind !== 'threw') return false;
+  if (!(first.error instanceof Error)) return true;
+  const second = await outcome();
+  return second?.kind === 'threw' && second.error === first.error;
 }
 
 /** Whether the code would deal with this failure of the operation that it stands at, after a timeout. */
