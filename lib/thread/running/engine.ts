@@ -98,7 +98,7 @@ export class Engine {
         head.receipts?.includes(receipt) || execution.entries.some((entry) => entry.receipt === receipt);
       return wasApplied ? this.#awaitNextPage(execution.type, id, head) : { kind: 'outOfDate' };
     }
-    if (visit.method === 'GET' && !takesGet(head, action, /\?./.test(visit.url)))
+    if (visit.method === 'GET' && !takesGet(head, action, visit.url.includes('?')))
       return { kind: 'page', origin: head.origin };
     if (isOverdue(this.runtime, head)) return this.#expire(thread);
     return this.#resume(thread, visit, (run) =>
