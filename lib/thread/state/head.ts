@@ -15,9 +15,9 @@ export type State = Readonly<
   /** A node owns it, and is about to throw its timeout into it. */
   | { status: 'expiring'; takeovers?: number }
   /** Any node may go on with it once it is due. */
-  | { status: 'paused'; progress: Progress }
+  | { status: 'paused'; progress: Progress; takeovers?: number }
   /** It goes on at the next GET of its session URL. */
-  | { status: 'needsRequest'; progress: Progress; deadline: number }
+  | { status: 'needsRequest'; progress: Progress; deadline: number; takeovers?: number }
   | { status: 'showing'; deadline: number }
   /** It waits for its visitor to ask for a retry, with the interaction key `retryKey`. */
   | { status: 'failed'; progress: Progress; deadline: number; retryKey: string }

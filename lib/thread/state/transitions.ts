@@ -47,6 +47,11 @@ function progress(head: Head): Progress {
   return progressOf(head) ?? {};
 }
 
+/** The count goes with the operation, also through a wait for a request or for another node. */
+function takeoversOf({ state }: Head): number | undefined {
+  return 'progress' in state && 'takeovers' in state ? state.takeovers : undefined;
+}
+
 // From one state to another.
 
 export function create(type: ThreadType, owner: string | undefined, time: number): Head {
@@ -62,7 +67,7 @@ export function register(head: Head, at: Stance): Head {
 
 /** A node goes on with the thread, and adds `news` to what is known of the interaction. */
 export function work(head: Head, at: Stance, news?: Progress): Head {
-  const takeovers = head.state.status === 'running' ? head.state.takeovers : undefined;
+  const takeovers = takeoversOf(head);
   return enter(head, { status: 'running', progress: { ...progressOf(head), ...news }, takeovers }, at);
 }
 
@@ -78,7 +83,7 @@ export function takeOver(head: Head, at: Stance): Head {
 
 /** Its owner shuts down, which is no fault of the thread. */
 export function handOver(head: Head, at: Stance): Head {
-  return head.state.status === 'running' ? pause(head, at) : head;
+  return head.state.status === 'running' ? enter(head, { ...head.state, status: 'paused' }, at) : head;
 }
 
 export function pause(head: Head, at: Stance, news?: Progress): Head {
@@ -90,7 +95,8 @@ export function show(head: Head, at: Stance, shown: Shown, deadline: number): He
 }
 
 export function awaitRequest(head: Head, at: Stance, deadline: number, news?: Progress): Head {
-  return enter(head, { status: 'needsRequest', progress: { ...progressOf(head), ...news }, deadline }, at);
+  const takeovers = takeoversOf(head);
+  return enter(head, { status: 'needsRequest', progress: { ...progressOf(head), ...news }, deadline, takeovers }, at);
 }
 
 export function fail(head: Head, at: Stance, retryKey: string, deadline: number): Head {
