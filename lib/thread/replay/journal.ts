@@ -1,3 +1,4 @@
+import { StoreException } from '../../exceptions.js';
 import type { Answer } from '../../forms/submission.js';
 
 /** One thing that a thread was fed. Stored as JSON, in the format that its head names. */
@@ -66,5 +67,10 @@ export function followsTimeout(entries: readonly Entry[]): boolean {
 }
 
 export function parseEntry(text: string): Entry {
-  return JSON.parse(text) as Entry;
+  try {
+    return JSON.parse(text) as Entry;
+  } catch {
+    // The parser's message quotes the text, which is a visitor's.
+    throw new StoreException('A stored thread is damaged, and cannot be read.');
+  }
 }
