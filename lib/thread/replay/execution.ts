@@ -1,4 +1,5 @@
 import { ReplayException, TimeoutException } from '../../exceptions.js';
+import { uploadsOf } from '../../forms/answer.js';
 import { createFields } from '../../forms/fields.js';
 import type { ThreadType } from '../../service/bound.js';
 import { runThreadCode } from '../ambient.js';
@@ -40,6 +41,8 @@ export class Execution {
   #ending: { ending: Ending; page: string | undefined } | undefined;
   #fed = 0;
   #liveAt = -1;
+  /** How often this catching up has begun anew, because the code asked for an upload that was not at hand. */
+  #misses = 0;
 
   constructor(
     readonly type: ThreadType,
@@ -67,12 +70,17 @@ export class Execution {
       if (this.#fed === 0) this.host = new SessionHost(this.type, entries[0]!, this.surroundings);
       runThreadCode(this.host, this.#feedAll);
     }
-    if (this.#fed < entries.length) {
-      return this.uploads
-        .fetch(entries.slice(this.#fed).flatMap(({ texts }) => (texts ? [texts] : [])))
-        .then(() => this.catchUp());
-    }
+    if (this.#fed < entries.length) return this.uploads.fetch(this.#wantedUploads()).then(() => this.catchUp());
     this.#liveAt = -1;
+    this.#misses = 0;
+  }
+
+  /** Each miss costs a replay. Code that has missed twice is likely to go through all its uploads, so it gets them all. */
+  #wantedUploads(): Record<string, string>[] {
+    const asked = this.entries.slice(this.#fed).flatMap(({ texts }) => (texts ? [texts] : []));
+    if (this.#misses < 2) return asked;
+    const received = this.entries.flatMap(({ answer }) => (answer ? uploadsOf(answer) : []));
+    return [...asked, ...received.map(([, { blob, charset }]) => ({ [blob]: charset }))];
   }
 
   /** Throws unless the thread stands at the operation that the store says it does. */
@@ -104,7 +112,10 @@ export class Execution {
       if (host.moment.clockWasRead) (this.timed ??= new Set()).add(entry);
       const asked = uploads.takeAsked();
       if (asked) entry.texts = { ...entry.texts, ...asked };
-      if (uploads.lacksAny(asked)) return this.rewind();
+      if (uploads.lacksAny(asked)) {
+        this.#misses++;
+        return this.rewind();
+      }
     }
   };
 
