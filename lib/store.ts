@@ -59,13 +59,18 @@ export interface Store {
   commitRecords(space: string, change: RecordsChange): Promise<boolean>;
 
   /**
-   * The clock by which threads fall due, in milliseconds. Without it, nodes judge whether an answer is late by their
+   * The clock by which threads fall due, in milliseconds since 1970. Without it, nodes judge whether an answer is late by their
    * own clocks, which must then agree.
    */
   time?(): Promise<number>;
 
   /** Releases what the store itself opened. A client that the caller passed in stays open. */
   close(): Promise<void>;
+}
+
+/** The store's `time`, unless that is plainly something else: a store may be older than that part of the interface. */
+export function clockOf(store: Pick<Store, 'time'>): Store['time'] {
+  return typeof store.time === 'function' && store.time.length === 0 ? store.time.bind(store) : undefined;
 }
 
 export interface StoredPage {

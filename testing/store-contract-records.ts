@@ -37,6 +37,13 @@ export const recordChecks: Checks = {
     assert.deepEqual(await read(store, 'a', 'b'), ['1@r1', '1@r1']);
   },
 
+  async 'a commit of records with evenIfFull still has its expectations'(store) {
+    const insist = (given: RecordsChange) => store.commitRecords('s', { ...given, evenIfFull: true });
+    assert.equal(await insist(change({ a: undefined }, 'r1', { a: '1' })), true);
+    assert.equal(await insist(change({ a: 'r0' }, 'r2', { a: '2' })), false);
+    assert.deepEqual(await read(store, 'a'), ['1@r1']);
+  },
+
   async 'a commit with no writes only checks'(store) {
     await store.commitRecords('s', change({}, 'r1', { a: '1' }));
     assert.equal(await store.commitRecords('s', change({ a: 'r1', b: undefined }, 'r2', {})), true);

@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { StoreClock } from '../lib/store-clock.js';
 import { STORE_VERSION, type Store, type ThreadChange } from '../lib/store.js';
 import { ALL_BYTES, AWKWARD_TEXTS, numbered, type Checks } from './store-contract-samples.js';
 
@@ -52,6 +53,13 @@ export const threadChecks: Checks = {
     assert.deepEqual(await store.readThread('k'), { revision: 'r4', head: 'h3', epoch: 0, offset: 0, entries });
     await commit(store, 'k', 'r4', 'r5', { head: '', page: '' });
     assert.deepEqual(await store.readPage('k'), { revision: 'r5', head: '', page: '' });
+  },
+
+  async 'a commit with evenIfFull is still a compare-and-set'(store) {
+    await commit(store, 'k', undefined, 'r1', { head: 'h1', evenIfFull: true });
+    assert.equal(await attempt(store, 'k', 'r0', 'x', { head: 'x', evenIfFull: true }), false);
+    await commit(store, 'k', 'r1', 'r2', { page: 'p', evenIfFull: true });
+    assert.deepEqual(await store.readPage('k'), { revision: 'r2', head: 'h1', page: 'p' });
   },
 
   async 'a commit at the wrong revision changes nothing'(store) {
@@ -200,6 +208,18 @@ export const dueChecks: Checks = {
     await commit(store, 'k', 'r2', 'r3', { dueInMs: 30 });
     await sleep(60);
     assert.deepEqual(await store.dueThreads(10, 0), [{ key: 'k', revision: 'r3' }]);
+  },
+
+  async 'time(), if the store has it, moves as due times do'(store) {
+    const clock = new StoreClock(store);
+    await clock.ready();
+    if (!clock.isTheStores) return;
+    const before = await store.time!();
+    await commit(store, 'k', undefined, 'r1', { dueInMs: 100 });
+    await sleep(120);
+    assert.equal((await store.dueThreads(1, 0)).length, 1);
+    const passed = (await store.time!()) - before;
+    assert.ok(passed >= 100 && passed < HOUR, `time() moved by ${passed} while a thread fell due in 100 ms`);
   },
 
   async 'a backlog is worked off within the limit'(store) {

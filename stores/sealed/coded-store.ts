@@ -1,4 +1,4 @@
-import type { Store } from '../../lib/store.js';
+import { clockOf, type Store } from '../../lib/store.js';
 
 /** Turns values into what is stored, and back. `place` says where a value belongs. */
 export interface Codec {
@@ -68,7 +68,7 @@ export function codedStore(store: Store, codec: Codec): Store {
     dueThreads: (limit, aheadMs) => store.dueThreads(limit, aheadMs),
     threadKeys: () => store.threadKeys(),
     recordNames: (space) => store.recordNames(space),
-    time: store.time?.bind(store),
+    time: clockOf(store),
     close: () => store.close(),
   };
 }
