@@ -22,7 +22,7 @@ export function scriptedName(stylesheet: string): string {
 export async function findAsset(name: string): Promise<Asset | undefined> {
   if (Object.hasOwn(pageAssets, name)) return pageAssets[name];
   // A page stored before an upgrade names the script of its day, and its anchors must still submit.
-  if (name.startsWith('submit-anchor-')) return pageAssets[submitAnchorAsset];
+  if (/^submit-anchor-\w+\.js$/.test(name)) return pageAssets[submitAnchorAsset];
   if (!name.endsWith(scriptedName('.css'))) return findFormAsset(name);
   const stylesheet = await findFormAsset(name.slice(0, -scriptedSuffix.length));
   return stylesheet && asScript(name, stylesheet);

@@ -43,10 +43,12 @@ export async function fitOwnTags(exchange: Exchange, html: string): Promise<stri
   return edited(html, [...own.map((tag) => ({ ...tag, markup: '' })), moved]);
 
   function fitted({ name, markup }: FoundTag, asset: string): string {
-    if (name === 'script') return markup.replace('<script', () => `<script${nonces.script}`);
+    if (!swapped) return markup.replace(name, () => name + (name === 'script' ? nonces.script : nonces.style));
+    if (name === 'link' && !nonces.style) return markup;
     // The open document wants the nonce of an earlier response. `strict-dynamic` excuses a script, but not a link.
-    if (swapped && nonces.style) return `<script${nonces.script} src="${folder}${scriptedName(asset)}"></script>`;
-    return markup.replace('<link', () => `<link${nonces.style}`);
+    const script = name === 'script' ? asset : scriptedName(asset);
+    // With no id, morphing would turn another script's element into this one, and it would not run.
+    return `<script${nonces.script} id="jwig-${script}" src="${folder}${script}"></script>`;
   }
 }
 

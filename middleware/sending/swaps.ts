@@ -9,11 +9,16 @@ export function isSwap(headers: IncomingHttpHeaders): boolean {
 }
 
 export function isFromHtmx(headers: IncomingHttpHeaders): boolean {
-  return headers['hx-request'] === 'true';
+  return headers['hx-request'] === 'true' || isRestoringHistory(headers);
 }
 
 /** Whether htmx expects a whole page, and not a fragment. Only htmx 4 says so outright. */
 export function htmxWantsWholePage(headers: IncomingHttpHeaders): boolean {
   const type = headers['hx-request-type'];
-  return type === undefined ? headers['hx-boosted'] === 'true' : type === 'full';
+  return type === undefined ? headers['hx-boosted'] === 'true' || isRestoringHistory(headers) : type === 'full';
+}
+
+/** For Back and Forward, htmx leaves out its usual headers. */
+function isRestoringHistory(headers: IncomingHttpHeaders): boolean {
+  return headers['hx-history-restore-request'] === 'true';
 }
