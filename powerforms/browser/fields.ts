@@ -4,12 +4,15 @@ import { all, type Control } from './dom.js';
 
 type Choice = HTMLInputElement | HTMLOptionElement;
 
-/** The choices that this script has disabled, as opposed to the page's author. */
-const barred = new Set<Choice>();
+/** On the choices that this script has disabled, as opposed to the page's author. A copy of the page keeps it. */
+const barredMark = 'data-jwig-barred';
 
 export function unbarAll(): void {
-  for (const choice of barred) choice.disabled = false;
-  barred.clear();
+  for (const choice of all<Choice>(document, `[${barredMark}]`)) setBarred(choice, false);
+}
+
+function setBarred(choice: Choice, barred: boolean): void {
+  for (const name of ['disabled', barredMark]) choice.toggleAttribute(name, barred);
 }
 
 export function isTyped(control: Control): control is HTMLInputElement {
@@ -17,7 +20,7 @@ export function isTyped(control: Control): control is HTMLInputElement {
 }
 
 export function isEnabled(element: Element): boolean {
-  return barred.has(element as Choice) || !element.matches(':disabled');
+  return element.hasAttribute(barredMark) || !element.matches(':disabled');
 }
 
 /** What the controls of one name would send. `attached` names the uploads that the server has kept. */
@@ -41,9 +44,7 @@ export function filterChoices(name: string, controls: Control[], evaluation: Eva
     const value = valueOf(choice);
     const allowed = evaluation.allows(name, value);
     const released = isChosen(choice) && evaluation.released.get(name)?.includes(value);
-    if (choice.disabled === allowed) choice.disabled = !allowed;
-    if (allowed) barred.delete(choice);
-    else barred.add(choice);
+    setBarred(choice, !allowed);
     // A placeholder stays on show: being disabled, it is not sent.
     if (released && (allowed || value || 'checked' in choice || choice.closest('select')!.multiple)) release(choice);
   }

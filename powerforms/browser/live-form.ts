@@ -24,6 +24,8 @@ export class LiveForm {
     this.#index = index;
     this.#program = program;
     this.#automata = automata;
+    // A copy of a page may show a refusal, which must still go once it is dealt with.
+    if (document.getElementById(partId('message', index, ''))) this.#refusedButton = '';
   }
 
   refresh(): void {

@@ -16,6 +16,9 @@ export function write(note: HTMLElement, kind: string, text: string): void {
   if (note.textContent !== text) note.textContent = text;
 }
 
+/** On a message that is not the server's, so that a copy of the page can tell them apart. */
+const ownMark = 'data-jwig-own';
+
 /** The message and the indicator of one field. */
 export class FieldNotes {
   /** Errors show from the first refusal on. */
@@ -28,8 +31,9 @@ export class FieldNotes {
   constructor(program: PageProgram, formIndex: number, name: string) {
     this.#program = program;
     this.#id = (part) => partId(part, formIndex, name);
-    this.serverMessage = document.getElementById(this.#id('message'))?.textContent ?? '';
-    this.refused = this.serverMessage !== '';
+    const note = document.getElementById(this.#id('message'));
+    this.serverMessage = note && !note.hasAttribute(ownMark) ? note.textContent : '';
+    this.refused = this.serverMessage !== '' || !!note?.matches('.jwig-error');
   }
 
   show(controls: Control[], findings: Finding[]): void {
@@ -43,6 +47,7 @@ export class FieldNotes {
       controls.includes(document.activeElement as Control) && findings.find(({ rule }) => rule.help)?.rule.help;
 
     const note = ensure(this.#id('message'), 'span', (element) => placeNote(controls, element));
+    note.toggleAttribute(ownMark, !this.serverMessage);
     if (error) write(note, 'error', error);
     else if (warning) write(note, 'warning', warning);
     else write(note, 'help', help || '');
