@@ -13,9 +13,11 @@ export {
   XMLException,
 } from './lib/exceptions.js';
 export { Log } from './lib/log.js';
+export { view } from './lib/page/view.js';
 export { Service } from './lib/service/service.js';
 export { Page, Seslet } from './lib/thread/authoring/one-shot-threads.js';
 export { Session } from './lib/thread/authoring/session.js';
+export { live } from './lib/xml/live.js';
 export { loadXml } from './lib/xml/load.js';
 export { unsafeXml, xml, Xml } from './lib/xml/xml.js';
 export { jwig } from './middleware/jwig.js';
@@ -32,6 +34,7 @@ export type { UploadedFile } from './lib/forms/upload.js';
 export type { CookieOptions } from './lib/http-text.js';
 export type { Limits } from './lib/limits.js';
 export type { Mail } from './lib/mail/mail.js';
+export type { View } from './lib/page/view.js';
 export type { Services } from './lib/service/catalogue.js';
 export type { AnyService } from './lib/service/service.js';
 export type {
@@ -50,6 +53,7 @@ export type { HostRequest } from './lib/thread/request.js';
 export type { PageFacts } from './middleware/built-in-pages.js';
 export type { JwigMiddleware } from './middleware/jwig.js';
 export type { JwigOptions } from './middleware/options.js';
+export type { FormState } from './middleware/views/form-state.js';
 
 // `transform` and `jwig/testing` name these, and a server's tsconfig often leaves out the DOM library that fills them.
 /* eslint-disable @typescript-eslint/no-empty-object-type */

@@ -33,6 +33,8 @@ export interface Runtime {
   readonly graceTimeout: number;
   readonly closeTimeout: number;
   readonly messages: Partial<Messages> | undefined;
+  /** Whether the `messages` option is a function of the request. `messages` is then empty. */
+  readonly wordsByRequest: boolean;
   readonly transform: ((document: Document) => void | Promise<void>) | undefined;
   /** How far `jwig/testing` has moved the clock. */
   clockOffsetMs: number;

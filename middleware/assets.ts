@@ -1,7 +1,7 @@
 import { pageAssets, submitAnchorAsset } from '../lib/page/assets.js';
 import { assetFolder } from '../lib/thread/running/render.js';
 import { findFormAsset } from '../powerforms/form-rules.js';
-import type { Exchange } from './exchange.js';
+import type { Route } from './route.js';
 
 interface Asset {
   contentType: string;
@@ -10,7 +10,7 @@ interface Asset {
 
 const scriptedSuffix = '.adopt.js';
 
-export function assetUrlOf({ base, route }: Exchange, name: string): string {
+export function assetUrlOf({ base, route }: { base: string; route: Route }, name: string): string {
   return `${base}${route.service.path}${assetFolder}/${name}`;
 }
 

@@ -1,3 +1,6 @@
+import type { ServerResponse } from 'node:http';
+import type { Showable } from '../lib/page/view.js';
+import type { HostRequest } from '../lib/thread/request.js';
 import { xml, type Xml } from '../lib/xml/xml.js';
 import { defaultStyle } from './sending/default-style.js';
 
@@ -27,7 +30,13 @@ type PageName =
   | 'unavailable'
   | 'error';
 
-export type Pages = Record<PageName, Xml | ((facts: PageFacts) => Xml)>;
+/** A view also gets the facts, in its model. */
+export type Pages = Record<PageName, Showable | PageMaker>;
+
+// A method's parameters may be narrowed, as to Express's own request and response.
+type PageMaker = {
+  make(facts: PageFacts, req: HostRequest, res: ServerResponse): Showable | Promise<Showable>;
+}['make'];
 
 function page(title: string, text: string | undefined, more?: Xml): Xml {
   return xml`<html lang="en">

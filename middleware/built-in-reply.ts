@@ -1,9 +1,12 @@
-import { renderPage } from '../lib/page/render.js';
-import { assetUrlOf } from './assets.js';
+import { recipeOf } from '../lib/page/recipe.js';
+import { view, View } from '../lib/page/view.js';
+import { checkDocument } from '../lib/thread/authoring/session.js';
 import { defaultPages, type Pages } from './built-in-pages.js';
 import type { Exchange } from './exchange.js';
 import { privateHeaders, sendPage, type PageReply } from './replies.js';
+import { sendJson, sendRecipe } from './send-document.js';
 import { fitDefaultStyle } from './sending/default-style.js';
+import { present } from './views/present.js';
 
 export interface BuiltInReply extends Omit<PageReply, 'encoding'> {
   message?: string;
@@ -11,23 +14,21 @@ export interface BuiltInReply extends Omit<PageReply, 'encoding'> {
   key?: string;
 }
 
-export async function sendBuiltIn(exchange: Exchange, name: keyof Pages, reply: BuiltInReply = {}): Promise<void> {
-  const { site, route, base, startUrl } = exchange;
-  const { service, type, id } = route;
-  const sessionUrl = id && exchange.sessionUrl(id);
+export async function sendBuiltIn(exchange: Exchange, name: keyof Pages, given: BuiltInReply = {}): Promise<void> {
+  const { site, route, startUrl, request, response } = exchange;
+  const sessionUrl = route.id && exchange.sessionUrl(route.id);
+  const facts = { startUrl, sessionUrl, message: given.message || undefined };
+  const action = given.key === undefined ? undefined : sessionUrl! + given.key;
+  const reply = { ...given, headers: { ...privateHeaders, ...given.headers } };
+  if (exchange.wantsJson) return sendJson(exchange, { page: name, ...facts, form: action && { action } }, reply);
+
   const replacement = site.options.pages?.[name];
-  const page = replacement ?? defaultPages[name];
-  const document =
-    typeof page === 'function' ? page({ startUrl, sessionUrl, message: reply.message || undefined }) : page;
-  const { html } = await renderPage(document, {
-    doctype: replacement ? (type?.doctype ?? service.runtime.doctype) : 'html5',
-    action: reply.key === undefined ? undefined : () => sessionUrl! + reply.key,
-    transform: service.runtime.transform,
-    assetUrl: (asset) => assetUrlOf(exchange, asset),
-    urlOf: (threadClass) => base + service.typeOf(threadClass).path,
-  });
-  await sendPage(exchange, fitDefaultStyle(exchange, html), {
-    ...reply,
-    headers: { ...privateHeaders, ...reply.headers },
-  });
+  if (!replacement) {
+    const { html } = await present(exchange, await recipeOf(defaultPages[name](facts)), { doctype: 'html5', action });
+    return sendPage(exchange, fitDefaultStyle(exchange, html), reply);
+  }
+  const document = typeof replacement === 'function' ? await replacement(facts, request, response) : replacement;
+  checkDocument(document, `pages.${name}`);
+  const withFacts = document instanceof View ? view(document.name, { ...facts, ...document.model }) : document;
+  await sendRecipe(exchange, await recipeOf(withFacts), { action }, reply);
 }

@@ -47,7 +47,8 @@ export function createEngine(services: Services<never>, options: JwigOptions): E
     leaseTimeout: options.leaseTimeout ?? 30,
     graceTimeout: options.graceTimeout ?? 86_400,
     closeTimeout: options.closeTimeout ?? 10,
-    messages: options.messages,
+    messages: typeof options.messages === 'function' ? undefined : options.messages,
+    wordsByRequest: typeof options.messages === 'function',
     transform: options.transform,
     clockOffsetMs: 0,
   };

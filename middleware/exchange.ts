@@ -4,6 +4,7 @@ import { JwigException } from '../lib/exceptions.js';
 import { Folder } from '../lib/files/folder.js';
 import type { FormDescription } from '../lib/forms/description.js';
 import type { Submission } from '../lib/forms/submission.js';
+import { unpackRecipe } from '../lib/page/recipe.js';
 import type { RequestFacts } from '../lib/thread/request.js';
 import type { Engine } from '../lib/thread/running/engine.js';
 import { threadKeyOf } from '../lib/thread/running/live-thread.js';
@@ -16,13 +17,17 @@ import { decodeBody, readBody, type RawBody } from './body/read-submission.js';
 import { keepSessionNamedBy, saveHostSession } from './host-session.js';
 import type { JwigOptions } from './options.js';
 import { Refusal } from './refusal.js';
-import { factsOf, isSecure, mountPathOf, originOf, type FrameworkRequest } from './request-facts.js';
+import { factsOf, isSecure, mountPathOf, originOf, prefersJson, type FrameworkRequest } from './request-facts.js';
 import type { Route } from './route.js';
+import type { Showing } from './views/audience.js';
+import type { LearntForms } from './views/learnt-forms.js';
+import { present } from './views/present.js';
 
 /** One middleware's engine and options. */
 export interface Site {
   readonly engine: Engine;
   readonly options: JwigOptions;
+  readonly learntForms: LearntForms;
   readonly basePath: string;
   readonly serverUrl: string | undefined;
 }
@@ -64,6 +69,25 @@ export class Exchange implements Visit {
 
   sessionUrl(id: string): string {
     return `${this.startUrl}/${id}/`;
+  }
+
+  /** Whether the client of a `static json` thread has asked for JSON, or has sent it and asked for nothing else. */
+  get wantsJson(): boolean {
+    return this.route.type?.json === true && prefersJson(this.headers);
+  }
+
+  showingOf({ state, shown, origin }: Head): Showing {
+    if (state.status !== 'showing') return { encoding: shown?.encoding, origin };
+    const action = (origin ?? '') + this.sessionUrl(this.route.id!) + shown!.formKey!;
+    return { encoding: shown!.encoding, origin, action, expiresAt: new Date(state.deadline) };
+  }
+
+  async formsOf(head: Head, revision: string, readPage: () => Promise<string>): Promise<FormDescription[]> {
+    const { runtime } = this.site.engine;
+    const learnt = this.site.learntForms.take(revision);
+    // On several nodes the page is made again for its answer, so whatever that needs must show in development.
+    if (learnt && !runtime.developing) return learnt;
+    return (await present(this, unpackRecipe(await readPage(), runtime.codec), this.showingOf(head))).forms;
   }
 
   facts(): RequestFacts {
@@ -117,12 +141,12 @@ export class Exchange implements Visit {
   async fingerprint(): Promise<string> {
     const body = await this.#readBody();
     if (body.kind === 'urlencoded') return body.text;
-    if (body.kind === 'parsed') return JSON.stringify(body.body);
+    if (body.kind === 'parsed' || body.kind === 'json') return JSON.stringify(body.body);
     return JSON.stringify(body.parts.map((part) => ({ ...part, bytes: contentDigest(part.bytes) })));
   }
 
   #readBody(): Promise<RawBody> {
-    return (this.#body ??= readBody(this, this.site.engine.runtime.limits));
+    return (this.#body ??= readBody(this, this.site.engine.runtime.limits, this.route.type?.json));
   }
 
   saveHostSession(): Promise<void> {

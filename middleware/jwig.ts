@@ -11,6 +11,7 @@ import { unavailable } from './refusal.js';
 import { routeOf } from './route.js';
 import { serve } from './serve.js';
 import { engineWatchers } from './test-hook.js';
+import { LearntForms } from './views/learnt-forms.js';
 
 /** Middleware for Express and Connect, and a request listener for `node:http`. */
 export interface JwigMiddleware {
@@ -30,6 +31,7 @@ export function jwig<Context = unknown>(
   const site: Site = {
     engine,
     options,
+    learntForms: new LearntForms(),
     basePath: options.basePath?.replace(/\/$/, '') ?? '',
     serverUrl: options.serverUrl && new URL(options.serverUrl).origin,
   };

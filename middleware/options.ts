@@ -1,14 +1,16 @@
+import type { ServerResponse } from 'node:http';
 import type { Classes } from '../lib/codec/codec.js';
 import { defaultMessages, type Messages } from '../lib/forms/messages.js';
 import { defaultLimits, type Limits } from '../lib/limits.js';
 import type { Logger } from '../lib/log.js';
 import type { MailOptions } from '../lib/mail/mail.js';
+import { isShowable } from '../lib/page/view.js';
 import type { Doctype } from '../lib/runtime.js';
 import { STORE_VERSION, type Store } from '../lib/store.js';
 import { nearestName } from '../lib/suggest.js';
 import type { HostRequest } from '../lib/thread/request.js';
-import { Xml } from '../lib/xml/xml.js';
 import { defaultPages, type Pages } from './built-in-pages.js';
+import type { FormState } from './views/form-state.js';
 
 /** Timeouts are in seconds. docs/api.md has the defaults. */
 export interface JwigOptions<Context = unknown> {
@@ -49,11 +51,22 @@ export interface JwigOptions<Context = unknown> {
   transform?(this: void, document: Document): void | Promise<void>;
   /** Replaces built-in pages. */
   pages?: Partial<Pages>;
-  /** Replaces default validation messages. */
-  messages?: Partial<Messages>;
+  /** Replaces default validation messages. A function is asked each time that a page with messages is sent. */
+  messages?: Partial<Messages> | MessageSource;
+  /** Gives the markup of a view, in place of `res.render`. */
+  render?(name: string, data: ViewData, req: HostRequest, res: ServerResponse): string | Promise<string>;
   logger?: Logger;
   mail?: MailOptions;
 }
+
+/** A view's model, with its `form`. */
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- each view has a model of its own, which only the host knows
+type ViewData = Record<string, any> & { form: FormState };
+
+// A method's parameters may be narrowed, as to Express's own request and response.
+type MessageSource = {
+  give(req: HostRequest, res: ServerResponse): Partial<Messages> | undefined | Promise<Partial<Messages> | undefined>;
+}['give'];
 
 /** Gives what the value should have been, if it is wrong. */
 type Check = (value: unknown) => string | false;
@@ -65,6 +78,8 @@ const seconds: Check = (value) =>
 const positiveSeconds: Check = (value) =>
   !(Number.isFinite(value) && (value as number) > 0) && 'a number of seconds above 0';
 const checkedByItsUser: Check = () => false;
+
+const eachMessage = each('messages.', defaultMessages, (value) => typeof value !== 'string' && 'a string');
 
 const storeMethods = [
   'readPage',
@@ -114,9 +129,10 @@ const checks: Record<keyof JwigOptions, Check> = {
   pages: each(
     'pages.',
     defaultPages,
-    (value) => !(value instanceof Xml || typeof value === 'function') && 'a document, or a function that gives one',
+    (value) => !(isShowable(value) || typeof value === 'function') && 'a document, or a function that gives one',
   ),
-  messages: each('messages.', defaultMessages, (value) => typeof value !== 'string' && 'a string'),
+  messages: (value) => typeof value !== 'function' && eachMessage(value),
+  render: callback,
   logger: checkedByItsUser,
   mail: checkedByItsUser,
 };

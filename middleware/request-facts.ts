@@ -68,3 +68,15 @@ export function isCrossSite(headers: IncomingHttpHeaders, hasInteractionKey: boo
   const ownHosts = [host, ...String(forwardedHost ?? '').split(',')].map((name) => name?.trim().toLowerCase());
   return !URL.canParse(origin) || !ownHosts.includes(new URL(origin).host);
 }
+
+export function prefersJson({ accept = '*/*', 'content-type': sent = '' }: IncomingHttpHeaders): boolean {
+  const weightOf = (type: string) => {
+    const range = accept
+      .toLowerCase()
+      .split(',')
+      .find((each) => each.split(';')[0]!.trim() === type);
+    return range === undefined ? 0 : Number(/;\s*q=([\d.]+)/.exec(range)?.[1] ?? 1);
+  };
+  const [json, html] = [weightOf('application/json'), weightOf('text/html')];
+  return json > html || (json === html && /^application\/json\b/i.test(sent));
+}

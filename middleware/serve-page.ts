@@ -4,10 +4,11 @@ import { constructThread } from '../lib/thread/authoring/host.js';
 import type { Page } from '../lib/thread/authoring/one-shot-threads.js';
 import { checkDocument } from '../lib/thread/authoring/session.js';
 import { OneShotHost } from '../lib/thread/running/one-shot-host.js';
-import { renderFor } from '../lib/thread/running/render.js';
+import { compose } from '../lib/thread/running/render.js';
 import { sendBuiltIn } from './built-in-reply.js';
 import type { Exchange } from './exchange.js';
 import { sendPage } from './replies.js';
+import { sendRecipe } from './send-document.js';
 
 export async function servePage(exchange: Exchange, type: ThreadType): Promise<void> {
   const submission = await exchange.submission(undefined, outputEncodingOf(type.service.instance));
@@ -17,8 +18,10 @@ export async function servePage(exchange: Exchange, type: ThreadType): Promise<v
   if (document === undefined) return sendBuiltIn(exchange, 'terminated', { cookies: host.reply.cookies });
 
   checkDocument(document, `${type.name}.main, in a Page,`);
-  const { html } = await renderFor(page, document);
+  const composed = await compose(page, document);
   // What a page shows may depend on who asks. A host that knows better sets the header first.
   const headers = exchange.response.hasHeader('Cache-Control') ? undefined : { 'Cache-Control': 'no-store' };
-  return sendPage(exchange, html, { headers, encoding: host.reply.encoding, cookies: host.reply.cookies });
+  const { encoding, cookies, origin } = host.reply;
+  if ('source' in composed) await sendRecipe(exchange, composed, { encoding, origin }, { headers, cookies });
+  else await sendPage(exchange, composed.html, { headers, encoding, cookies });
 }

@@ -8,7 +8,8 @@ import { ThreadFailure } from './errors.js';
 import type { Exchange } from './exchange.js';
 import { serveFile } from './files.js';
 import { Refusal } from './refusal.js';
-import { privateHeaders, sendPage, sendRedirect } from './replies.js';
+import { privateHeaders, sendRedirect } from './replies.js';
+import { sendStored } from './send-document.js';
 
 export async function startSession(exchange: Exchange, type: ThreadType, owner: string | undefined): Promise<void> {
   const { id, outcome } = await exchange.site.engine.start(type, owner, exchange);
@@ -18,13 +19,15 @@ export async function startSession(exchange: Exchange, type: ThreadType, owner: 
 }
 
 export async function answerSession(exchange: Exchange, type: ThreadType, id: string, action: Action): Promise<void> {
-  sendOutcome(exchange, id, await exchange.site.engine.answer(type, id, action, exchange));
+  const outcome = await exchange.site.engine.answer(type, id, action, exchange);
+  if (outcome.kind === 'page' && outcome.isRefused && exchange.wantsJson) return showSession(exchange, type, id, 422);
+  sendOutcome(exchange, id, outcome);
 }
 
 /** The session URL: always the newest page, read from the store. */
-export async function showSession(exchange: Exchange, type: ThreadType, id: string): Promise<void> {
+export async function showSession(exchange: Exchange, type: ThreadType, id: string, status?: number): Promise<void> {
   const { response, method, site } = exchange;
-  const { head, page, wantsRequest } = await readAdmitted(exchange, type, id);
+  const { head, page, revision, wantsRequest } = await readAdmitted(exchange, type, id);
   const { state, shown } = head;
 
   const outcome = wantsRequest && method === 'GET' && (await site.engine.lendRequest(type, id, exchange));
@@ -35,7 +38,12 @@ export async function showSession(exchange: Exchange, type: ThreadType, id: stri
     if (state.location !== undefined) return sendRedirect(response, state.location, shown?.cookies);
     if (state.ending) return sendBuiltIn(exchange, 'terminated', { cookies: shown?.cookies });
   } else if (state.status !== 'showing') return sendTemporaryReply(exchange, head);
-  return sendPage(exchange, page, { headers: privateHeaders, encoding: shown?.encoding, cookies: shown?.cookies });
+  const forms = await sendStored(exchange, page, exchange.showingOf(head), {
+    status,
+    headers: privateHeaders,
+    cookies: shown?.cookies,
+  });
+  if (forms && state.status === 'showing' && !shown!.forms) site.learntForms.keep(revision, forms);
 }
 
 export async function serveThreadFile(exchange: Exchange, type: ThreadType, id: string, path: string): Promise<void> {
@@ -52,10 +60,10 @@ async function readAdmitted(exchange: Exchange, type: ThreadType, id: string): P
   return stored;
 }
 
-function sendTemporaryReply(exchange: Exchange, head: Head): void | Promise<void> {
+async function sendTemporaryReply(exchange: Exchange, head: Head): Promise<void> {
   const { temporaryReply: reply, refreshSeconds = 1 } = progressOf(head) ?? {};
-  if (!reply) return sendBuiltIn(exchange, 'wait', { refreshSeconds });
-  return sendPage(exchange, reply.html, { headers: privateHeaders, encoding: reply.encoding, refreshSeconds });
+  if (!reply || exchange.wantsJson) return sendBuiltIn(exchange, 'wait', { refreshSeconds });
+  await sendStored(exchange, reply.html, { encoding: reply.encoding }, { headers: privateHeaders, refreshSeconds });
 }
 
 function sendOutcome(exchange: Exchange, id: string, outcome: Outcome): void {

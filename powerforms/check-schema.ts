@@ -1,7 +1,8 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { ShowException } from '../lib/exceptions.js';
 import type { FormDescription } from '../lib/forms/description.js';
-import type { Wording } from '../lib/forms/messages.js';
+import { phrase, type Messages } from '../lib/forms/messages.js';
+import { ourProblem } from '../lib/forms/problems.js';
 import type { Verdict } from '../lib/forms/rules.js';
 import { schemaInput } from '../lib/forms/schema-input.js';
 import type { Answer, Problem, UploadSource } from '../lib/forms/submission.js';
@@ -12,7 +13,7 @@ export async function checkSchema(
   answer: Answer,
   form: FormDescription | undefined,
   uploads: UploadSource,
-  say: Wording,
+  messages: Partial<Messages> | undefined,
 ): Promise<Verdict> {
   if (typeof schema['~standard']?.validate !== 'function') {
     throw new ShowException('The "schema" of show is not a Standard Schema: pass one from zod, valibot or the like');
@@ -21,19 +22,29 @@ export async function checkSchema(
   if (!result.issues) return { data: result.value };
 
   const controls = form?.controls ?? [];
-  const names = new Set(controls.map(({ name }) => name));
   const secretNames = controls.filter(({ type }) => type === 'password').map(({ name }) => name);
   const sent = valuesByName(answer);
   const passwords = [...new Set(secretNames)]
     .flatMap((name) => sent.get(name)?.slice(0, secretNames.length) ?? [])
     .filter(Boolean);
-  const problems = result.issues.map((issue): Problem => {
-    const message = passwords.reduce(withoutPassword, issue.message);
-    const field = fieldOf(issue);
-    if (field === undefined) return { message };
-    return names.has(field) ? { field, message } : { message: `${field}: ${message}` };
-  });
-  return { problems: problems.length > 0 ? problems : [{ message: say('invalidForm') }] };
+  const problems = result.issues.map((issue): Problem => ({
+    field: fieldOf(issue),
+    message: passwords.reduce(withoutPassword, issue.message),
+    ...detailsOf(issue),
+  }));
+  return { problems: problems.length > 0 ? problems : [ourProblem(undefined, [phrase('invalidForm')], messages)] };
+}
+
+/** Standard Schema has no codes, but its libraries do. Only figures are taken, and none that may be what was sent. */
+function detailsOf(issue: object): Pick<Problem, 'code' | 'params'> {
+  const { code, type } = issue as Record<string, unknown>;
+  const figures = Object.entries(issue).filter(
+    ([name, value]) => Number.isFinite(value) && !/^(input|received|data|actual)$/.test(name),
+  );
+  return {
+    code: [code, type].find((name) => typeof name === 'string') ?? 'schema',
+    params: Object.fromEntries(figures),
+  };
 }
 
 function fieldOf({ path }: StandardSchemaV1.Issue): string | undefined {

@@ -1,33 +1,51 @@
-import { createWording } from '../lib/forms/messages.js';
+import { withNewFields } from '../lib/forms/problems.js';
 import type { FormRules, Verdict } from '../lib/forms/rules.js';
-import type { Problem } from '../lib/forms/submission.js';
+import { runCheck } from './check-function.js';
 import { checkSchema } from './check-schema.js';
 import { checkDeclared } from './html/check-form.js';
 
 /** Automata, the DOM and the browser's files are loaded when a page first needs them. */
 export const formRules: FormRules = {
   async prepare(page, rules, setting) {
-    if (!rules.powerforms) return page;
+    if (!rules.powerforms && !rules.values) return page;
     const { preparePage } = await import('./refilling/prepare.js');
-    return preparePage(page, rules.powerforms, rules.validate !== false, setting);
+    return preparePage(page, rules, setting);
   },
 
-  check(answer, forms, { powerforms, schema, validate }, uploads, setting) {
+  async browserMarkup(forms, rules, setting) {
+    const { markupForView } = await import('./refilling/prepare.js');
+    return markupForView(forms, rules, setting);
+  },
+
+  async initsOf(powerforms) {
+    const { initsOf } = await import('./refilling/starting-values.js');
+    return initsOf(powerforms);
+  },
+
+  check(answer, forms, rules, uploads, { messages }) {
+    const { powerforms, schema, validate } = rules;
     const form = forms[answer.form ?? 0];
-    const say = createWording(setting.messages);
-    const declared = form && validate !== false ? checkDeclared(answer, form, say) : [];
-    if (!powerforms && !schema) return declared.length > 0 ? { problems: declared } : {};
+    const declared = form && validate !== false ? checkDeclared(answer, form, messages) : [];
+    if (!powerforms && !schema && !rules.check) return declared.length > 0 ? { problems: declared } : {};
 
     async function checkTheRest(): Promise<Verdict> {
       let problems = declared;
       if (powerforms) {
         const { checkConstraints } = await import('./language/check-constraints.js');
-        const refused = await checkConstraints(powerforms, answer, forms, validate !== false, say);
+        const refused = await checkConstraints(powerforms, answer, forms, validate !== false, messages);
         // A constraint's message is the author's own, or at least the more exact.
         problems = withNewFields(refused, declared);
       }
-      const verdict = schema ? await checkSchema(schema, answer, form, uploads, say) : {};
+      const verdict = schema ? await checkSchema(schema, answer, form, uploads, messages) : {};
       problems = withNewFields(problems, verdict.problems ?? []);
+      if (rules.check) {
+        const found = {
+          data: verdict.problems ? undefined : verdict.data,
+          schemaFailed: !!verdict.problems,
+          isRefused: problems.length > 0,
+        };
+        problems = withNewFields(problems, await runCheck(rules.check, answer, uploads, found));
+      }
       return problems.length > 0 ? { problems } : verdict;
     }
     return checkTheRest();
@@ -44,10 +62,4 @@ export async function findFormAsset(name: string): Promise<{ contentType: string
   if (!name.startsWith('powerforms.')) return undefined;
   const { script, stylesheet } = await import('./assets/assets.js');
   return [script, stylesheet].find((asset) => asset.name === name);
-}
-
-/** A field that one check has refused is not also told what a later check thinks of it. */
-function withNewFields(earlier: Problem[], later: Problem[]): Problem[] {
-  const refused = new Set(earlier.map(({ field }) => field));
-  return [...earlier, ...later.filter(({ field }) => field === undefined || !refused.has(field))];
 }

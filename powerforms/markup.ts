@@ -29,11 +29,3 @@ export function withToken(list: string, token: string, present: boolean): string
   if (tokens.includes(token) === present) return list;
   return (present ? [...tokens, token] : tokens.filter((other) => other !== token)).join(' ');
 }
-
-/** Several messages as one, each said once. */
-export function sentences(messages: string[]): string {
-  const distinct = [...new Set(messages)];
-  return distinct
-    .map((text, index) => (index < distinct.length - 1 ? text.replace(/[\p{L}\d]$/u, '$&.') : text))
-    .join(' ');
-}

@@ -88,9 +88,11 @@ function namesOfFiles(submission: Submission, roles: Roles): Set<string> {
   return names;
 }
 
-/** A file in a text field would get past the checks on text, and text in a file control past those on files. */
+/** A file in a text field would get past the checks on text, and text in a file control past those on files. A token is the host's. */
 function couldSend(controls: Control[], value: string | SentFile): boolean {
-  return controls.some((control) => isFileControl(control) === (typeof value !== 'string'));
+  return controls.some(
+    (control) => control.token === undefined && isFileControl(control) === (typeof value !== 'string'),
+  );
 }
 
 function posesAsDerived(name: string, fileNames: Set<string>, form: FormDescription | undefined): boolean {

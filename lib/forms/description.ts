@@ -18,10 +18,14 @@ export interface Control {
   name: string;
   /** The name in the page, where a button was renamed because its own would not show that it was pressed. */
   sentAs?: string;
-  /** Of a radio button or checkbox (`on` if it has none); of a number or date control, as its step base. */
+  /** Of a radio button or checkbox (`on` if it has none); of a number or date control, as its step base; of a view's renamed button. */
   value?: string;
   /** The values of a `select`'s options that are not disabled. */
   options?: string[];
+  /** The host's CSRF token, in a hidden field. It differs with each request, and is no part of the answer. */
+  token?: string;
+  /** In a view only. */
+  id?: string;
   multiple?: true;
   /** By its own attribute or by a `fieldset` around it. */
   disabled?: true;
@@ -34,6 +38,10 @@ export interface Control {
   min?: string;
   max?: string;
   step?: string;
+}
+
+export function hasFile({ controls }: FormDescription): boolean {
+  return controls.some(({ type }) => type === 'file');
 }
 
 /** No page can hold NUL or half a surrogate pair, such as `slice` leaves of an emoji: a browser sends U+FFFD for them. */

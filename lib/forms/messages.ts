@@ -4,6 +4,7 @@
  */
 export const defaultMessages = {
   summary: 'Please correct the following',
+  errorTitle: 'Error: ',
   failed: 'Something went wrong, and your answer was not used. Please send it again',
   attached: 'Attached: {filename}',
 
@@ -62,14 +63,32 @@ export const defaultMessages = {
   complete: 'Complete this field',
 };
 
-export type Messages = typeof defaultMessages;
+type MessageCode = keyof typeof defaultMessages;
 
-/** Gives the text for a key, with its placeholders filled in. */
-export type Wording = (key: keyof Messages, values?: Record<string, string | number | bigint>) => string;
+/** Those added since the first release are optional, so that a whole translation written for it still compiles. */
+export type Messages = Omit<typeof defaultMessages, 'errorTitle'> & { errorTitle?: string };
+
+export type Params = Record<string, string | number>;
+
+/** One of our messages, in no language yet. */
+export interface Phrase {
+  code: MessageCode;
+  params?: Params;
+}
+
+export function phrase(code: MessageCode, params?: Params): Phrase {
+  return { code, params };
+}
+
+/** Gives the text for a code, with its placeholders filled in. */
+export type Wording = (code: MessageCode, params?: Params) => string;
 
 export function createWording(messages: Partial<Messages> | undefined): Wording {
-  return (key, values = {}) =>
-    (messages?.[key] ?? defaultMessages[key]).replace(/\{(\w+)\}/g, (placeholder, name: string) =>
-      Object.hasOwn(values, name) ? String(values[name]) : placeholder,
-    );
+  return (code, params) => withParams(messages?.[code] ?? defaultMessages[code], params);
+}
+
+export function withParams(text: string, params: Params = {}): string {
+  return text.replace(/\{(\w+)\}/g, (placeholder, name: string) =>
+    Object.hasOwn(params, name) ? String(params[name]) : placeholder,
+  );
 }

@@ -2,13 +2,20 @@ import type { StandardSchemaV1 } from '@standard-schema/spec';
 import type { RenderedPage } from '../page/render.js';
 import type { Xml } from '../xml/xml.js';
 import type { FormDescription } from './description.js';
-import type { Messages } from './messages.js';
+import type { Fields } from './fields.js';
+import type { Messages, Params } from './messages.js';
 import type { Answer, Problem, UploadSource } from './submission.js';
 
 /** What the engine asks of form validation, which lives in powerforms/. */
 export interface FormRules {
-  /** Checks the PowerForms document, and adds to the page what the browser needs to enforce it. */
+  /** Gives the page its starting values. Checks the PowerForms document, and adds what the browser needs to enforce it. */
   prepare(page: RenderedPage, rules: Requirements, setting: RuleSetting): Promise<RenderedPage>;
+
+  /** For a view: the markup that the browser needs to enforce the PowerForms document on these forms. */
+  browserMarkup(forms: FormDescription[], rules: Requirements, setting: RuleSetting): Promise<string>;
+
+  /** Checks the PowerForms document, and gives the values of its `init` elements. */
+  initsOf(powerforms: Xml): Promise<Record<string, string | string[]>>;
 
   /** Runs for every submission that is not skipped, so it is synchronous where there is nothing to wait for. */
   check(
@@ -38,7 +45,16 @@ export interface Requirements {
   validate?: boolean;
   /** Replaces default validation messages on this page. */
   messages?: Partial<Messages>;
+  /** What the fields hold at first, by name. `true` ticks a box. */
+  values?: object;
+  /** Says what is wrong with an answer, by field. It runs once for an answer, and never on replay. */
+  check?(this: void, fields: Fields<unknown>): Faults | PromiseLike<Faults>;
 }
+
+/** A field with no fault may be left out, or have a falsy value. The name `''` stands for the whole form. */
+export type Faults = Record<string, Fault | false | null | undefined> | null | undefined | void;
+
+type Fault = string | { message: string; code?: string; params?: Params };
 
 export interface RuleSetting {
   assetUrl(name: string): string;

@@ -1,3 +1,5 @@
+import type { Params, Phrase } from './messages.js';
+
 /** What a request carried, in order, before §5's rules are applied. */
 export type Submission = [name: string, value: string | SentFile][];
 
@@ -28,6 +30,19 @@ export interface Answer {
   form?: number;
   /** The pressed button had `formnovalidate`. */
   skipped?: true;
+  /** Only to a page that is made for each request, whose controls are not known when it is filled in. */
+  fields?: FieldKinds;
+}
+
+/** Names of fields, by what their controls were. */
+export interface FieldKinds {
+  /** They take several values. */
+  lists?: string[];
+  /** They are lone checkboxes, which send nothing unless ticked. */
+  switches?: string[];
+  passwords?: string[];
+  /** They are hidden or read-only. */
+  computed?: string[];
 }
 
 /** An upload whose content is stored beside the journal, under the name `blob`. */
@@ -54,5 +69,13 @@ export interface UploadSource {
 /** Why an answer was refused. Without `field`, it concerns the whole form. */
 export interface Problem {
   field?: string;
+  /** The author's own words, or ours in the language of the `messages` that were at hand. */
   message: string;
+  /** What `message` was made from, if it is ours. */
+  phrases?: Phrase[];
+  /** Of an author's message. */
+  code?: string;
+  params?: Params;
+  /** In a view, of the control to link to. */
+  id?: string;
 }

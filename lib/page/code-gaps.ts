@@ -2,8 +2,7 @@ import { CodeGapException } from '../exceptions.js';
 import { capture, plugError } from '../xml/capture.js';
 import type { Composition, Value } from '../xml/composition.js';
 import { Cursor } from '../xml/cursor.js';
-import { holdsCodeGap } from '../xml/fragment.js';
-import { isThreadClass } from '../xml/thread-link.js';
+import { holdingsOf, holdsCodeGap } from '../xml/fragment.js';
 
 /** Runs a document's code gaps one after another, those in their results too, and gives the results in that order. */
 export async function runCodeGaps(doc: Composition): Promise<Value[]> {
@@ -11,7 +10,7 @@ export async function runCodeGaps(doc: Composition): Promise<Value[]> {
   const cursor = new Cursor(doc, (template) => template.slots, holdsCodeGap);
   for (let step = cursor.next(); step; step = cursor.next()) {
     if (step.kind === 'slot') cursor.enter(step);
-    else if (typeof step.value === 'function' && !isThreadClass(step.value)) {
+    else if (typeof step.value === 'function' && holdingsOf(step.value) === holdsCodeGap) {
       const { slot, value: codeGap } = step;
       let value: Value;
       try {

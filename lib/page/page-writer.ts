@@ -67,7 +67,7 @@ export class PageWriter {
     if (inertElements.has(name)) this.#inertDepth--;
     if (isEmpty && name === 'select') {
       content += '<option value="" selected="selected" label=" "></option>';
-      this.#forms.addOption('');
+      this.#forms.addEmptyOption();
     }
     if (this.#inertDepth === 0) this.#forms.close(tag, content);
     if (isEmpty && name !== 'select') {

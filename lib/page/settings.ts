@@ -1,4 +1,5 @@
 import type { FormDescription } from '../forms/description.js';
+import type { LiveReference } from '../xml/live.js';
 import type { ThreadLink } from '../xml/thread-link.js';
 import type { ElementNode } from '../xml/tree.js';
 
@@ -12,6 +13,10 @@ export interface RenderSettings {
   /** The URL for the nth form that has no action. Without it, such forms get none. */
   action?: (formIndex: number) => string;
   urlOf(threadClass: ThreadLink): string;
+  /** Without it, a `live` value is nothing. */
+  live?: (reference: LiveReference) => unknown;
+  /** Whether a hidden field is the host's CSRF token. */
+  isToken?: (name: string, value: string) => boolean;
   assetUrl(name: string): string;
   transform?: (document: Document) => void | Promise<void>;
   /** Is given the finished page, and throws to refuse it. */

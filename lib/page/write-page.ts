@@ -1,5 +1,8 @@
+import { capture } from '../xml/capture.js';
 import type { Composition, Deferred, Item, Value } from '../xml/composition.js';
 import { escapeAttribute, escapeJson, escapeText } from '../xml/escape.js';
+import { inContent, inJson } from '../xml/gap-set.js';
+import { liveReferenceOf } from '../xml/live.js';
 import { fillAttribute, findPlug, scopeInside, textOf, valueIn, type Scope, type Settle } from '../xml/scope.js';
 import { isThreadClass } from '../xml/thread-link.js';
 import { PageWriter, type Pass } from './page-writer.js';
@@ -46,10 +49,16 @@ export function writePage(
   const page = new PageWriter(settings, pass);
   const { located } = pass;
   let codeGapsTaken = 0;
-  const settle: Settle = (deferred) =>
-    isThreadClass(deferred) ? settings.urlOf(deferred) : (codeGapValues[codeGapsTaken++] as Value);
-  const settleJson = (deferred: Deferred) =>
-    isThreadClass(deferred) ? JSON.stringify(settle(deferred)) : settle(deferred);
+  const settle: Settle = (deferred) => {
+    if (isThreadClass(deferred)) return settings.urlOf(deferred);
+    const reference = liveReferenceOf(deferred);
+    return reference ? capture(settings.live?.(reference), inContent) : (codeGapValues[codeGapsTaken++] as Value);
+  };
+  const settleJson = (deferred: Deferred) => {
+    const reference = liveReferenceOf(deferred);
+    if (reference) return capture(settings.live?.(reference) ?? null, inJson);
+    return isThreadClass(deferred) ? JSON.stringify(settle(deferred)) : settle(deferred);
+  };
 
   // What is written is `earlier + markup`.
   let earlier = '';

@@ -56,6 +56,7 @@ export function bindService(
       version: declared.version || own.version ? `${declared.version ?? 0}.${own.version ?? 0}` : undefined,
       doctype: own.doctype ?? declared.doctype ?? runtime.doctype,
       crossSite: own.crossSite ?? declared.crossSite ?? false,
+      json: own.json ?? declared.json ?? false,
       owner: own.owner ?? declared.owner,
     });
   }

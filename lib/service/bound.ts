@@ -16,6 +16,7 @@ export interface ThreadType {
   readonly version: string | undefined;
   readonly doctype: Doctype;
   readonly crossSite: boolean;
+  readonly json: boolean;
   readonly owner: ((req: HostRequest) => unknown) | undefined;
 }
 

@@ -11,12 +11,13 @@ interface Declarations {
   version: number | undefined;
   doctype: Doctype | undefined;
   crossSite: boolean | undefined;
+  json: boolean | undefined;
   owner: ((req: HostRequest) => unknown) | undefined;
   files: string | undefined;
 }
 
 export function declarationsOf(Class: object, name: string): Declarations {
-  const { version, doctype, crossSite, owner, files } = Class as Record<string, unknown>;
+  const { version, doctype, crossSite, json, owner, files } = Class as Record<string, unknown>;
   const refuse = (member: string, wanted: string) => new TypeError(`static ${member} of ${name} must be ${wanted}.`);
 
   if (version !== undefined && !(Number.isSafeInteger(version) && (version as number) >= 0)) {
@@ -34,6 +35,8 @@ export function declarationsOf(Class: object, name: string): Declarations {
     version: version as number | undefined,
     doctype,
     crossSite,
+    // Anything else is a member of the author's own, from before this one had a meaning.
+    json: typeof json === 'boolean' ? json : undefined,
     owner: owner && ((req) => owner.call(Class, req) as unknown),
     files: files === undefined ? undefined : resolve(files instanceof URL ? fileURLToPath(files) : files),
   };

@@ -17,7 +17,7 @@ const encodings = new WeakMap<object, string>();
 /**
  * A set of threads and the data that they share. `Context` is what the `context` option gives them.
  *
- * A subclass has `static threads`, and may have `static version`, `files`, `doctype`, `owner` and `crossSite`.
+ * A subclass has `static threads`, and may have `static version`, `files`, `doctype`, `owner`, `crossSite` and `json`.
  */
 export abstract class Service<Context = unknown> extends Helpers {
   /** For the type checker only. */

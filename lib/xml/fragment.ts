@@ -1,8 +1,10 @@
 /* eslint-disable @typescript-eslint/no-unsafe-declaration-merging, @typescript-eslint/no-empty-object-type */
+import { inspect } from 'node:util';
 import { PlugException } from '../exceptions.js';
 import { capture, isIterable, isJsonList, isList, plugError } from './capture.js';
 import type { Composition, Item, Plug, Value } from './composition.js';
 import { inJson, type GapSet } from './gap-set.js';
+import { liveReferenceOf } from './live.js';
 import { resolveTree } from './resolve-tree.js';
 import { serializeNodes } from './serialize.js';
 import type { Template } from './template.js';
@@ -12,6 +14,7 @@ import { Xml } from './xml-class.js';
 /** What a fragment holds anywhere within it, as bits, so that a search can pass over the rest. */
 export const holdsCodeGap = 1;
 export const holdsFormPart = 2;
+export const holdsLive = 4;
 
 /** The one implementation of `Xml`. It makes compositions; code that only reads them has no need of it. */
 export class Fragment {
@@ -76,7 +79,11 @@ export class Fragment {
   }
 
   toString(): string {
-    const placeholder = (deferred: unknown) => (isThreadClass(deferred) ? '${thread}' : '${code}');
+    const placeholder = (deferred: unknown) => {
+      const reference = liveReferenceOf(deferred);
+      if (reference) return `\${live ${reference.name}${reference.args.map((arg) => ` ${inspect(arg)}`).join('')}}`;
+      return isThreadClass(deferred) ? '${thread}' : '${code}';
+    };
     return serializeNodes(resolveTree(this, { keepGaps: true, textOf: placeholder }));
   }
 
@@ -99,8 +106,8 @@ function addGaps(gaps: GapSet, value: Value): GapSet {
   return Array.isArray(value) ? value.reduce(addGaps, gaps) : gaps.union(value.gaps);
 }
 
-function holdingsOf(value: Value): number {
-  if (typeof value === 'function') return isThreadClass(value) ? 0 : holdsCodeGap;
+export function holdingsOf(value: Value): number {
+  if (typeof value === 'function') return isThreadClass(value) ? 0 : liveReferenceOf(value) ? holdsLive : holdsCodeGap;
   if (typeof value !== 'object' || value === null) return 0;
   return Array.isArray(value) ? value.reduce((holds: number, item: Item) => holds | holdingsOf(item), 0) : value.holds;
 }

@@ -1,13 +1,16 @@
+import { parse, stringify } from 'devalue';
 import { LRUCache } from 'lru-cache';
 import { PlugException, StoreException } from '../exceptions.js';
-import type { Composition, Item, Plug, Value } from './composition.js';
+import type { Composition, Deferred, Item, Plug, Value } from './composition.js';
 import { Fragment } from './fragment.js';
+import { live, liveReferenceOf } from './live.js';
 import { Template } from './template.js';
-import { isThreadClass } from './thread-link.js';
+import { isThreadClass, threadClassBrand, type ThreadLink } from './thread-link.js';
 import type { Xml } from './xml-class.js';
 
 /** A number is the index of an earlier fragment; plugged numbers are stored as text. */
-type StoredItem = string | boolean | null | number;
+type StoredItem =
+  string | boolean | null | number | { live: string; args: string } | { url: string } | { codeGap: true };
 type StoredValue = StoredItem | StoredItem[];
 type StoredPlug = [name: string, value: StoredValue, json?: StoredValue];
 type StoredFragment = [template: number, holes: StoredValue[], plugs: StoredPlug[]];
@@ -21,7 +24,15 @@ export interface StoredXml {
   fragments: StoredFragment[];
 }
 
-export function storeXml(doc: Xml): StoredXml {
+const storedLinks = new WeakMap<object, string>();
+
+/** The URL of a thread class that stood in a page when it was stored. */
+export function storedUrlOf(link: ThreadLink): string | undefined {
+  return storedLinks.get(link);
+}
+
+/** With `urlOf`, the document is a page whose code gaps have run, and only their places are kept. */
+export function storeXml(doc: Xml, urlOf?: (link: ThreadLink) => string): StoredXml {
   const templates = new Map<Template, number>();
   const indexes = new Map<Composition, number>();
   const fragments: StoredFragment[] = [];
@@ -34,7 +45,7 @@ export function storeXml(doc: Xml): StoredXml {
     }
     const { template } = fragment;
     const storeItem = (item: Item): StoredItem => {
-      if (typeof item === 'function') throw unstorable(item, template);
+      if (typeof item === 'function') return storeDeferred(item, template, urlOf);
       if (typeof item === 'number') return String(item);
       if (typeof item !== 'object' || item === null) return item;
       if (!indexes.has(item)) pending.push(item);
@@ -57,6 +68,28 @@ function plugsInOrder(fragment: Composition): Plug[] {
   const plugs: Plug[] = [];
   for (let plug = fragment.plugged; plug; plug = plug.earlier) plugs.push(plug);
   return plugs.reverse();
+}
+
+function storeDeferred(deferred: Deferred, template: Template, urlOf?: (link: ThreadLink) => string): StoredItem {
+  const reference = liveReferenceOf(deferred);
+  if (reference) {
+    try {
+      return { live: reference.name, args: stringify(reference.args) };
+    } catch (cause) {
+      const call = `live(${JSON.stringify(reference.name)})${template.at(0)}`;
+      throw new PlugException(`The arguments of ${call} cannot be stored: give it plain data`, { cause });
+    }
+  }
+  if (!urlOf) throw unstorable(deferred, template);
+  return isThreadClass(deferred) ? { url: urlOf(deferred) } : { codeGap: true };
+}
+
+function reviveDeferred(stored: StoredItem & object): Deferred {
+  if ('live' in stored) return live(stored.live, ...(parse(stored.args) as unknown[])) as unknown as Deferred;
+  const standIn = () => null;
+  if (!('url' in stored)) return standIn;
+  storedLinks.set(standIn, stored.url);
+  return Object.assign(standIn, { [threadClassBrand]: true });
 }
 
 function unstorable(deferred: unknown, template: Template): PlugException {
@@ -84,7 +117,8 @@ export function reviveXml(stored: unknown): Xml {
   }
   const revivedTemplates = templates.map(reviveTemplate);
   const revived: Fragment[] = [];
-  const reviveItem = (item: StoredItem): Item => (typeof item === 'number' ? revived[item]! : item);
+  const reviveItem = (item: StoredItem): Item =>
+    typeof item === 'number' ? revived[item]! : typeof item === 'object' && item !== null ? reviveDeferred(item) : item;
   const revive = (value: StoredValue) => (Array.isArray(value) ? value.map(reviveItem) : reviveItem(value));
   for (const [template, holes, plugs] of fragments) {
     let fragment = Fragment.of(revivedTemplates[template]!, holes.map(revive));

@@ -8,6 +8,7 @@ import { BadRequest, cutShort, tooLarge } from './bad-request.js';
 import { decodeParts } from './decode-parts.js';
 import { formDecoder, utf8Form, type FormDecoder } from './form-decoder.js';
 import { parseHeaderValue, type HeaderValue } from './header-value.js';
+import { checkJsonBody, jsonSubmission, parseJsonBody, type JsonBody } from './json-fields.js';
 import { readParts, type Part } from './multipart.js';
 import { mountedTooLate, recoverParsed, type ParsedBody } from './recover-parsed.js';
 import { checkUrlencoded, parseUrlencoded } from './urlencoded.js';
@@ -16,7 +17,8 @@ import { checkUrlencoded, parseUrlencoded } from './urlencoded.js';
 export type RawBody =
   | { kind: 'urlencoded'; text: string; charset?: string | undefined }
   | { kind: 'multipart'; parts: Part[]; charset?: undefined }
-  | ParsedBody;
+  | ParsedBody
+  | JsonBody;
 
 /** What body parsers leave on a request. Some hosts keep the bytes in `rawBody`. */
 type HostRequest = IncomingMessage & { body?: unknown; rawBody?: unknown };
@@ -31,6 +33,7 @@ interface Incoming {
 
 const URLENCODED = 'application/x-www-form-urlencoded';
 const MULTIPART = 'multipart/form-data';
+const JSON_TYPE = 'application/json';
 const PLAIN_URLENCODED: HeaderValue = { main: URLENCODED, parameters: new Map() };
 
 /**
@@ -39,10 +42,15 @@ const PLAIN_URLENCODED: HeaderValue = { main: URLENCODED, parameters: new Map() 
  * After a BadRequest the rest of the body is thrown away as it arrives. Reply without closing the connection: a
  * browser reads the reply only once it has sent everything, and shows a network error if it is cut off before.
  */
-export async function readBody({ request: req, method, url, headers }: Incoming, limits: Limits): Promise<RawBody> {
+export async function readBody(
+  { request: req, method, url, headers }: Incoming,
+  limits: Limits,
+  takesJson = false,
+): Promise<RawBody> {
   if (method === 'GET' || method === 'HEAD') return urlencodedBody(queryOf(url), undefined, limits);
   try {
-    const type = formTypeOf(headers);
+    const type = formTypeOf(headers, takesJson);
+    if (type?.main === JSON_TYPE) return await jsonBody(req, limits);
     const length = declaredLength(headers);
     if (!type || length === 0) return emptyBody(type);
     const isText = type.main === URLENCODED;
@@ -72,6 +80,7 @@ export function decodeBody(raw: RawBody, encoding?: string, form?: FormDescripti
 function decodeWith(decoder: FormDecoder, raw: RawBody, form?: FormDescription): Submission | Promise<Submission> {
   if (raw.kind === 'urlencoded') return parseUrlencoded(raw.text, decoder.decode);
   if (raw.kind === 'multipart') return decodeParts(raw.parts, decoder.decode, form);
+  if (raw.kind === 'json') return jsonSubmission(raw, form);
   return recoverParsed(raw, decoder, form);
 }
 
@@ -86,7 +95,7 @@ function declaredLength(headers: IncomingHttpHeaders): number | undefined {
 }
 
 /** Undefined for a request with no body. */
-function formTypeOf(headers: IncomingHttpHeaders): HeaderValue | undefined {
+function formTypeOf(headers: IncomingHttpHeaders, takesJson: boolean): HeaderValue | undefined {
   const { 'content-type': header, 'content-encoding': compression, 'transfer-encoding': chunked } = headers;
   if (compression && compression.toLowerCase() !== 'identity') {
     throw new BadRequest(415, 'A form cannot be sent compressed. Send it without a Content-Encoding.');
@@ -94,7 +103,7 @@ function formTypeOf(headers: IncomingHttpHeaders): HeaderValue | undefined {
   if (header === URLENCODED) return PLAIN_URLENCODED;
   if (!header && !chunked && !declaredLength(headers)) return undefined;
   const type = parseHeaderValue(header ?? '');
-  if (type.main === URLENCODED || type.main === MULTIPART) return type;
+  if (type.main === URLENCODED || type.main === MULTIPART || (takesJson && type.main === JSON_TYPE)) return type;
   throw new BadRequest(415, `A form must be sent as ${URLENCODED} or ${MULTIPART}.`);
 }
 
@@ -110,6 +119,17 @@ function urlencodedBody(text: string, type: HeaderValue | undefined, limits: Lim
 
 async function multipartBody(body: Readable, type: HeaderValue, length: number, limits: Limits): Promise<RawBody> {
   return { kind: 'multipart', parts: await readParts(body, type.parameters.get('boundary'), length, limits) };
+}
+
+async function jsonBody(req: HostRequest, limits: Limits): Promise<RawBody> {
+  if ((declaredLength(req.headers) ?? 0) > limits.textBytes) throw tooLarge('textBytes', limits);
+  if (!req.readableEnded && !req.readableDidRead)
+    return parseJsonBody(Buffer.from(await collectText(req, limits), 'latin1'), limits);
+  const { body } = req;
+  if (body === undefined) throw mountedTooLate('has not kept it in a form that can be read again');
+  return typeof body === 'string' || Buffer.isBuffer(body)
+    ? parseJsonBody(Buffer.from(body), limits)
+    : checkJsonBody(body, limits);
 }
 
 /** The body, with one character for each byte. */

@@ -1,7 +1,8 @@
+import { sentences } from '../../lib/forms/sentences.js';
 import type { Status } from '../automata/automaton.js';
 import { worst, type Finding } from '../language/evaluate.js';
 import type { PageProgram } from '../language/program.js';
-import { partId, sentences } from '../markup.js';
+import { partId } from '../markup.js';
 import { ensure, placeNote, setToken, showImage, type Control } from './dom.js';
 import { isTyped } from './fields.js';
 

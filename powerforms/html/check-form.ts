@@ -1,50 +1,55 @@
 import type { Control, FormDescription } from '../../lib/forms/description.js';
-import type { Wording } from '../../lib/forms/messages.js';
+import { phrase, type Messages, type Phrase } from '../../lib/forms/messages.js';
+import { ourProblem } from '../../lib/forms/problems.js';
 import type { Answer, Problem } from '../../lib/forms/submission.js';
 import { offeredBy, sentFields, takesOne, type SentField } from '../sent-fields.js';
 import { valueFault } from './check-value.js';
 import { PatternMatcher } from './pattern-matcher.js';
 
 /** Enforces what the page's own attributes declare: at most one problem for each field. */
-export function checkDeclared(answer: Answer, form: FormDescription, say: Wording): Problem[] {
+export function checkDeclared(
+  answer: Answer,
+  form: FormDescription,
+  messages: Partial<Messages> | undefined,
+): Problem[] {
   const problems: Problem[] = [];
   const patterns = new PatternMatcher();
   for (const [name, field] of sentFields(answer, form)) {
-    const message = typedFault(field, patterns, say) ?? choiceFault(field, say);
-    if (message !== undefined) problems.push({ field: name, message });
+    const fault = typedFault(field, patterns) ?? choiceFault(field);
+    if (fault) problems.push(ourProblem(name, [fault], messages));
   }
-  if (pressedDisabledButton(answer, form)) problems.push({ message: say('unexpected') });
+  if (pressedDisabledButton(answer, form)) problems.push(ourProblem(undefined, [phrase('unexpected')], messages));
   return problems;
 }
 
-function typedFault({ typed, texts }: SentField, patterns: PatternMatcher, say: Wording): string | undefined {
+function typedFault({ typed, texts }: SentField, patterns: PatternMatcher): Phrase | undefined {
   const takesAnyNumber = typed.some(({ type, multiple }) => type === 'file' && multiple);
-  if (texts.length > typed.length && !takesAnyNumber) return say('unexpected');
+  if (texts.length > typed.length && !takesAnyNumber) return phrase('unexpected');
   for (const [index, control] of typed.entries()) {
-    const fault = valueFault(control, texts[index]!, patterns, say);
+    const fault = valueFault(control, texts[index]!, patterns);
     if (fault !== undefined) return fault;
   }
   return undefined;
 }
 
-function choiceFault({ choices, chosen }: SentField, say: Wording): string | undefined {
+function choiceFault({ choices, chosen }: SentField): Phrase | undefined {
   if (choices.length === 0) return undefined;
   const unclaimed = withoutMultipleChoices(choices, chosen);
   let claimed = 0;
-  let missing: string | undefined;
+  let missing: Phrase | undefined;
 
   for (const group of singleChoices(choices)) {
     const offered = group.flatMap(offeredBy);
     const value = offered.includes(unclaimed[claimed]!) ? unclaimed[claimed++] : undefined;
     const isPlaceholder = value === '' && offered[0] === '' && group[0]!.type === 'select';
-    if ((value === undefined || isPlaceholder) && group.some(isRequired)) missing = say('choose');
+    if ((value === undefined || isPlaceholder) && group.some(isRequired)) missing = phrase('choose');
   }
-  if (claimed < unclaimed.length) return say('notOffered');
+  if (claimed < unclaimed.length) return phrase('notOffered');
 
   for (const control of choices) {
     if (takesOne(control) || !isRequired(control)) continue;
     const offered = new Set(offeredBy(control));
-    if (!chosen.some((value) => offered.has(value))) return say(control.type === 'checkbox' ? 'tick' : 'choose');
+    if (!chosen.some((value) => offered.has(value))) return phrase(control.type === 'checkbox' ? 'tick' : 'choose');
   }
   return missing;
 }

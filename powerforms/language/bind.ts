@@ -1,6 +1,7 @@
 import { ShowException } from '../../lib/exceptions.js';
 import type { FormDescription } from '../../lib/forms/description.js';
 import type { Wording } from '../../lib/forms/messages.js';
+import { wordsFor } from '../../lib/forms/problems.js';
 import type { Automaton } from '../automata/automaton.js';
 import type { Regexp } from '../automata/regexp.js';
 import { isButtonType } from '../markup.js';
@@ -111,7 +112,8 @@ function ruleOf(
       return { kind: 'if', condition, then: compile(body.then), else: compile(body.else) };
     }
     const resolved = mapRegexps(body, (regexp) => document.resolve(regexp));
-    return { ...mapRegexps(body, numberOf), message: explain(resolved, field, control?.type, say) };
+    const phrases = explain(resolved, field, control?.type);
+    return { ...mapRegexps(body, numberOf), message: wordsFor(phrases, say), phrases };
   }
 
   const autocomplete = document.declarations

@@ -1,5 +1,6 @@
 import type { FormDescription } from '../../lib/forms/description.js';
-import type { Wording } from '../../lib/forms/messages.js';
+import { createWording, phrase, type Messages, type Phrase } from '../../lib/forms/messages.js';
+import { ourProblem } from '../../lib/forms/problems.js';
 import type { Answer, Problem } from '../../lib/forms/submission.js';
 import type { Xml } from '../../lib/xml/xml.js';
 import { bind } from './bind.js';
@@ -11,27 +12,32 @@ export async function checkConstraints(
   answer: Answer,
   forms: FormDescription[],
   strict: boolean,
-  say: Wording,
+  messages: Partial<Messages> | undefined,
 ): Promise<Problem[]> {
-  const { rules, automata, texts } = bind(await loadDocument(doc), forms, strict, say);
+  const { rules, automata, texts } = bind(await loadDocument(doc), forms, strict, createWording(messages));
   const index = answer.form ?? 0;
   // An answer to a form that the page lacks would otherwise meet no rule.
-  if (!forms[index]) return rules.flat().length > 0 ? [{ message: say('unexpected') }] : [];
+  if (!forms[index]) return rules.flat().length > 0 ? [ourProblem(undefined, [phrase('unexpected')], messages)] : [];
   const { released, findings } = evaluateAnswer(answer, forms[index], rules[index]!, automata, texts);
 
   const problems = new Map<string, Problem>();
-  const report = (field: string | undefined, message: string) =>
-    problems.set(
-      JSON.stringify([field, message]),
-      field === undefined || field === 'submit' ? { message } : { field, message },
-    );
+  function report(name: string | undefined, cause: string | Phrase[]): void {
+    const field = name === 'submit' ? undefined : name;
+    const problem =
+      typeof cause === 'string' ? { field, message: cause, code: 'powerforms' } : ourProblem(field, cause, messages);
+    problems.set(JSON.stringify([field, problem.message]), problem);
+  }
 
-  for (const { rule, status, message } of findings) if (status !== 'green') report(rule.field, message);
+  for (const { rule, demand, status, message } of findings) {
+    if (status === 'green') continue;
+    const isAuthors = message === rule.error || message === rule.warning;
+    report(rule.field, isAuthors ? message : message === demand!.message ? demand!.phrases! : [phrase('choose')]);
+  }
   for (const [field, values] of released) {
     const own = findings.filter(({ rule }) => rule.field === field);
     if (own.some(({ status }) => status !== 'green')) continue;
     const authored = own.find(({ rule, demand }) => rule.error && demand?.kind === 'regexp')?.rule.error;
-    report(field, authored ?? say(values.some(Boolean) ? 'notAllowed' : 'unexpected'));
+    report(field, authored ?? [phrase(values.some(Boolean) ? 'notAllowed' : 'unexpected')]);
   }
   return [...problems.values()];
 }

@@ -1,89 +1,81 @@
-import type { Wording } from '../../lib/forms/messages.js';
+import { phrase, type Phrase } from '../../lib/forms/messages.js';
 import { lastUnit, type Regexp } from '../automata/regexp.js';
-import { isChoiceType, sentences } from '../markup.js';
+import { isChoiceType } from '../markup.js';
 import type { Demand } from './syntax.js';
 
 const mostListed = 6;
 
 /** Says what a demand wants of the field `own`, whose control has this `type`, if there are plain words for it. */
-export function explain(
-  demand: Demand<Regexp>,
-  own: string | undefined,
-  type: string | undefined,
-  say: Wording,
-): string {
-  return specific(demand, own, type, say) ?? say(own === undefined ? 'invalidForm' : 'invalid');
+export function explain(demand: Demand<Regexp>, own: string | undefined, type: string | undefined): Phrase[] {
+  const parts = conjunctsOf(demand).map((part) => specific(part, own, type));
+  if (parts.length > 0 && parts.every((part) => part !== undefined)) return parts;
+  return [phrase(own === undefined ? 'invalidForm' : 'invalid')];
 }
 
-function specific(
-  demand: Demand<Regexp>,
-  own: string | undefined,
-  type: string | undefined,
-  say: Wording,
-): string | undefined {
+function conjunctsOf(demand: Demand<Regexp>): Demand<Regexp>[] {
+  return demand.kind === 'and' && demand.parts.length > 0 ? demand.parts.flatMap(conjunctsOf) : [demand];
+}
+
+function specific(demand: Demand<Regexp>, own: string | undefined, type: string | undefined): Phrase | undefined {
   if ('field' in demand && demand.field !== own) return undefined;
   switch (demand.kind) {
     case 'regexp':
     case 'match':
     case 'matchall':
-      if (type === 'file') return say('formatFile');
-      if (isChoiceType(type)) return say('notAllowed');
-      return explainRegexp(demand.regexp, say) ?? say('format');
+      if (type === 'file') return phrase('formatFile');
+      if (isChoiceType(type)) return phrase('notAllowed');
+      return explainRegexp(demand.regexp) ?? phrase('format');
     case 'same':
-      return say('same');
+      return phrase('same');
     case 'increasing': {
       const [first, second] = demand.operands;
       const isOwnLimit = second && 'value' in second && first && 'field' in first && first.field === own;
-      return isOwnLimit ? say('below', { max: second.value }) : say('increasing');
+      return isOwnLimit ? phrase('below', { max: second.value }) : phrase('increasing');
     }
     case 'count': {
       const { min, max } = demand;
-      if (min === 1 && max === undefined && !isChoiceType(type)) return say('required');
-      if (min === max) return say('count', { count: min });
-      if (max === undefined) return say('minCount', { min });
-      return say(min === 0 ? 'maxCount' : 'countBetween', { min, max });
-    }
-    case 'and': {
-      const parts = demand.parts.map((part) => specific(part, own, type, say));
-      return parts.length > 0 && parts.every((part) => part !== undefined) ? sentences(parts) : undefined;
+      if (min === 1 && max === undefined && !isChoiceType(type)) return phrase('required');
+      if (min === max) return phrase('count', { count: min });
+      if (max === undefined) return phrase('minCount', { min });
+      return phrase(min === 0 ? 'maxCount' : 'countBetween', { min, max });
     }
     default:
       return undefined;
   }
 }
 
-function explainRegexp(regexp: Regexp, say: Wording): string | undefined {
+function explainRegexp(regexp: Regexp): Phrase | undefined {
   switch (regexp.kind) {
     case 'text':
-      return regexp.text === '' ? say('leaveEmpty') : say('exactly', { value: regexp.text });
+      return regexp.text === '' ? phrase('leaveEmpty') : phrase('exactly', { value: regexp.text });
     case 'union': {
       const texts = regexp.parts.flatMap((part) => (part.kind === 'text' && part.text ? part.text : []));
       const listable = texts.length === regexp.parts.length && texts.length > 0 && texts.length <= mostListed;
-      return listable ? say('oneOf', { values: texts.join(', ') }) : undefined;
+      return listable ? phrase('oneOf', { values: texts.join(', ') }) : undefined;
     }
     case 'interval': {
       const { low, high, radix, width } = regexp;
       if (radix !== 10) return undefined;
       const [min, max] = [String(BigInt(low)), String(BigInt(high))];
-      if (typeof width !== 'number' || width === min.length) return say('wholeNumber', { min, max });
-      return say('paddedNumber', { min: min.padStart(width, '0'), max: max.padStart(width, '0'), count: width });
+      if (typeof width !== 'number' || width === min.length) return phrase('wholeNumber', { min, max });
+      return phrase('paddedNumber', { min: min.padStart(width, '0'), max: max.padStart(width, '0'), count: width });
     }
     case 'repeat':
-      return explainRepeat(regexp, say);
+      return explainRepeat(regexp);
     default:
       return undefined;
   }
 }
 
-function explainRepeat({ part, min, max }: Regexp & { kind: 'repeat' }, say: Wording): string | undefined {
-  if (min === 0 && max === 1 && part.kind !== 'characters') return explainRegexp(part, say);
+function explainRepeat({ part, min, max }: Regexp & { kind: 'repeat' }): Phrase | undefined {
+  if (min === 0 && max === 1 && part.kind !== 'characters') return explainRegexp(part);
   const ranges = part.kind === 'characters' ? part.ranges.join() : undefined;
   if (ranges === [0x30, 0x39].join()) {
-    if (max === undefined) return min <= 1 ? say('onlyDigits') : undefined;
-    return min === max ? say('digits', { count: min }) : say('digitsBetween', { min, max });
+    if (max === undefined) return min <= 1 ? phrase('onlyDigits') : undefined;
+    return min === max ? phrase('digits', { count: min }) : phrase('digitsBetween', { min, max });
   }
   if (ranges !== [0, lastUnit].join()) return undefined;
-  if (max === undefined) return min === 1 ? say('required') : say('minLength', { min });
-  if (min === max) return say('length', { count: min });
-  return say(min === 0 ? 'maxLength' : 'lengthBetween', { min, max });
+  if (max === undefined) return min === 1 ? phrase('required') : phrase('minLength', { min });
+  if (min === max) return phrase('length', { count: min });
+  return phrase(min === 0 ? 'maxLength' : 'lengthBetween', { min, max });
 }

@@ -1,9 +1,12 @@
+import type { Phrase } from '../../lib/forms/messages.js';
 import type { PackedAutomaton } from '../automata/unpack.js';
 import type { Autocomplete, Body, Demand, StatusLook } from './syntax.js';
 
 interface Explained {
   /** Says what is wanted, for a constraint that has no message of its own. */
   message: string;
+  /** What that was made from. A page does not carry it. */
+  phrases?: Phrase[];
 }
 
 export type ExplainedDemand = Demand<number> & Explained;

@@ -1,7 +1,8 @@
 import { append } from '../../lib/forms/roles.js';
+import { sentences } from '../../lib/forms/sentences.js';
 import type { Problem } from '../../lib/forms/submission.js';
 import type { ElementNode } from '../../lib/xml/tree.js';
-import { isBoxType, partId, sentences } from '../markup.js';
+import { isBoxType, partId } from '../markup.js';
 import {
   attributeOf,
   descendants,
@@ -12,8 +13,8 @@ import {
   tagOf,
   textOf,
   typeOf,
+  type PageTree,
 } from './page-tree.js';
-import type { PageTree } from './page-tree.js';
 
 /** The form of a page that is being marked. XHTML 1.0 has no ARIA, so only an HTML5 page gets any. */
 export interface MarkedForm {
@@ -25,6 +26,15 @@ export interface MarkedForm {
 }
 
 const addedClasses = ['jwig-summary', 'jwig-message', 'jwig-attached', 'jwig-blank'];
+
+/** A screen reader says the title first. Call it before `clearMarks`, whose summary tells of an earlier prefix. */
+export function markTitle(tree: PageTree, prefix: string, isRefused: boolean): void {
+  const title = tree.all('title').find((node) => tree.closest(node, 'head'));
+  if (!title) return;
+  const wasRefused = tree.elements.some((node) => hasClass(node, 'jwig-summary')) && textOf(title).startsWith(prefix);
+  const text = (isRefused ? prefix : '') + textOf(title).slice(wasRefused ? prefix.length : 0);
+  title.children = [{ kind: 'text', text, offset: 0 }];
+}
 
 export function clearMarks(tree: PageTree): void {
   for (const node of tree.elements) {
@@ -78,7 +88,10 @@ export function markProblems(marked: MarkedForm, problems: Problem[], heading: s
     const link = element('a', { href: `#${encodeURIComponent(id)}` }, text);
     items.push(element('li', {}, link));
   }
-  for (const message of new Set([...messages.values()].flat())) items.push(element('li', {}, message));
+  const unplaced = [...messages].flatMap(([name, texts]) =>
+    texts.map((text) => (name === '' || marked.controls.has(name) ? text : `${name}: ${text}`)),
+  );
+  for (const message of new Set(unplaced)) items.push(element('li', {}, message));
 
   const focused: Record<string, string> = html5 ? { role: 'alert', tabindex: '-1', autofocus: 'autofocus' } : {};
   for (const node of tree.elements) setAttribute(node, 'autofocus', undefined);

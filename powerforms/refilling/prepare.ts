@@ -1,48 +1,55 @@
 import { ShowException } from '../../lib/exceptions.js';
 import type { FormDescription } from '../../lib/forms/description.js';
 import { createWording } from '../../lib/forms/messages.js';
-import { append } from '../../lib/forms/roles.js';
-import type { RuleSetting } from '../../lib/forms/rules.js';
-import { reserializePage } from '../../lib/page/edit.js';
+import type { Requirements, RuleSetting } from '../../lib/forms/rules.js';
 import type { RenderedPage } from '../../lib/page/render.js';
 import { serializeNodes } from '../../lib/xml/serialize.js';
-import type { Xml } from '../../lib/xml/xml.js';
 import { script, stylesheet } from '../assets/assets.js';
 import type { Automaton } from '../automata/automaton.js';
 import { pack } from '../automata/pack.js';
 import type { PackedAutomaton } from '../automata/unpack.js';
-import { scales } from '../html/input-types.js';
 import { bind, type Binding } from '../language/bind.js';
-import { loadDocument, type LoadedDocument } from '../language/load-document.js';
+import { loadDocument } from '../language/load-document.js';
 import { programId, type PageProgram } from '../language/program.js';
-import type { InitDeclaration } from '../language/syntax.js';
-import { isChoiceType } from '../markup.js';
-import { offeredBy } from '../sent-fields.js';
-import { fillChoices, fillTexts } from './fill-controls.js';
-import { element, isHtml5, PageTree, typeOf } from './page-tree.js';
+import { element, isHtml5 } from './page-tree.js';
+import { withStartingValues } from './starting-values.js';
 
 const packed = new WeakMap<Automaton, PackedAutomaton>();
 
 export async function preparePage(
   page: RenderedPage,
-  doc: Xml,
-  strict: boolean,
+  rules: Requirements,
   setting: RuleSetting,
 ): Promise<RenderedPage> {
-  const document = await loadDocument(doc);
-  const binding = bind(document, page.forms, strict, createWording(setting.messages));
-  const { html, forms } =
-    binding.inits.flat().length > 0 ? await withInits(page, binding.inits, document, setting) : page;
-  if (binding.rules.flat().length === 0) return { html, forms };
-
-  const source = { src: setting.assetUrl(script.name), defer: 'defer' };
-  const additions = serializeNodes([
-    element('link', { rel: 'stylesheet', href: setting.assetUrl(stylesheet.name) }),
-    element('script', { type: 'application/json', id: programId }, asciiJson(programOf(binding, forms))),
-    element('script', isHtml5(html) ? source : { type: 'text/javascript', ...source }),
-  ]);
+  const bound = rules.powerforms && (await bindTo(page.forms, rules, setting));
+  const { html, forms } = await withStartingValues(page, bound, rules.values, setting);
+  const additions = bound && markupFor(bound.binding, forms, isHtml5(html), setting);
+  if (!additions) return { html, forms };
   const end = endOfHead(html);
   return { html: html.slice(0, end) + additions + html.slice(end), forms };
+}
+
+export async function markupForView(
+  forms: FormDescription[],
+  rules: Requirements,
+  setting: RuleSetting,
+): Promise<string> {
+  return markupFor((await bindTo(forms, rules, setting)).binding, forms, true, setting);
+}
+
+async function bindTo(forms: FormDescription[], { powerforms, validate }: Requirements, setting: RuleSetting) {
+  const document = await loadDocument(powerforms!);
+  return { document, binding: bind(document, forms, validate !== false, createWording(setting.messages)) };
+}
+
+function markupFor(binding: Binding, forms: FormDescription[], html5: boolean, setting: RuleSetting): string {
+  if (binding.rules.flat().length === 0) return '';
+  const source = { src: setting.assetUrl(script.name), defer: 'defer' };
+  return serializeNodes([
+    element('link', { rel: 'stylesheet', href: setting.assetUrl(stylesheet.name) }),
+    element('script', { type: 'application/json', id: programId }, asciiJson(programOf(binding, forms))),
+    element('script', html5 ? source : { type: 'text/javascript', ...source }),
+  ]);
 }
 
 function programOf({ rules, automata, status, texts }: Binding, forms: FormDescription[]): PageProgram {
@@ -55,7 +62,8 @@ function programOf({ rules, automata, status, texts }: Binding, forms: FormDescr
 
 /** Reads the same in any output encoding. */
 function asciiJson(value: unknown): string {
-  return JSON.stringify(value).replace(/[^ -~]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
+  const json = JSON.stringify(value, (name, part: unknown) => (name === 'phrases' ? undefined : part));
+  return json.replace(/[^ -~]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
 }
 
 /** Found in the text, which spares most pages a parse. Only comments and raw text can hold a false one. */
@@ -64,46 +72,4 @@ function endOfHead(html: string): number {
     if (found[0].startsWith('</')) return found.index;
   }
   throw new ShowException('A page with PowerForms needs a <head>');
-}
-
-async function withInits(
-  page: RenderedPage,
-  inits: InitDeclaration[][],
-  document: LoadedDocument,
-  setting: RuleSetting,
-): Promise<RenderedPage> {
-  const forms = structuredClone(page.forms);
-  const valuesByForm = forms.map(({ controls }, index) => {
-    const values = new Map<string, string[]>();
-    for (const { node, field, value } of inits[index]!) {
-      const own = controls.filter(({ name }) => name === field);
-      if (own.length > 0 && own.every((control) => isChoiceType(control.type) && !offeredBy(control).includes(value))) {
-        throw new ShowException(document.explain(node, 'Its "value" is not one that the field offers.'));
-      }
-      // The `value` attribute is where a number's steps are counted from.
-      const control = own[values.get(field)?.length ?? 0];
-      if (control && scales.has(control.type)) control.value = value;
-      append(values, field, value);
-    }
-    return values;
-  });
-
-  const html = await reserializePage(
-    page.html,
-    (root) => {
-      const tree = new PageTree(root);
-      for (const [index, values] of valuesByForm.entries()) {
-        const form = tree.form(index);
-        for (const [name, controls] of form ? tree.controlsByName(form) : []) {
-          const given = values.get(name);
-          if (!given) continue;
-          const hasChoices = controls.some((control) => isChoiceType(typeOf(control)));
-          if (hasChoices) fillChoices(tree, controls, given);
-          else fillTexts(controls, given);
-        }
-      }
-    },
-    setting.encoding,
-  );
-  return { html, forms };
 }

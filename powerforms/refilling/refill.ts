@@ -13,7 +13,7 @@ import { programId, type PageProgram } from '../language/program.js';
 import { partId } from '../markup.js';
 import { sentFields, valuesByName, type SentField } from '../sent-fields.js';
 import { fillChoices, fillTexts } from './fill-controls.js';
-import { addNote, clearMarks, markProblems, type MarkedForm } from './mark-problems.js';
+import { addNote, clearMarks, markProblems, markTitle, type MarkedForm } from './mark-problems.js';
 import { attributeOf, element, isHtml5, PageTree, setAttribute, setFlag, textOf, typeOf } from './page-tree.js';
 
 export async function refillPage(
@@ -28,7 +28,9 @@ export async function refillPage(
   const description = forms[index];
 
   function edit(root: ElementNode): void {
-    clearMarks(new PageTree(root));
+    const before = new PageTree(root);
+    markTitle(before, say('errorTitle'), problems.length > 0);
+    clearMarks(before);
     const tree = new PageTree(root);
     const form = tree.form(index);
     if (!form || !description) return;

@@ -99,7 +99,7 @@ describe('schema', () => {
   test.each(Object.keys(schemas))('of %s gives its output or its issues', async (library) => {
     const page = await show(form, { schema: schemas[library] });
     expect(await page.check('age=18')).toEqual({ data: { age: 18 } });
-    expect(await page.check('age=17')).toEqual({ problems: [{ field: 'age', message: 'Too young' }] });
+    expect(await page.problems('age=17')).toEqual([{ field: 'age', message: 'Too young' }]);
   });
 
   test('cannot write a password into the page', async () => {

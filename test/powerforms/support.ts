@@ -28,7 +28,8 @@ export async function show(body, { doctype = 'html5', rules: declarations, ...op
     return readAnswer(pairs, forms[formIndex], { formIndex, nameBlob: (_, index) => `blob${index}` }).answer;
   }
   const check = (sent, formIndex) => formRules.check(answerOf(sent, formIndex), forms, rules, { thread: 't' }, setting);
-  const problems = async (sent, formIndex) => (await check(sent, formIndex)).problems ?? [];
+  const problems = async (sent, formIndex) =>
+    ((await check(sent, formIndex)).problems ?? []).map(({ field, message }) => ({ field, message }));
 
   return {
     html,

@@ -1,9 +1,9 @@
 import { JwigException } from '../../exceptions.js';
 import type { Fields } from '../../forms/fields.js';
+import type { Showable } from '../../page/view.js';
 import type { ThreadType } from '../../service/bound.js';
 import type { Place } from '../../service/place.js';
 import { outputEncodingOf } from '../../service/service.js';
-import type { Xml } from '../../xml/xml-class.js';
 import type { HostRequest, RequestFacts } from '../request.js';
 import type { Instruction, Operation, Task } from './operation.js';
 
@@ -39,7 +39,7 @@ export interface DialogueHost extends ThreadHost {
   keyWasAsked: boolean;
   readonly canGoBack: boolean;
   operation<T>(method: string, instruction: Instruction): Operation<T>;
-  setTemporaryReply(document: Xml): void;
+  setTemporaryReply(document: Showable): void;
 }
 
 /** The host of a seslet. */

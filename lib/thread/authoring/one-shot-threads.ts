@@ -1,12 +1,12 @@
 import type { Readable, Writable } from 'node:stream';
+import type { Showable } from '../../page/view.js';
 import type { AnyService, Service } from '../../service/service.js';
-import type { Xml } from '../../xml/xml.js';
 import type { StreamHost } from './host.js';
 import { hostOf, ServerThread } from './server-thread.js';
 
 /** One document, answered directly. Nothing is stored. */
 export abstract class Page<S extends AnyService = Service> extends ServerThread<S> {
-  abstract main(): Xml | void | Promise<Xml | void>;
+  abstract main(): Showable | void | Promise<Showable | void>;
 }
 
 /** An exchange of bytes with a client that is not a browser. The reply ends when `main` does. */

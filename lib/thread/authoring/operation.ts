@@ -1,5 +1,5 @@
 import type { Requirements } from '../../forms/rules.js';
-import type { Xml } from '../../xml/xml.js';
+import type { Showable } from '../../page/view.js';
 import type { HostRequest } from '../request.js';
 
 declare const suspension: unique symbol;
@@ -38,7 +38,7 @@ export type Instruction =
 export interface ShowInstruction {
   kind: 'show';
   op: string;
-  document: Xml;
+  document: Showable;
   rules: Requirements;
 }
 
@@ -51,7 +51,7 @@ export interface StepInstruction {
 }
 
 export type Ending =
-  | { kind: 'exit'; op: string; document: Xml | undefined }
+  | { kind: 'exit'; op: string; document: Showable | undefined }
   | { kind: 'redirect'; op: string; location: string }
   | { kind: 'restart'; op: string; carried: string };
 

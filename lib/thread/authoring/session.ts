@@ -2,11 +2,12 @@ import { randomUUID } from 'node:crypto';
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { JwigException, ShowException } from '../../exceptions.js';
 import type { Fields } from '../../forms/fields.js';
-import type { Requirements } from '../../forms/rules.js';
+import type { Faults, Requirements } from '../../forms/rules.js';
 import { fieldSignature } from '../../page/signature.js';
+import { isShowable, View, type Showable } from '../../page/view.js';
 import type { AnyService, Service } from '../../service/service.js';
 import { digest } from '../../tokens.js';
-import { Xml } from '../../xml/xml.js';
+import type { Xml } from '../../xml/xml.js';
 import { runningThread } from '../ambient.js';
 import type { HostRequest } from '../request.js';
 import type { DialogueHost } from './host.js';
@@ -20,11 +21,13 @@ import {
 } from './operation.js';
 import { hostOf, ServerThread } from './server-thread.js';
 
-export interface ShowOptions<Data = undefined> extends Omit<Requirements, 'schema'> {
-  /** What `back` and replay know the page by. Without it, replay goes by the names of its fields and buttons. */
+export interface ShowOptions<Data = undefined> extends Omit<Requirements, 'schema' | 'check'> {
+  /** What `back` and replay know the page by. Without it, replay goes by a view's name, or the names of a page's fields and buttons. */
   name?: string;
   /** Any Standard Schema. Its output is the answer's `data`. */
   schema?: StandardSchemaV1<unknown, Data>;
+  /** Says what is wrong with an answer, by field. It runs once for an answer, and never on replay. */
+  check?(this: void, fields: Fields<Data>): Faults | PromiseLike<Faults>;
 }
 
 export interface StepOptions {
@@ -52,21 +55,21 @@ export abstract class Session<S extends AnyService = Service> extends ServerThre
   terminatedTimeout: number = this.#runtime.terminatedTimeout;
 
   /** Returning a document is `exit`. `carried` is what `restart` passed. */
-  abstract main(carried?: unknown): Flow<Xml | void>;
+  abstract main(carried?: unknown): Flow<Showable | void>;
 
   /** Sends the page, waits for an answer that meets its requirements, and gives back its fields. */
-  show<Data = undefined>(document: Xml, options: ShowOptions<Data> = noOptions): Operation<Fields<Data>> {
+  show<Data = undefined>(document: Showable, options: ShowOptions<Data> = noOptions): Operation<Fields<Data>> {
     checkDocument(document, 'show');
-    let name = options.name;
+    let name = options.name ?? (document instanceof View ? document.name : undefined);
     if (name === undefined) {
-      const fields = fieldSignature(document);
+      const fields = fieldSignature(document as Xml);
       name = `[${fields.length > longestPlainSignature ? `${fields.slice(0, 32)}…${digest(fields, 11)}` : fields}]`;
     }
     return this.#host.operation('show', { kind: 'show', op: showSignature(name), document, rules: options });
   }
 
   /** Ends the thread from any depth with this page. `finally` blocks run. */
-  exit(document?: Xml): Operation<never> {
+  exit(document?: Showable): Operation<never> {
     if (document !== undefined) checkDocument(document, 'exit');
     return this.#host.operation('exit', { kind: 'exit', op: 'exit', document });
   }
@@ -141,17 +144,17 @@ export abstract class Session<S extends AnyService = Service> extends ServerThre
   }
 
   /** Replaces the "please wait" page until the next real one. A step may call it to show progress. */
-  setTemporaryReply(document: Xml): void {
+  setTemporaryReply(document: Showable): void {
     checkDocument(document, 'setTemporaryReply');
     this.#host.setTemporaryReply(document);
   }
 }
 
-export function checkDocument(document: unknown, method: string): asserts document is Xml {
-  if (document instanceof Xml) return;
+export function checkDocument(document: unknown, method: string): asserts document is Showable {
+  if (isShowable(document)) return;
   const given =
     document instanceof Promise ? 'a promise' : document === null ? 'null' : `a value of type ${typeof document}`;
-  throw new ShowException(`${method} needs a document made with xml\`...\`, but got ${given}.`);
+  throw new ShowException(`${method} needs a document made with xml\`...\` or view(), but got ${given}.`);
 }
 
 function checkNamedFunction(method: string, name: unknown, work: unknown): void {

@@ -1,10 +1,10 @@
 import { JwigException, ReplayException } from '../../exceptions.js';
 import { createFields, type Fields } from '../../forms/fields.js';
+import type { Showable } from '../../page/view.js';
 import type { Runtime } from '../../runtime.js';
 import type { ThreadType } from '../../service/bound.js';
 import type { Place } from '../../service/place.js';
 import { digest } from '../../tokens.js';
-import type { Xml } from '../../xml/xml.js';
 import { Moment, runningThread, type RunningThread } from '../ambient.js';
 import { initialReply, startedTask, type DialogueHost, type ReplySettings } from '../authoring/host.js';
 import { PendingOperation, withoutInput, type Instruction, type Operation, type Task } from '../authoring/operation.js';
@@ -18,7 +18,7 @@ import type { ThreadUploads } from './uploads.js';
 export interface Attendant {
   requestFacts(): RequestFacts | undefined;
   localPlace(): Place;
-  showProgress(document: Xml): void;
+  showProgress(document: Showable): void;
 }
 
 /** What outlasts each rebuilding of a session object. */
@@ -37,7 +37,7 @@ export class SessionHost implements DialogueHost, RunningThread {
   moment!: Moment;
   canGoBack = false;
   keyWasAsked = false;
-  temporaryReply: Xml | undefined;
+  temporaryReply: Showable | undefined;
   /** The operations that thread code has asked for since the last entry. */
   readonly created: PendingOperation[] = [];
   /** What thread code logged, to be written if its entry is committed. */
@@ -166,7 +166,7 @@ export class SessionHost implements DialogueHost, RunningThread {
     throw new JwigException("A thread's own files can be reached only while it runs. Await the call inside its step.");
   }
 
-  setTemporaryReply(document: Xml): void {
+  setTemporaryReply(document: Showable): void {
     if (this.#inThreadCode) this.temporaryReply = document;
     else this.surroundings.attendant?.showProgress(document);
   }

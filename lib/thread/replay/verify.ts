@@ -1,7 +1,7 @@
 import { ReplayException } from '../../exceptions.js';
-import { Xml } from '../../xml/xml.js';
-import { Mismatch, type Execution, type Pending } from './execution.js';
+import { isShowable } from '../../page/view.js';
 import { blameSite } from '../authoring/operation.js';
+import { Mismatch, type Execution, type Pending } from './execution.js';
 
 /** Rebuilds the thread from its journal, and goes on from the rebuilt one. Gives an error if the two differ. */
 export async function verifyReplay(execution: Execution): Promise<ReplayException | undefined> {
@@ -31,7 +31,7 @@ export async function verifyReplay(execution: Execution): Promise<ReplayExceptio
 
 export function describePending(pending: Pending): string {
   const shown = pending.kind === 'ended' ? pending.ending : pending;
-  if (shown.kind === 'returned') return shown.value instanceof Xml ? String(shown.value) : typeof shown.value;
+  if (shown.kind === 'returned') return isShowable(shown.value) ? String(shown.value) : typeof shown.value;
   if (shown.kind === 'redirect') return shown.location;
   if (shown.kind === 'restart') return shown.carried;
   return 'document' in shown ? String(shown.document) : shown.kind;

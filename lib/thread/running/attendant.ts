@@ -1,5 +1,5 @@
+import type { Showable } from '../../page/view.js';
 import type { Place } from '../../service/place.js';
-import type { Xml } from '../../xml/xml-class.js';
 import type { Attendant } from '../replay/session-host.js';
 import type { RequestFacts } from '../request.js';
 import { progressOf } from '../state/head.js';
@@ -27,7 +27,7 @@ export class ThreadAttendant implements Attendant {
     return threadPlace(this.thread.execution.type.service.runtime.store, this.thread, this.lease);
   }
 
-  showProgress(document: Xml): void {
+  showProgress(document: Showable): void {
     (this.#waitPage ??= new WaitPage(this.thread, this.lease)).show(document);
   }
 }

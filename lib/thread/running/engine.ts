@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import * as transitions from '../state/transitions.js';
 import { StoreException } from '../../exceptions.js';
+import type { FormDescription } from '../../forms/description.js';
 import { now, storeTime, type Runtime } from '../../runtime.js';
 import type { ThreadType } from '../../service/bound.js';
 import type { Catalogue } from '../../service/catalogue.js';
@@ -31,6 +32,7 @@ const longestStampReleaseMs = 1000;
 export interface CurrentPage {
   head: Head;
   page: string;
+  revision: string;
   /** Whether a GET should be offered to the thread with `lendRequest`. */
   wantsRequest: boolean;
 }
@@ -65,7 +67,7 @@ export class Engine {
     // A thread that ended on another node would stay in this one's cache until it was pushed out.
     if (head?.state.status === 'terminated') this.cache.take(key);
     if (!head || !this.#isAlive(head, type)) return undefined;
-    return { head, page: stored.page, wantsRequest: wantsRequest(head, stored.revision) };
+    return { head, page: stored.page, revision: stored.revision, wantsRequest: wantsRequest(head, stored.revision) };
   }
 
   /** Applies a submission once, however many nodes get it. */
@@ -98,12 +100,23 @@ export class Engine {
         head.receipts?.includes(receipt) || execution.entries.some((entry) => entry.receipt === receipt);
       return wasApplied ? this.#awaitNextPage(execution.type, id, head) : { kind: 'outOfDate' };
     }
-    if (visit.method === 'GET' && !takesGet(head, action, visit.url.includes('?')))
+    const forms = head.state.status === 'showing' ? (head.shown!.forms ?? (await this.#formsOf(thread, visit))) : [];
+    if (action.form > 0 && action.form >= forms.length) return { kind: 'outOfDate' };
+    if (visit.method === 'GET' && !takesGet(head, action.key, forms[action.form], visit.url.includes('?'))) {
       return { kind: 'page', origin: head.origin };
+    }
     if (isOverdue(this.runtime, head)) return this.#expire(thread);
     return this.#resume(thread, visit, (run) =>
-      head.state.status === 'failed' ? retry(run, receipt) : applyAnswer(run, action.form, receipt, visit),
+      head.state.status === 'failed' ? retry(run, receipt) : applyAnswer(run, forms, action.form, receipt, visit),
     );
+  }
+
+  #formsOf({ key, head, revision }: LiveThread, visit: Visit): Promise<FormDescription[]> {
+    return visit.formsOf(head, revision!, async () => {
+      const stored = await this.runtime.store.readPage(key);
+      if (!stored || stored.revision !== revision) throw new Displaced();
+      return stored.page;
+    });
   }
 
   /** Lends a request to a thread that waits for one. Gives nothing if another request got there first. */

@@ -1,6 +1,14 @@
-import type { RuleSetting } from '../../forms/rules.js';
-import { renderPage, type RenderedPage, type RenderSettings } from '../../page/render.js';
-import type { Xml } from '../../xml/xml.js';
+import { ShowException } from '../../exceptions.js';
+import type { FormDescription } from '../../forms/description.js';
+import type { Requirements, RuleSetting } from '../../forms/rules.js';
+import { runCodeGaps } from '../../page/code-gaps.js';
+import { packRecipe, recipeOf, type Recipe } from '../../page/recipe.js';
+import { renderPage, renderPart, type RenderedPage, type RenderSettings } from '../../page/render.js';
+import { hasCodeGaps } from '../../page/signature.js';
+import { documentsIn, View, type Showable } from '../../page/view.js';
+import type { Doctype } from '../../runtime.js';
+import type { Composition } from '../../xml/composition.js';
+import { holdingsOf, holdsLive } from '../../xml/fragment.js';
 import type { ThreadHost } from '../authoring/host.js';
 import { hostOf } from '../authoring/server-thread.js';
 
@@ -20,23 +28,83 @@ export function ruleSettingOf(host: ThreadHost, messages: RuleSetting['messages'
   };
 }
 
-/** Renders a document by the settings of the thread that shows it. */
-export function renderFor(
+export function validatorFor(doctype: Doctype): RenderSettings['validate'] {
+  return async (root, placeOf) => (await import('../../validity/validate.js')).validatePage(root, doctype, placeOf);
+}
+
+export function showsCodeGaps(document: Showable): boolean {
+  return document instanceof View
+    ? documentsIn(document.model).some(({ doc }) => hasCodeGaps(doc))
+    : hasCodeGaps(document);
+}
+
+export interface Occasion extends Pick<RenderSettings, 'action'> {
+  rules?: Requirements;
+}
+
+/** Makes as much of a page as can be made without the request that will fetch it, by the settings of its thread. */
+export async function compose(
   thread: { validateXhtml: boolean },
-  document: Xml,
-  { action }: Pick<RenderSettings, 'action'> = {},
-): RenderedPage | Promise<RenderedPage> {
+  document: Showable,
+  { action, rules = {} }: Occasion = {},
+): Promise<RenderedPage | Recipe> {
   const host = hostOf(thread);
-  const { service, doctype } = host.type;
-  return renderPage(document, {
+  const {
+    service: { runtime },
+    doctype,
+  } = host.type;
+  const { validateXhtml } = thread;
+  const settings: RenderSettings = {
     doctype,
     action,
     encoding: host.reply.encoding,
-    transform: service.runtime.transform,
+    transform: runtime.transform,
     assetUrl: assetUrlOf(host),
-    urlOf: (threadClass) => (host.reply.origin ?? '') + host.base + service.typeOf(threadClass).path,
-    validate: thread.validateXhtml
-      ? async (root, placeOf) => (await import('../../validity/validate.js')).validatePage(root, doctype, placeOf)
-      : undefined,
-  });
+    urlOf: linkUrlOf(host),
+    validate: validateXhtml ? validatorFor(doctype) : undefined,
+  };
+  if (rules.values !== undefined && (typeof rules.values !== 'object' || Array.isArray(rules.values))) {
+    throw new ShowException('The "values" of show must be an object of values by field, such as { name: \'Ann\' }');
+  }
+  if (document instanceof View) {
+    const recipe = await recipeOf(document, rules);
+    // The thread hears now of what is wrong whatever the request.
+    for (const { doc, gapValues } of recipe.source.kind === 'view' ? recipe.source.parts : [])
+      renderPart(doc, settings, gapValues);
+    if (rules.powerforms) await runtime.rules.initsOf(rules.powerforms);
+    return recipe;
+  }
+
+  const gapValues = hasCodeGaps(document) ? await runCodeGaps(document as Composition) : [];
+  const isLive = [document as Composition, ...gapValues].some((value) => holdingsOf(value) & holdsLive);
+  if (isLive || (rules.powerforms && runtime.wordsByRequest)) {
+    const trial = await renderPage(document, { ...settings, transform: undefined, validate: undefined }, gapValues);
+    // A transform may yet add the fields that the rules name.
+    const validate = rules.validate !== false && !runtime.transform;
+    await runtime.rules.prepare(trial, { powerforms: rules.powerforms, validate }, ruleSettingOf(host, rules.messages));
+    return { source: { kind: 'xml', doc: document, gapValues, validateXhtml }, rules };
+  }
+  const page = renderPage(document, settings, gapValues);
+  if (!rules.powerforms && !rules.values) return page;
+  return runtime.rules.prepare(await page, rules, ruleSettingOf(host, rules.messages));
+}
+
+/** A page as the store keeps it. Only a finished one has `forms`. */
+export interface Storable {
+  html: string;
+  forms?: FormDescription[];
+}
+
+export async function composeForStore(
+  thread: { validateXhtml: boolean },
+  document: Showable,
+  occasion?: Occasion,
+): Promise<Storable> {
+  const host = hostOf(thread);
+  const page = await compose(thread, document, occasion);
+  return 'source' in page ? { html: packRecipe(page, host.type.service.runtime.codec, linkUrlOf(host)) } : page;
+}
+
+function linkUrlOf(host: ThreadHost): RenderSettings['urlOf'] {
+  return (threadClass) => (host.reply.origin ?? '') + host.base + host.type.service.typeOf(threadClass).path;
 }

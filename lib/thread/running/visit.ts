@@ -19,6 +19,8 @@ export interface Visit {
   owner(): Promise<string | undefined>;
   /** Throws unless this visitor may use the thread. */
   admit(head: Head): void | Promise<void>;
+  /** The forms of a page that is made for each request. `readPage` gives it, if it has to be made again. */
+  formsOf(head: Head, revision: string, readPage: () => Promise<string>): Promise<FormDescription[]>;
   submission(form?: FormDescription, encoding?: string): Promise<Submission>;
   /** Equal for two requests that carry the same answer. */
   fingerprint(): Promise<string>;
@@ -29,7 +31,7 @@ export interface Visit {
 
 /** Where a request that started or resumed a thread is sent next. */
 export type Outcome =
-  | { kind: 'page'; origin?: string }
+  | { kind: 'page'; origin?: string; isRefused?: true }
   | { kind: 'redirect'; location: string; cookies?: string[] }
   | { kind: 'failed'; error: unknown }
   | { kind: 'expired' }

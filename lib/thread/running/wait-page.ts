@@ -1,13 +1,13 @@
 import * as transitions from '../state/transitions.js';
-import type { Xml } from '../../xml/xml-class.js';
+import type { Showable } from '../../page/view.js';
 import type { Lease } from './lease.js';
 import type { LiveThread } from './live-thread.js';
-import { renderFor } from './render.js';
+import { composeForStore } from './render.js';
 import { Displaced } from './writer.js';
 
 /** Stores a run's "please wait" pages in the background. Of those set while one is being stored, the last one wins. */
 export class WaitPage {
-  #next: Xml | undefined;
+  #next: Showable | undefined;
   #storing = false;
 
   constructor(
@@ -15,7 +15,7 @@ export class WaitPage {
     private readonly lease: Lease,
   ) {}
 
-  show(document: Xml): void {
+  show(document: Showable): void {
     this.#next = document;
     if (!this.#storing) void this.#storeAll();
   }
@@ -28,7 +28,7 @@ export class WaitPage {
       const document = this.#next;
       this.#next = undefined;
       try {
-        const { html } = await renderFor(execution.session, document);
+        const { html } = await composeForStore(execution.session, document);
         const reply = { html, encoding: execution.host.reply.encoding };
         if (lease.isHeld) await lease.amend((head) => transitions.withTemporaryReply(head, reply));
       } catch (error) {

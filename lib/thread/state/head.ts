@@ -80,6 +80,7 @@ export interface Shown {
   readonly key?: string;
   /** The one in its forms' actions. It depends on what the page says, so an answer fits no other page. */
   readonly formKey?: string;
+  /** Absent for a page that is made for each request. */
   readonly forms?: FormDescription[];
   readonly encoding?: string;
   readonly cookies?: string[];

@@ -1,6 +1,8 @@
 import * as transitions from '../../state/transitions.js';
 import { readAnswer } from '../../../forms/answer.js';
 import type { FormDescription } from '../../../forms/description.js';
+import { kindsOf } from '../../../forms/field-kinds.js';
+import { inPageOrder } from '../../../forms/problems.js';
 import type { Answer, Problem } from '../../../forms/submission.js';
 import { outputEncodingOf } from '../../../service/service.js';
 import { digest } from '../../../tokens.js';
@@ -41,16 +43,23 @@ export async function startThread(run: Run, id: string, visit: Visit): Promise<O
 }
 
 /** Feeds an answer to the current page, or shows the page again with what is wrong. */
-export async function applyAnswer(run: Run, form: number, receipt: string, visit: Visit): Promise<Outcome> {
+export async function applyAnswer(
+  run: Run,
+  forms: FormDescription[],
+  form: number,
+  receipt: string,
+  visit: Visit,
+): Promise<Outcome> {
   const { execution } = run;
   const { host } = execution;
   const show = execution.pending as ShowInstruction;
-  const { forms = [], encoding, kept } = run.head.shown!;
+  const { forms: storedForms, encoding, kept } = run.head.shown!;
   const { answer, blobs } = readAnswer(await visit.submission(forms[form], encoding), forms[form], {
     formIndex: form,
     nameBlob: (_, index) => uploadBlobName(receipt, index),
     kept,
   });
+  if (!storedForms) answer.fields = kindsOf(forms[form]);
 
   const release = blobs.size > 0 ? await admitUploads(run, answer, blobs) : undefined;
   try {
@@ -63,9 +72,9 @@ export async function applyAnswer(run: Run, form: number, receipt: string, visit
       return { kind: 'failed', error };
     }
     if ('problems' in judged) {
-      await showAgain(run, answer, judged.problems, show);
+      await showAgain(run, answer, storedForms ? judged.problems : inPageOrder(judged.problems, forms[form]), show);
       run.shownLength = 0;
-      return { kind: 'page', origin: run.head.origin };
+      return { kind: 'page', origin: run.head.origin, isRefused: true };
     }
 
     const entry: EntryFields = { kind: 'answer', answer, receipt, ...judged };
@@ -101,7 +110,7 @@ async function judge(
   const { rules } = execution.pending as ShowInstruction;
   const setting = ruleSettingOf(execution.host, rules.messages);
   const checked = answer.skipped ? {} : runtime.rules.check(answer, forms, rules, execution.uploads, setting);
-  const verdict = checked instanceof Promise ? await bounded(run, "A page's schema", () => checked) : checked;
+  const verdict = checked instanceof Promise ? await bounded(run, "A page's schema or check", () => checked) : checked;
   if (verdict.problems) return verdict;
   const value = verdict.data === undefined ? undefined : runtime.codec.encode(verdict.data, "the schema's output");
   return { value, context: await contextOf(run, visit) };

@@ -1,6 +1,7 @@
 import * as transitions from '../../state/transitions.js';
 import { TimeoutException } from '../../../exceptions.js';
-import { createWording } from '../../../forms/messages.js';
+import { phrase } from '../../../forms/messages.js';
+import { ourProblem } from '../../../forms/problems.js';
 import { randomToken } from '../../../tokens.js';
 import { diagnose, mayHaveCleanedUp, type Diagnosis } from '../../replay/diagnosis.js';
 import { followsTimeout, type Entry } from '../../replay/journal.js';
@@ -59,7 +60,7 @@ async function discardAnswer(run: Run, position: number): Promise<void> {
   // No receipt is kept: the same answer, sent again, is to be applied.
   takeBack(run, position);
   // With no request waiting, this page is all that the visitor will hear of it.
-  const problems = run.isAwaited ? [] : [{ message: createWording(run.runtime.messages)('failed') }];
+  const problems = run.isAwaited ? [] : [ourProblem(undefined, [phrase('failed')], run.runtime.messages)];
   await showAgain(run, answer, problems, { op, rules: {} });
 }
 

@@ -2,16 +2,16 @@ import * as transitions from '../../state/transitions.js';
 import { JwigException } from '../../../exceptions.js';
 import { isUpload, uploadsOf } from '../../../forms/answer.js';
 import type { Answer, Problem } from '../../../forms/submission.js';
-import type { RenderedPage, RenderSettings } from '../../../page/render.js';
-import { hasCodeGaps } from '../../../page/signature.js';
-import type { Xml } from '../../../xml/xml.js';
+import { formAction } from '../../../page/form-tags.js';
+import { isRecipe, recipeFilledIn } from '../../../page/recipe.js';
+import { View, type Showable } from '../../../page/view.js';
 import { blameSite, type ShowInstruction } from '../../authoring/operation.js';
 import { interactionKeyFrom } from '../../replay/seeds.js';
 import { progressOf, type Shown } from '../../state/head.js';
 import { bounded } from '../deadlines.js';
 import { claimForEffect, releaseToVisitor } from '../ownership.js';
 import { feedError } from '../recording.js';
-import { renderFor, ruleSettingOf } from '../render.js';
+import { composeForStore, ruleSettingOf, showsCodeGaps, type Occasion, type Storable } from '../render.js';
 import type { Run } from '../run.js';
 import type { Outcome } from '../visit.js';
 import { saveCompletedEffect } from './effects.js';
@@ -29,15 +29,12 @@ export async function performShow(run: Run, { op, document, rules }: ShowInstruc
   const standIn = `${host.interactionKey}F0rm`;
   const url = (host.reply.origin ?? '') + host.sessionUrl + standIn;
 
-  let page = await render(run, document, (form) => (form === 0 ? url : `${url}-${form}`));
-  if (rules.powerforms && !(page instanceof Unshowable)) {
-    await saveCompletedEffect(run);
-    page = await run.runtime.rules.prepare(page, rules, ruleSettingOf(host, rules.messages)).catch(unshowable(run));
-  }
+  const page = await render(run, document, { action: (form) => formAction(url, form), rules });
   if (page instanceof Unshowable) return void (await feedError(run, page.error));
 
   const { key, formKey, html: keyed } = withKeys(run, page.html, standIn);
-  const { encoding, cookies } = host.reply;
+  const { cookies } = host.reply;
+  const encoding = document instanceof View ? undefined : host.reply.encoding;
   const blank = { key, formKey, forms: page.forms, encoding, cookies: cookies.length > 0 ? cookies : undefined };
   const draft = run.head.drafts && (await takeDraft(run, op));
   const { shown, html } = draft ? await fillIn(run, blank, keyed, draft, [], rules) : { shown: blank, html: keyed };
@@ -60,28 +57,18 @@ function withKeys({ head, execution: { host } }: Run, html: string, standIn: str
 }
 
 /** Code gaps run once for each showing and may be slow, so a page that has any is rendered under a claim. */
-export async function render(
-  run: Run,
-  document: Xml,
-  action?: RenderSettings['action'],
-): Promise<RenderedPage | Unshowable> {
+export async function render(run: Run, document: Showable, occasion: Occasion = {}): Promise<Storable | Unshowable> {
   const { session } = run.execution;
-  const hasCode = hasCodeGaps(document);
+  const hasCode = showsCodeGaps(document);
   if (hasCode) await claimForEffect(run);
-  else if (run.runtime.transform) await saveCompletedEffect(run);
+  else if (run.runtime.transform || occasion.rules?.powerforms) await saveCompletedEffect(run);
   try {
-    const work = () => renderFor(session, document, { action });
+    const work = () => composeForStore(session, document, occasion);
     return await (hasCode ? bounded(run, "A page's code gaps", work) : work());
   } catch (error) {
-    return unshowable(run)(error);
-  }
-}
-
-function unshowable(run: Run) {
-  return (error: unknown) => {
     if (run.writer.lost) throw run.writer.lost;
     return new Unshowable(error instanceof JwigException ? blameSite(error, run.execution.site) : error);
-  };
+  }
 }
 
 /** Makes the stored page current again, filled in with an answer that was refused or discarded. */
@@ -114,6 +101,13 @@ async function fillIn(
   const values = answer.values.filter(([name, value]) => !(isUpload(value) && faulty.has(name)));
   const kept = uploadsOf({ values });
   const setting = { ...ruleSettingOf(run.execution.host, rules.messages), encoding: shown.encoding };
-  const html = await run.runtime.rules.refill(page, { ...answer, values }, problems, shown.forms ?? [], setting);
+  const html =
+    isRecipe(page) || run.runtime.wordsByRequest
+      ? recipeFilledIn(
+          page,
+          { forms: shown.forms, messages: rules.messages },
+          { answer: { ...answer, values }, problems },
+        )
+      : await run.runtime.rules.refill(page, { ...answer, values }, problems, shown.forms ?? [], setting);
   return { shown: { ...shown, kept: kept.length > 0 ? kept : undefined }, html };
 }
