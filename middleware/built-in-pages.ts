@@ -2,7 +2,6 @@ import type { ServerResponse } from 'node:http';
 import type { Showable } from '../lib/page/view.js';
 import type { HostRequest } from '../lib/thread/request.js';
 import { xml, type Xml } from '../lib/xml/xml.js';
-import { defaultStyle } from './sending/default-style.js';
 
 /** What a built-in page, or its replacement, may tell the visitor. */
 export interface PageFacts {
@@ -13,6 +12,15 @@ export interface PageFacts {
   /** The cause, in English, where there is one that a visitor may see. */
   message: string | undefined;
 }
+
+/** Turbo would keep it for the host's later pages, unless told that it is `dynamic`. */
+export const defaultStyle = xml`<style type="text/css" data-turbo-track="dynamic">
+:root { color-scheme: light dark }
+body { font: 1.1rem/1.5 system-ui, sans-serif; max-width: 38rem; margin: 12vh auto; padding: 0 1.25rem }
+h1 { font-size: 1.6rem; line-height: 1.2 }
+p { white-space: pre-wrap; overflow-wrap: anywhere }
+button { font: inherit; padding: .4rem 1.1rem }
+</style>`;
 
 type PageName =
   | 'terminated'
