@@ -18,8 +18,9 @@ const submitAnchorScript = `addEventListener('click', window[Symbol.for('jwig.su
 `;
 
 // A `Refresh` belongs to the document, and would fire on whatever page Turbo or htmx had swapped in by then. Only a
-// real load ends it.
+// real load ends it. A copy that htmx 2 kept for Back would have no `Refresh`, so it is told to keep none.
 const leaveWaitScript = `(function (path) {
+  document.documentElement.setAttribute('hx-history', 'false');
   new MutationObserver(function (changes, observer) {
     if (location.pathname === path) return;
     observer.disconnect();

@@ -8,17 +8,13 @@ export function isSwap(headers: IncomingHttpHeaders): boolean {
   return isFromHtmx(headers) || headers['x-turbo-request-id'] !== undefined;
 }
 
+/** For Back and Forward, htmx 4 leaves out its usual header. */
 export function isFromHtmx(headers: IncomingHttpHeaders): boolean {
-  return headers['hx-request'] === 'true' || isRestoringHistory(headers);
+  return headers['hx-request'] === 'true' || headers['hx-history-restore-request'] === 'true';
 }
 
 /** Whether htmx expects a whole page, and not a fragment. Only htmx 4 says so outright. */
 export function htmxWantsWholePage(headers: IncomingHttpHeaders): boolean {
   const type = headers['hx-request-type'];
-  return type === undefined ? headers['hx-boosted'] === 'true' || isRestoringHistory(headers) : type === 'full';
-}
-
-/** For Back and Forward, htmx leaves out its usual headers. */
-function isRestoringHistory(headers: IncomingHttpHeaders): boolean {
-  return headers['hx-history-restore-request'] === 'true';
+  return type === undefined ? headers['hx-boosted'] === 'true' : type === 'full';
 }
