@@ -69,7 +69,7 @@ function layout({ library, head, body }) {
 }
 
 /** A site whose own page, `/home`, links to the dialogue. */
-export function serveSite(T, host, { strict = true, home = '<a href="/S/T">Start</a>', ...options } = {}) {
+export function serveSite(T, host, { strict = true, before = [], home = '<a href="/S/T">Start</a>', ...options } = {}) {
   const own = express.Router();
   for (const [name, file] of Object.entries(files))
     own.get(`/${name}.js`, (req, res) => res.sendFile(file, { dotfiles: 'allow' }));
@@ -79,7 +79,11 @@ export function serveSite(T, host, { strict = true, home = '<a href="/S/T">Start
       `<!DOCTYPE html><html><head><title>Host</title></head><body><main><h1>Home</h1>${home}</main></body></html>`,
     );
   });
-  return serveThread(T, { doctype: 'html5', ...options, before: [...(strict ? nonceOnly : []), layout(host), own] });
+  return serveThread(T, {
+    doctype: 'html5',
+    ...options,
+    before: [...(strict ? nonceOnly : []), ...before, layout(host), own],
+  });
 }
 
 /** Gives a function that opens a tab. A test fails if its tab meets a script error or breaks the policy. */

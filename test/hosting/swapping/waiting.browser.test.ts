@@ -5,12 +5,11 @@ import { arrive, hosts, page, serveSite, styleOf, useBrowser } from './support.j
 
 const openTab = useBrowser();
 
-async function serveSlow(host, { waitPage, ...options } = {}) {
+async function serveSlow(host, options) {
   const { opened, open } = gate();
   class T extends Session {
     *main() {
       yield* this.show(page('Ask', xml`<form><button>Go</button></form>`));
-      if (waitPage) this.setTemporaryReply(waitPage);
       yield* this.step('slow', () => opened);
       return page('Done');
     }
@@ -37,7 +36,15 @@ test.for([
 });
 
 test.for(['Turbo', 'hx-boost'])('%s: a visitor who leaves a wait page is not pulled back', async (name) => {
-  const { start, finish } = await serveSlow(hosts[name], { waitPage: working });
+  // A refresh that came during the click would cancel it, as on any page.
+  let isPutOff = true;
+  function putOffRefresh(req, res, next) {
+    const { writeHead } = res;
+    res.writeHead = (status, headers) =>
+      writeHead.call(res, status, isPutOff && headers?.Refresh ? { ...headers, Refresh: 3600 } : headers);
+    next();
+  }
+  const { start, finish } = await serveSlow(hosts[name], { pages: { wait: working }, before: [putOffRefresh] });
   const tab = await openTab(start);
   await tab.click('button');
   await arrive(tab, 'Working');
@@ -46,6 +53,7 @@ test.for(['Turbo', 'hx-boost'])('%s: a visitor who leaves a wait page is not pul
   await tab.click('a');
   await loaded;
   await arrive(tab, 'Home');
+  isPutOff = false;
   await tab.goBack();
   await arrive(tab, 'Working');
   finish();
