@@ -19,7 +19,7 @@ import type { JwigOptions } from './options.js';
 import { Refusal } from './refusal.js';
 import { factsOf, isSecure, mountPathOf, originOf, prefersJson, type FrameworkRequest } from './request-facts.js';
 import type { Route } from './route.js';
-import type { Showing } from './views/audience.js';
+import type { Showing } from './views/showing.js';
 import type { LearntForms } from './views/learnt-forms.js';
 import { present } from './views/present.js';
 

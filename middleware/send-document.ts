@@ -2,7 +2,7 @@ import type { FormDescription } from '../lib/forms/description.js';
 import { isRecipe, unpackRecipe, type Recipe } from '../lib/page/recipe.js';
 import type { Exchange } from './exchange.js';
 import { sendCookies, sendPage, type PageReply } from './replies.js';
-import type { Showing } from './views/audience.js';
+import type { Showing } from './views/showing.js';
 import { present, presentJson } from './views/present.js';
 
 /** Sends a page that the store holds. Gives its forms, if they had to be learnt from it. */

@@ -1,5 +1,4 @@
 import type { ServerResponse } from 'node:http';
-import type { Doctype } from '../../lib/runtime.js';
 import type { JwigOptions } from '../options.js';
 import type { FrameworkRequest } from '../request-facts.js';
 import type { Route } from '../route.js';
@@ -11,15 +10,4 @@ export interface Audience {
   readonly base: string;
   readonly route: Route;
   readonly site: { readonly options: JwigOptions };
-}
-
-/** What a recipe cannot know of the place where it is shown. */
-export interface Showing {
-  doctype?: Doctype;
-  encoding?: string;
-  /** Of `enableSsl` or `disableSsl`. */
-  origin?: string;
-  /** Where its first form posts, if it has one that is answered. */
-  action?: string;
-  expiresAt?: Date;
 }

@@ -3,7 +3,7 @@ import type { Params } from '../../lib/forms/messages.js';
 import { append } from '../../lib/forms/roles.js';
 import type { Answer } from '../../lib/forms/submission.js';
 import type { Filling } from '../../lib/page/recipe.js';
-import type { Showing } from './audience.js';
+import type { Showing } from './showing.js';
 
 /** What is wrong with a field. `code` and `params` let a view say it in its own words. */
 export interface FieldError {

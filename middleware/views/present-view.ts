@@ -7,13 +7,14 @@ import { attributeMarkup } from '../../lib/page/tag.js';
 import { modelWith } from '../../lib/page/view.js';
 import { formStateOf } from './form-state.js';
 import { renderByHost } from './host-render.js';
+import type * as Scanner from './scan-markup.js';
 import type { Scene } from './scene.js';
 import { checkAnswerable, documentFormMark, edited, readViewForms } from './view-forms.js';
 
 type ViewSource = Source & { kind: 'view' };
 
 /** The HTML parser is loaded when the first view is answered. */
-let scanner: typeof import('./scan-markup.js') | undefined;
+let scanner: typeof Scanner | undefined;
 
 /** What a view is given. Each document in its model is markup by now. */
 export async function viewDataOf(source: ViewSource, { rules, filling }: Recipe, scene: Scene, formMark = '') {

@@ -2,7 +2,8 @@ import type { Recipe } from '../../lib/page/recipe.js';
 import { renderPage } from '../../lib/page/render.js';
 import type { RenderedPage } from '../../lib/page/settings.js';
 import { validatorFor } from '../../lib/thread/running/render.js';
-import type { Audience, Showing } from './audience.js';
+import type { Audience } from './audience.js';
+import type { Showing } from './showing.js';
 import { presentView, viewDataOf } from './present-view.js';
 import { setScene } from './scene.js';
 

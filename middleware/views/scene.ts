@@ -5,7 +5,8 @@ import type { Recipe } from '../../lib/page/recipe.js';
 import type { RenderSettings } from '../../lib/page/settings.js';
 import { storedUrlOf } from '../../lib/xml/stored.js';
 import { assetUrlOf } from '../assets.js';
-import type { Audience, Showing } from './audience.js';
+import type { Audience } from './audience.js';
+import type { Showing } from './showing.js';
 import { HostLocals } from './host-locals.js';
 
 /** All that goes into making a recipe's page for one request. */
