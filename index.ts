@@ -15,6 +15,7 @@ export {
 export { Log } from './lib/log.js';
 export { view } from './lib/page/view.js';
 export { Service } from './lib/service/service.js';
+export { Journey } from './lib/thread/authoring/journey.js';
 export { Page, Seslet } from './lib/thread/authoring/one-shot-threads.js';
 export { Session } from './lib/thread/authoring/session.js';
 export { live } from './lib/xml/live.js';
@@ -47,6 +48,7 @@ export type {
   ThreadChange,
 } from './lib/store.js';
 export type { ThreadEvent } from './lib/thread/events.js';
+export type { List, Section } from './lib/thread/authoring/journey.js';
 export type { Flow, Operation, StepContext, Suspension, Task } from './lib/thread/authoring/operation.js';
 export type { ShowOptions, StepOptions } from './lib/thread/authoring/session.js';
 export type { HostRequest } from './lib/thread/request.js';

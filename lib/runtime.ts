@@ -27,6 +27,8 @@ export interface Runtime {
   /** Whether errors should point at the author's source. */
   readonly developing: boolean;
   readonly showTimeout: number;
+  /** The `showTimeout` that a journey starts with. */
+  readonly journeySeconds: number;
   readonly replyTimeout: number;
   readonly terminatedTimeout: number;
   readonly leaseTimeout: number;

@@ -42,6 +42,7 @@ export function createEngine(services: Services<never>, options: JwigOptions): E
     verifyReplay: options.verifyReplay ?? developing,
     developing,
     showTimeout: options.showTimeout ?? 600,
+    journeySeconds: options.showTimeout ?? 86_400,
     replyTimeout: options.replyTimeout ?? 5,
     terminatedTimeout: options.terminatedTimeout ?? 600,
     leaseTimeout: options.leaseTimeout ?? 30,

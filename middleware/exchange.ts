@@ -9,7 +9,7 @@ import type { RequestFacts } from '../lib/thread/request.js';
 import type { Engine } from '../lib/thread/running/engine.js';
 import { threadKeyOf } from '../lib/thread/running/live-thread.js';
 import { readOnlyThreadShelf } from '../lib/thread/running/thread-files.js';
-import type { Visit } from '../lib/thread/running/visit.js';
+import type { Facing, Visit } from '../lib/thread/running/visit.js';
 import type { Head } from '../lib/thread/state/head.js';
 import { contentDigest, digest } from '../lib/tokens.js';
 import { checkAccess } from './access.js';
@@ -76,18 +76,29 @@ export class Exchange implements Visit {
     return this.route.type?.json === true && prefersJson(this.headers);
   }
 
-  showingOf({ state, shown, origin }: Head): Showing {
+  showingOf({ state, shown, origin }: Facing, goal = ''): Showing {
     if (state.status !== 'showing') return { encoding: shown?.encoding, origin };
-    const action = (origin ?? '') + this.sessionUrl(this.route.id!) + shown!.formKey!;
-    return { encoding: shown!.encoding, origin, action, expiresAt: new Date(state.deadline) };
+    const { encoding, formKey, back } = shown!;
+    const url = (origin ?? '') + this.sessionUrl(this.route.id!);
+    return {
+      encoding,
+      origin,
+      action: url + formKey! + goal,
+      backUrl: back && url + back,
+      expiresAt: new Date(state.deadline),
+    };
   }
 
-  async formsOf(head: Head, revision: string, readPage: () => Promise<string>): Promise<FormDescription[]> {
+  async formsOf(
+    facing: Facing,
+    revision: string | undefined,
+    readPage: () => Promise<string>,
+  ): Promise<FormDescription[]> {
     const { runtime } = this.site.engine;
-    const learnt = this.site.learntForms.take(revision);
+    const learnt = revision && this.site.learntForms.take(revision);
     // On several nodes the page is made again for its answer, so whatever that needs must show in development.
     if (learnt && !runtime.developing) return learnt;
-    return (await present(this, unpackRecipe(await readPage(), runtime.codec), this.showingOf(head))).forms;
+    return (await present(this, unpackRecipe(await readPage(), runtime.codec), this.showingOf(facing))).forms;
   }
 
   facts(): RequestFacts {

@@ -1,5 +1,6 @@
 import type { BoundService, ThreadType } from '../lib/service/bound.js';
 import type { Catalogue } from '../lib/service/catalogue.js';
+import { parsePagePath, type PagePath } from '../lib/thread/authoring/page-paths.js';
 import type { Action } from '../lib/thread/running/action.js';
 import { assetFolder } from '../lib/thread/running/render.js';
 
@@ -7,6 +8,7 @@ import { assetFolder } from '../lib/thread/running/render.js';
 export type Route = { service: BoundService; type?: ThreadType; id?: string } & (
   | { kind: 'start'; type: ThreadType }
   | { kind: 'session' | 'sessionWithoutSlash'; type: ThreadType; id: string }
+  | { kind: 'journeyPage'; type: ThreadType; id: string; page: PagePath }
   | { kind: 'answer'; type: ThreadType; id: string; action: Action }
   | { kind: 'threadFile'; type: ThreadType; id: string; path: string }
   | { kind: 'serviceFile'; path: string }
@@ -15,6 +17,8 @@ export type Route = { service: BoundService; type?: ThreadType; id?: string } & 
 
 // Wider than what we hand out, so that a URL which was cut or mangled gets "expired" and a way to start again.
 const sessionId = /^[\w-]{16,128}$/;
+/** On the way back from a change, the tag of a journey's page follows. */
+const keyLength = 16;
 const actionPattern = /^([A-Za-z\d]+)(?:-([1-9]\d{0,5}))?$/;
 
 /** Gives nothing, and quickly, for a URL that is not ours. */
@@ -39,10 +43,18 @@ function sessionRoute(type: ThreadType, id: string, hasSlash: boolean, rest: str
   const { service } = type;
   if (rest === '' || rest === 'index.html')
     return { kind: hasSlash ? 'session' : 'sessionWithoutSlash', service, type, id };
-  const action = actionPattern.exec(rest);
-  return action
-    ? { kind: 'answer', service, type, id, action: { key: action[1]!, form: Number(action[2] ?? 0) } }
-    : { kind: 'threadFile', service, type, id, path: rest };
+  const page = type.isJourney ? parsePagePath(rest) : undefined;
+  if (page) return { kind: 'journeyPage', service, type, id, page };
+  const [, key, form = 0] = actionPattern.exec(rest) ?? [];
+  if (key === undefined) return { kind: 'threadFile', service, type, id, path: rest };
+  const goal = (type.isJourney && key.slice(keyLength)) || undefined;
+  return {
+    kind: 'answer',
+    service,
+    type,
+    id,
+    action: { key: goal ? key.slice(0, keyLength) : key, form: Number(form), goal },
+  };
 }
 
 function nameIn(segment: string): string {

@@ -1,8 +1,10 @@
 import type { FormDescription } from '../lib/forms/description.js';
 import { isRecipe, unpackRecipe, type Recipe } from '../lib/page/recipe.js';
+import { escapeText } from '../lib/xml/escape.js';
 import type { Exchange } from './exchange.js';
 import { sendCookies, sendPage, type PageReply } from './replies.js';
 import type { Showing } from './views/showing.js';
+import { yieldingToHost } from './sending/referrer-policy.js';
 import { present, presentJson } from './views/present.js';
 
 /** Sends a page that the store holds. Gives its forms, if they had to be learnt from it. */
@@ -12,7 +14,7 @@ export function sendStored(
   showing: Showing,
   reply: PageReply,
 ): void | Promise<FormDescription[] | void> {
-  if (!isRecipe(page)) return sendPage(exchange, page, { ...reply, encoding: showing.encoding });
+  if (!isRecipe(page)) return sendPage(exchange, withNotice(page, showing), { ...reply, encoding: showing.encoding });
   return sendRecipe(exchange, unpackRecipe(page, exchange.route.service.runtime.codec), showing, reply);
 }
 
@@ -31,7 +33,7 @@ export async function sendRecipe(
   // A view's markup is its author's, and declares no encoding of ours.
   const encoding = source.kind === 'view' ? undefined : showing.encoding;
   const { html, forms } = await present(exchange, recipe, { ...showing, encoding });
-  await sendPage(exchange, html, { ...reply, encoding });
+  await sendPage(exchange, source.kind === 'view' ? html : withNotice(html, showing), { ...reply, encoding });
   return forms;
 }
 
@@ -47,7 +49,15 @@ export function sendJson(
     'Content-Type': 'application/json; charset=utf-8',
     'Content-Length': Buffer.byteLength(body),
     'X-Content-Type-Options': 'nosniff',
-    ...headers,
+    ...yieldingToHost(response, headers),
   });
   response.end(body);
+}
+
+/** For our own markup, in which a plugged "<" is always escaped. A view places `form.notice` itself. */
+function withNotice(html: string, { notice }: Showing): string {
+  if (!notice) return html;
+  const text = escapeText(notice.message).replace(/[^\0-\x7f]/gu, (character) => `&#${character.codePointAt(0)};`);
+  const start = /<main[\s>]/.test(html) ? /<main(?: [^>]*)?>/ : /<body(?: [^>]*)?>/;
+  return html.replace(start, (tag) => `${tag}<p class="jwig-notice" role="status"><strong>${text}</strong></p>`);
 }

@@ -1,7 +1,10 @@
+import { createWording } from '../lib/forms/messages.js';
 import type { ThreadType } from '../lib/service/bound.js';
+import { parsePagePath, type PagePath } from '../lib/thread/authoring/page-paths.js';
 import type { Action } from '../lib/thread/running/action.js';
 import type { CurrentPage } from '../lib/thread/running/engine.js';
-import type { Outcome } from '../lib/thread/running/visit.js';
+import { threadKeyOf } from '../lib/thread/running/live-thread.js';
+import type { Facing, Outcome } from '../lib/thread/running/visit.js';
 import { progressOf, type Head } from '../lib/thread/state/head.js';
 import { sendBuiltIn } from './built-in-reply.js';
 import { ThreadFailure } from './errors.js';
@@ -10,6 +13,10 @@ import { serveFile } from './files.js';
 import { Refusal } from './refusal.js';
 import { privateHeaders, sendRedirect } from './replies.js';
 import { sendStored } from './send-document.js';
+import { messagesFor } from './views/scene.js';
+import type { Showing } from './views/showing.js';
+
+const outOfReachQuery = '?notice=outOfReach';
 
 export async function startSession(exchange: Exchange, type: ThreadType, owner: string | undefined): Promise<void> {
   const { id, outcome } = await exchange.site.engine.start(type, owner, exchange);
@@ -20,15 +27,42 @@ export async function startSession(exchange: Exchange, type: ThreadType, owner: 
 
 export async function answerSession(exchange: Exchange, type: ThreadType, id: string, action: Action): Promise<void> {
   const outcome = await exchange.site.engine.answer(type, id, action, exchange);
-  if (outcome.kind === 'page' && outcome.isRefused && exchange.wantsJson) return showSession(exchange, type, id, 422);
+  if (outcome.kind === 'page' && outcome.isRefused && exchange.wantsJson) {
+    return showSession(exchange, type, id, outcome.at === undefined ? undefined : parsePagePath(outcome.at), 422);
+  }
   sendOutcome(exchange, id, outcome);
 }
 
-/** The session URL: always the newest page, read from the store. */
-export async function showSession(exchange: Exchange, type: ThreadType, id: string, status?: number): Promise<void> {
+/** The session URL, which always leads to the newest page, or the URL of the journey's page that `path` names. */
+export async function showSession(
+  exchange: Exchange,
+  type: ThreadType,
+  id: string,
+  path?: PagePath,
+  status?: number,
+): Promise<void> {
   const { response, method, site } = exchange;
   const { head, page, revision, wantsRequest } = await readAdmitted(exchange, type, id);
-  const { state, shown } = head;
+  const { state, shown, origin } = head;
+  const reply = { status, headers: privateHeaders, cookies: shown?.cookies };
+
+  if (state.status === 'showing' && state.at !== undefined && !path) {
+    // The query may be the host's, as where it switches the language.
+    return sendRedirect(
+      response,
+      (origin ?? '') + exchange.sessionUrl(id) + state.at + exchange.url.replace(/^[^?]*/, ''),
+    );
+  }
+  if (path && state.status !== 'showing')
+    return sendOutcome(exchange, id, { kind: state.status === 'terminated' ? 'outOfReach' : 'page', origin });
+  if (path) {
+    const sight = await site.engine.journeys.look(type, threadKeyOf(id), path.name, revision, exchange);
+    if (sight.kind !== 'found') return sendOutcome(exchange, id, sight);
+    if (sight.earlier) {
+      const showing = await showingFor(exchange, { state, shown: sight.earlier.shown, origin }, path);
+      return void (await sendStored(exchange, sight.earlier.html, showing, { ...reply, cookies: undefined }));
+    }
+  }
 
   const outcome = wantsRequest && method === 'GET' && (await site.engine.lendRequest(type, id, exchange));
   if (outcome) return sendOutcome(exchange, id, outcome);
@@ -38,12 +72,16 @@ export async function showSession(exchange: Exchange, type: ThreadType, id: stri
     if (state.location !== undefined) return sendRedirect(response, state.location, shown?.cookies);
     if (state.ending) return sendBuiltIn(exchange, 'terminated', { cookies: shown?.cookies });
   } else if (state.status !== 'showing') return sendTemporaryReply(exchange, head);
-  const forms = await sendStored(exchange, page, exchange.showingOf(head), {
-    status,
-    headers: privateHeaders,
-    cookies: shown?.cookies,
-  });
+  const showing = type.isJourney ? await showingFor(exchange, head, path) : exchange.showingOf(head);
+  const forms = await sendStored(exchange, page, showing, reply);
   if (forms && state.status === 'showing' && !shown!.forms) site.learntForms.keep(revision, forms);
+}
+
+async function showingFor(exchange: Exchange, facing: Facing, path: PagePath | undefined): Promise<Showing> {
+  const showing = exchange.showingOf(facing, path?.goal);
+  if (!exchange.url.endsWith(outOfReachQuery)) return showing;
+  const code = 'outOfReach';
+  return { ...showing, notice: { code, message: createWording(await messagesFor(exchange))(code) } };
 }
 
 export async function serveThreadFile(exchange: Exchange, type: ThreadType, id: string, path: string): Promise<void> {
@@ -69,7 +107,9 @@ async function sendTemporaryReply(exchange: Exchange, head: Head): Promise<void>
 function sendOutcome(exchange: Exchange, id: string, outcome: Outcome): void {
   switch (outcome.kind) {
     case 'page':
-      return sendRedirect(exchange.response, (outcome.origin ?? '') + exchange.sessionUrl(id));
+      return sendRedirect(exchange.response, (outcome.origin ?? '') + exchange.sessionUrl(id) + (outcome.at ?? ''));
+    case 'outOfReach':
+      return sendRedirect(exchange.response, (outcome.origin ?? '') + exchange.sessionUrl(id) + outOfReachQuery);
     case 'redirect':
       return sendRedirect(exchange.response, outcome.location, outcome.cookies);
     case 'expired':

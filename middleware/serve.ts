@@ -34,10 +34,11 @@ export async function serve(exchange: Exchange): Promise<void | boolean> {
     case 'answer':
       if (method === 'HEAD') break;
       return answerSession(exchange, route.type, route.id, route.action);
+    case 'journeyPage':
     case 'session':
       // With no interaction key, this cannot be an answer to the current page.
       if (method === 'POST') throw new Refusal(409, 'outOfDate');
-      return showSession(exchange, route.type, route.id);
+      return showSession(exchange, route.type, route.id, route.kind === 'journeyPage' ? route.page : undefined);
     case 'threadFile':
       return serveThreadFile(exchange, route.type, route.id, route.path);
     case 'serviceFile': {

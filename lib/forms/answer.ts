@@ -1,7 +1,7 @@
 import { contentDigest } from '../tokens.js';
 import { asFileDetail, isSubmitName } from './derived-names.js';
 import { asInPage, type Control, type FormDescription } from './description.js';
-import { append, coordinateName, rolesOf, type ButtonSignal, type Roles } from './roles.js';
+import { append, coordinateName, removalField, rolesOf, type ButtonSignal, type Roles } from './roles.js';
 import type { Answer, SentFile, Submission, UploadRecord } from './submission.js';
 
 interface ReadAnswerOptions {
@@ -10,7 +10,11 @@ interface ReadAnswerOptions {
   nameBlob(bytes: Buffer, index: number): string;
   /** Uploads from an earlier showing of the page. They stand in for a file control that was left untouched. */
   kept?: [name: string, upload: UploadRecord][];
+  /** Takes the white space off both ends of what was typed, but for passwords. */
+  trims?: boolean;
 }
+
+const trimmedTypes = new Set(['text', 'search', 'tel', 'url', 'email', 'textarea']);
 
 /**
  * Applies §5's rules to what a browser sent. `form` is undefined for the request that starts a thread. `blobs` holds
@@ -28,17 +32,21 @@ export function readAnswer(
   const fileNames = namesOfFiles(entries, roles);
   let pressed: Control | undefined;
   let fileCount = 0;
+  const removed = new Set<unknown>();
 
   for (const [name, value] of entries) {
     const controls = roles.fields.get(name);
     const signal = controls ? undefined : roles.buttons.get(name);
-    if (signal) {
+    if (name === removalField && form) {
+      removed.add(value);
+    } else if (signal) {
       pressed ??= signal.button;
       if (signal.button === pressed) notePress(answer, signal, typeof value === 'string' ? value : '', roles);
     } else if (controls ? !couldSend(controls, value) : posesAsDerived(name, fileNames, form)) {
       continue;
     } else if (typeof value === 'string') {
-      answer.values.push([name, value]);
+      const isTrimmed = options.trims && controls?.every(({ type, readonly }) => trimmedTypes.has(type) && !readonly);
+      answer.values.push([name, isTrimmed ? value.trim() : value]);
     } else if (isUntouched(value)) {
       answer.values.push([name, false]);
     } else {
@@ -53,7 +61,11 @@ export function readAnswer(
   }
 
   addUnanswered(answer, roles);
-  if (options.kept?.length) restoreKept(answer, options.kept);
+  if (options.kept?.length)
+    restoreKept(
+      answer,
+      options.kept.filter(([name]) => !removed.has(name)),
+    );
   if (options.formIndex) answer.form = options.formIndex;
   return { answer, blobs };
 }

@@ -1,6 +1,7 @@
+import { isUpload } from './answer.js';
 import type { FormDescription } from './description.js';
 import { rolesOf } from './roles.js';
-import type { Answer, FieldKinds } from './submission.js';
+import type { Answer, FieldKinds, Problem } from './submission.js';
 
 export function kindsOf(form: FormDescription | undefined): FieldKinds {
   const kinds: FieldKinds = {};
@@ -19,4 +20,14 @@ export function kindsOf(form: FormDescription | undefined): FieldKinds {
 
 export function withoutFields(answer: Answer, names: readonly string[] | undefined): Answer {
   return names ? { ...answer, values: answer.values.filter(([name]) => !names.includes(name)) } : answer;
+}
+
+/** An earlier answer must not overwrite what the code has put into a hidden or read-only field since. */
+export function withoutComputed(answer: Answer, forms: FormDescription[] | undefined): Answer {
+  return withoutFields(answer, (forms ? kindsOf(forms[answer.form ?? 0]) : answer.fields)?.computed);
+}
+
+export function withoutRefusedUploads(answer: Answer, problems: readonly Problem[]): Answer {
+  const faulty = new Set(problems.map((problem) => problem.field));
+  return { ...answer, values: answer.values.filter(([name, value]) => !(isUpload(value) && faulty.has(name))) };
 }

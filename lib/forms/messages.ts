@@ -7,6 +7,8 @@ export const defaultMessages = {
   errorTitle: 'Error: ',
   failed: 'Something went wrong, and your answer was not used. Please send it again',
   attached: 'Attached: {filename}',
+  remove: 'Remove {filename}',
+  outOfReach: 'That page can no longer be changed. This is where you are now',
 
   required: 'Fill in this field',
   choose: 'Choose an option',
@@ -66,7 +68,8 @@ export const defaultMessages = {
 type MessageCode = keyof typeof defaultMessages;
 
 /** Those added since the first release are optional, so that a whole translation written for it still compiles. */
-export type Messages = Omit<typeof defaultMessages, 'errorTitle'> & { errorTitle?: string };
+export type Messages = Omit<typeof defaultMessages, Added> & Partial<Record<Added, string>>;
+type Added = 'errorTitle' | 'remove' | 'outOfReach';
 
 export type Params = Record<string, string | number>;
 

@@ -16,6 +16,9 @@ export interface Roles {
   buttons: Map<string, ButtonSignal>;
 }
 
+/** A field of this name takes the kept uploads off the file control that its value names. */
+export const removalField = 'jwig-remove';
+
 export function rolesOf(form: FormDescription | undefined): Roles {
   const roles: Roles = { fields: new Map(), buttons: new Map() };
   for (const control of form?.controls ?? []) {
@@ -24,7 +27,7 @@ export function rolesOf(form: FormDescription | undefined): Roles {
       for (const axis of ['x', 'y'] as const) addSignal(roles, coordinateName(sentAs, axis), control, axis);
     } else if (control.type === 'submit' || control.type === 'anchor') {
       if (sentAs) addSignal(roles, sentAs, control);
-    } else if (control.name) {
+    } else if (control.name && control.name !== removalField) {
       append(roles.fields, control.name, control);
     }
   }

@@ -25,7 +25,11 @@ export function hasCodeGaps(doc: Xml): boolean {
  * Journals hold it, so it must stay the same from release to release.
  */
 export function fieldSignature(doc: Xml): string {
-  if (((doc as Composition).holds & holdsFormPart) === 0) return '';
+  return joinDistinct(fieldNamesOf(doc));
+}
+
+export function fieldNamesOf(doc: Xml): string[] {
+  if (((doc as Composition).holds & holdsFormPart) === 0) return [];
   const cursor = new Cursor(doc as Composition, outlineOf, holdsFormPart);
   const names: string[] = [];
   const joined: [form: string, name: string][] = [];
@@ -50,7 +54,7 @@ export function fieldSignature(doc: Xml): string {
     const continuing = new Set(formIds);
     for (const [form, name] of joined) if (continuing.has(form)) names.push(name);
   }
-  return joinDistinct(names);
+  return names;
 }
 
 function joinDistinct(names: string[]): string {

@@ -52,7 +52,7 @@ export function writePage(
   const settle: Settle = (deferred) => {
     if (isThreadClass(deferred)) return settings.urlOf(deferred);
     const reference = liveReferenceOf(deferred);
-    return reference ? capture(settings.live?.(reference), inContent) : (codeGapValues[codeGapsTaken++] as Value);
+    return reference ? capture(settings.live?.(reference), inContent) : (codeGapValues[codeGapsTaken++] ?? null);
   };
   const settleJson = (deferred: Deferred) => {
     const reference = liveReferenceOf(deferred);

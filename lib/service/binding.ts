@@ -4,6 +4,7 @@ import { Log } from '../log.js';
 import type { Runtime } from '../runtime.js';
 import { SharedData } from '../shared/shared-data.js';
 import type { XmlForm } from '../shared/state-xml.js';
+import { Journey } from '../thread/authoring/journey.js';
 import type { BoundService, ThreadType } from './bound.js';
 import { declarationsOf, threadClassesOf } from './declarations.js';
 import { Place } from './place.js';
@@ -47,14 +48,16 @@ export function bindService(
 
   for (const { name: threadName, kind, Class } of threadClassesOf(instance.constructor, name)) {
     const own = declarationsOf(Class, `${name}.${threadName}`);
+    const isJourney = Class.prototype instanceof Journey;
     threads.set(threadName.toLowerCase(), {
       name: threadName,
       kind,
+      isJourney,
       Class,
       service,
       path: service.path + encodeURIComponent(threadName),
       version: declared.version || own.version ? `${declared.version ?? 0}.${own.version ?? 0}` : undefined,
-      doctype: own.doctype ?? declared.doctype ?? runtime.doctype,
+      doctype: own.doctype ?? declared.doctype ?? (isJourney ? 'html5' : runtime.doctype),
       crossSite: own.crossSite ?? declared.crossSite ?? false,
       json: own.json ?? declared.json ?? false,
       owner: own.owner ?? declared.owner,

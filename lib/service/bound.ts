@@ -9,6 +9,7 @@ import type { ServiceSettings } from './settings.js';
 export interface ThreadType {
   readonly name: string;
   readonly kind: 'session' | 'page' | 'seslet';
+  readonly isJourney: boolean;
   readonly Class: new () => object;
   readonly service: BoundService;
   /** Its start URL below the mount point. */

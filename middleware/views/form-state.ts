@@ -24,6 +24,10 @@ export interface FormState {
   errorList: (FieldError & { field: string | undefined; id: string | undefined })[];
   /** By field: the uploads that are kept. */
   files: Record<string, { filename: string; contentType: string; size: number }[] | undefined>;
+  /** In a journey: the page before, if it is in reach. */
+  backUrl: string | undefined;
+  /** In a journey: why the visitor is here and not at the page that they asked for. */
+  notice: { code: string; message: string } | undefined;
   /** When the page's timeout runs out. */
   expiresAt: Date | undefined;
 }
@@ -31,7 +35,7 @@ export interface FormState {
 export function formStateOf(
   startingValues: object,
   filling: Filling | undefined,
-  { action, expiresAt }: Showing,
+  { action, backUrl, notice, expiresAt }: Showing,
 ): FormState {
   const form: FormState = {
     action,
@@ -39,6 +43,8 @@ export function formStateOf(
     errors: dictionary(),
     errorList: [],
     files: dictionary(),
+    backUrl,
+    notice,
     expiresAt,
   };
   if (!filling) return form;

@@ -1,3 +1,4 @@
+import type { Messages } from '../../lib/forms/messages.js';
 import { reworded } from '../../lib/forms/problems.js';
 import type { RuleSetting } from '../../lib/forms/rules.js';
 import { formAction } from '../../lib/page/form-tags.js';
@@ -23,15 +24,12 @@ export async function setScene(
   recipe: Recipe,
   showing: Showing,
 ): Promise<{ scene: Scene; worded: Recipe }> {
-  const { route, base, site, request, response } = audience;
+  const { route, base } = audience;
   const { service, type } = route;
   const { action, encoding, origin = '' } = showing;
   const { filling, rules } = recipe;
-  const given = site.options.messages;
   const isNeeded = filling !== undefined || rules.powerforms !== undefined;
-  const messages = isNeeded
-    ? { ...(typeof given === 'function' ? await given(request, response) : given), ...rules.messages }
-    : undefined;
+  const messages = isNeeded ? { ...(await messagesFor(audience)), ...rules.messages } : undefined;
 
   const locals = new HostLocals(audience);
   const assetUrl = (name: string) => assetUrlOf(audience, name);
@@ -49,4 +47,9 @@ export async function setScene(
     scene: { audience, showing, settings, setting: { assetUrl, encoding, messages } },
     worded: filling ? { ...recipe, filling: { ...filling, problems: problems! } } : recipe,
   };
+}
+
+export async function messagesFor({ site, request, response }: Audience): Promise<Partial<Messages> | undefined> {
+  const { messages } = site.options;
+  return typeof messages === 'function' ? messages(request, response) : messages;
 }

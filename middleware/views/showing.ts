@@ -9,4 +9,6 @@ export interface Showing {
   /** Where its first form posts, if it has one that is answered. */
   action?: string;
   expiresAt?: Date;
+  backUrl?: string;
+  notice?: { code: string; message: string };
 }

@@ -50,12 +50,18 @@ export function clearMarks(tree: PageTree): void {
 }
 
 /** A note goes before a group of boxes, whose captions may be loose text, and after any other control. */
-export function addNote({ tree, html5 }: MarkedForm, controls: ElementNode[], note: ElementNode): void {
+export function addNote(
+  { tree, html5 }: MarkedForm,
+  controls: ElementNode[],
+  note: ElementNode,
+  ...more: ElementNode[]
+): void {
   const side = isBoxType(typeOf(controls[0]!)) ? 'before' : 'after';
   const control = controls.at(side === 'before' ? 0 : -1)!;
   const neighbour = tree.neighbour(control, side);
   const labelBeside = neighbour && isLabelFor(neighbour, control) ? neighbour : undefined;
-  tree.insert(note, side, tree.closest(control, 'label') ?? labelBeside ?? control);
+  const beside = tree.closest(control, 'label') ?? labelBeside ?? control;
+  for (const node of side === 'before' ? [note, ...more] : [note, ...more].reverse()) tree.insert(node, side, beside);
   if (html5) for (const each of controls) setToken(each, 'aria-describedby', attributeOf(note, 'id')!, true);
 }
 

@@ -1,6 +1,7 @@
 import { uploadsOf } from '../../lib/forms/answer.js';
 import type { Control, FormDescription } from '../../lib/forms/description.js';
 import { createWording, type Wording } from '../../lib/forms/messages.js';
+import { removalField } from '../../lib/forms/roles.js';
 import type { RuleSetting } from '../../lib/forms/rules.js';
 import type { Answer, Problem } from '../../lib/forms/submission.js';
 import { reserializePage } from '../../lib/page/edit.js';
@@ -108,7 +109,15 @@ function showAttached(
   const [before = '', after = ''] = say('attached').split('{filename}');
   const list = filenames.flatMap((filename) => [', ', element('span', { class: 'jwig-filename' }, filename)]).slice(1);
   const attributes = { id: partId('attached', marked.index, name), class: 'jwig-attached' };
-  addNote(marked, controls, element('span', attributes, before, ...list, after));
+  const box = element('input', { type: 'checkbox', name: removalField, value: name });
+  const removal = element(
+    'label',
+    { class: 'jwig-attached' },
+    box,
+    ` ${say('remove', { filename: filenames.join(', ') })}`,
+  );
+  const note = element('span', attributes, before, ...list, after);
+  addNote(marked, controls, note, removal);
 }
 
 function linkStylesheet(tree: PageTree, setting: RuleSetting): void {

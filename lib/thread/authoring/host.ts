@@ -6,6 +6,7 @@ import type { Place } from '../../service/place.js';
 import { outputEncodingOf } from '../../service/service.js';
 import type { HostRequest, RequestFacts } from '../request.js';
 import type { Instruction, Operation, Task } from './operation.js';
+import type { Trail } from './trail.js';
 
 /** What thread code has asked for in its next reply. */
 export interface ReplySettings {
@@ -38,6 +39,8 @@ export interface DialogueHost extends ThreadHost {
   /** Whether the code has asked for the key by itself in this interaction, and may look for it in a form's action. */
   keyWasAsked: boolean;
   readonly canGoBack: boolean;
+  /** Of a journey. */
+  readonly trail: Trail | undefined;
   operation<T>(method: string, instruction: Instruction): Operation<T>;
   setTemporaryReply(document: Showable): void;
 }

@@ -32,7 +32,10 @@ export type Instruction =
   | ShowInstruction
   | StepInstruction
   | { kind: 'shared'; op: string; block: (state: never) => unknown }
-  | { kind: 'back'; op: string; name: string | undefined }
+  | BackInstruction
+  /** Gives what a `revise` has set, else `initial`. */
+  | { kind: 'recall'; op: string; initial: unknown }
+  | ReviseInstruction
   | Ending;
 
 export interface ShowInstruction {
@@ -47,8 +50,29 @@ export interface StepInstruction {
   op: string;
   work: (context: StepContext & { req?: HostRequest }) => unknown;
   repeatable?: boolean;
+  once?: boolean;
   needsRequest?: boolean;
 }
+
+export interface BackInstruction {
+  kind: 'back';
+  op: string;
+  name: string | undefined;
+  isChange?: true;
+}
+
+/** Rebuilds a journey with another value for the `recall` that is `target`, which adds or removes a section. */
+export interface ReviseInstruction {
+  kind: 'revise';
+  op: string;
+  target: string;
+  value: unknown;
+  section: string;
+  isAdded: boolean;
+}
+
+/** What a section's `show` is resumed with if the page has no answer. */
+export const leftOpen = Symbol('leftOpen');
 
 export type Ending =
   | { kind: 'exit'; op: string; document: Showable | undefined }
@@ -95,6 +119,10 @@ export class PendingOperation {
 
 export function showSignature(name: string): string {
   return `show ${name}`;
+}
+
+export function pageNameOf(op: string): string {
+  return op.slice('show '.length);
 }
 
 export function stepSignature(name: string, inputDigest: string | undefined): string {

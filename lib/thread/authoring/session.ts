@@ -35,6 +35,8 @@ export interface StepOptions {
   input?: unknown;
   /** Running it again does no harm, so `back` may cross it. */
   repeatable?: boolean;
+  /** `back` and a journey's changes may cross it. Reached again with the same `input`, it gives its outcome without running. */
+  once?: boolean;
   /** It gets the host's request, runs only while one waits, and is done once the host's session is saved. */
   needsRequest?: boolean;
 }
@@ -61,7 +63,13 @@ export abstract class Session<S extends AnyService = Service> extends ServerThre
   show<Data = undefined>(document: Showable, options: ShowOptions<Data> = noOptions): Operation<Fields<Data>> {
     checkDocument(document, 'show');
     let name = options.name ?? (document instanceof View ? document.name : undefined);
-    if (name === undefined) {
+    const { trail } = this.#host;
+    if (trail) {
+      if (typeof name !== 'string' || name === '')
+        throw new ShowException("Each page of a Journey needs a name: this.show(page, { name: 'address' }).");
+      this.#host.assertReplayable('show');
+      trail.noteShow(name);
+    } else if (name === undefined) {
       const fields = fieldSignature(document as Xml);
       name = `[${fields.length > longestPlainSignature ? `${fields.slice(0, 32)}…${digest(fields, 11)}` : fields}]`;
     }
@@ -91,9 +99,10 @@ export abstract class Session<S extends AnyService = Service> extends ServerThre
   step<T>(name: string, work: (context: StepContext) => T, options?: StepOptions): Operation<Awaited<T>>;
   step(name: string, work: (context: never) => unknown, options: StepOptions = noOptions): Operation<unknown> {
     checkNamedFunction('step', name, work);
-    const { input, repeatable, needsRequest } = options;
+    const { input, repeatable, once, needsRequest } = options;
+    if (once && repeatable) throw new JwigException(`Step "${name}" cannot be both once and repeatable.`);
     const op = stepSignature(name, input === undefined ? undefined : this.#runtime.codec.fingerprint(input));
-    const instruction = { kind: 'step', op, work, repeatable, needsRequest } as StepInstruction;
+    const instruction = { kind: 'step', op, work, repeatable, once, needsRequest } as StepInstruction;
     return this.#host.operation('step', instruction);
   }
 

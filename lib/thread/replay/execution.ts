@@ -4,7 +4,7 @@ import { createFields } from '../../forms/fields.js';
 import type { ThreadType } from '../../service/bound.js';
 import { runThreadCode } from '../ambient.js';
 import { constructThread } from '../authoring/host.js';
-import { blameSite, PendingOperation, type Ending, type Instruction } from '../authoring/operation.js';
+import { blameSite, leftOpen, PendingOperation, type Ending, type Instruction } from '../authoring/operation.js';
 import type { Session } from '../authoring/session.js';
 import { Coroutine, unwound } from './coroutine.js';
 import type { Entry } from './journal.js';
@@ -50,6 +50,11 @@ export class Execution {
     readonly entries: Entry[],
   ) {
     this.surroundings = { uploads, attendant: undefined };
+  }
+
+  /** How many entries the code has taken. After a `Mismatch`, that is the position of the one that it would not. */
+  get fed(): number {
+    return this.#fed;
   }
 
   /** Adds an entry that the next `catchUp` feeds for the first time. */
@@ -138,6 +143,7 @@ export class Execution {
   /** Decoded apart from the thread's code: a value that this node cannot read is not the thread's error. */
   #valueOf(entry: Entry, position: number): unknown {
     if (entry.kind === 'unwind') return undefined;
+    if (entry.kind === 'open') return leftOpen;
     if (entry.kind === 'timeout') {
       return new TimeoutException(`The visitor did not come back within ${this.session.showTimeout} s (showTimeout).`);
     }
@@ -156,6 +162,7 @@ export class Execution {
       case 'start':
         return this.#begin(value);
       case 'answer':
+      case 'open':
       case 'result':
         return this.#coroutine.resume('next', value);
       case 'error':

@@ -3,8 +3,8 @@ import type { Answer } from '../../forms/submission.js';
 
 /** One thing that a thread was fed. Stored as JSON, in the format that its head names. */
 export interface Entry {
-  /** `unwind` lets an `exit`, `redirect` or `restart` go ahead, and so runs `finally` blocks. */
-  kind: 'start' | 'answer' | 'timeout' | 'result' | 'error' | 'unwind';
+  /** `unwind` lets an `exit`, `redirect` or `restart` go ahead, and so runs `finally` blocks. `open` passes over the rest of a section, from a page that has no answer. */
+  kind: 'start' | 'answer' | 'open' | 'timeout' | 'result' | 'error' | 'unwind';
   /** The signature of the operation that this entry completes. */
   op?: string;
   /** What `Date` says, and the source of all randomness, until the next entry. */
@@ -14,6 +14,10 @@ export interface Entry {
   value?: string;
   /** `tried` is a step that threw, and so may or may not have reached the other side. */
   effect?: 'done' | 'tried';
+  /** Its outcome is kept if it is cut from the journal, so it may be crossed. */
+  once?: true;
+  /** Of a journey's page. */
+  page?: PageMarks;
   /** The request's facts that the code read before the next entry; `null` for one that was absent. */
   read?: Record<string, string | null>;
   /** The charsets of the uploads that the code read as text before the next entry, by blob name. */
@@ -34,6 +38,21 @@ export interface Entry {
   base?: string;
 }
 
+/** What a journey's page is known by. */
+export interface PageMarks {
+  /** The interaction key of its forms: a digest of its name and all that it says. */
+  key: string;
+  /** The path of the section that it is in. */
+  section?: string;
+  /** A digest of its model or plugged values, and one of the names of its fields, as they were answered. */
+  question?: string;
+  fields?: string;
+  /** Its answer was given to an earlier showing, and the visitor has not seen this one. */
+  unseen?: true;
+  /** On an `open`: its section has had answers. */
+  begun?: true;
+}
+
 /** What is known of an entry before it takes its place in a journal. */
 export type EntryFields = Omit<Entry, 'op' | 'time' | 'seed'>;
 
@@ -44,7 +63,12 @@ export function beginsInteraction(entry: EntryFields): boolean {
 
 /** Whether `back` must stop here. */
 export function isBarrier(entry: Entry): boolean {
-  return entry.effect !== undefined || entry.kind === 'timeout';
+  return (entry.effect !== undefined && !entry.once) || entry.kind === 'timeout';
+}
+
+/** The position of the first entry that may be cut. */
+export function reachOf(entries: readonly Entry[]): number {
+  return Math.max(1, entries.findLastIndex(isBarrier) + 1);
 }
 
 /** Whether a step ran or a shared block wrote. A `repeatable` step counts, and so does one that threw. */

@@ -8,6 +8,7 @@ import { digest } from '../../tokens.js';
 import { Moment, runningThread, type RunningThread } from '../ambient.js';
 import { initialReply, startedTask, type DialogueHost, type ReplySettings } from '../authoring/host.js';
 import { PendingOperation, withoutInput, type Instruction, type Operation, type Task } from '../authoring/operation.js';
+import { Trail } from '../authoring/trail.js';
 import type { RequestFacts } from '../request.js';
 import { beginsInteraction, isBarrier, type Entry } from './journal.js';
 import { RecordedFacts } from './recorded-facts.js';
@@ -32,6 +33,7 @@ export class SessionHost implements DialogueHost, RunningThread {
   readonly runtime: Runtime;
   readonly id: string;
   readonly reply: ReplySettings;
+  readonly trail: Trail | undefined;
   origin = '';
   base = '';
   moment!: Moment;
@@ -44,6 +46,7 @@ export class SessionHost implements DialogueHost, RunningThread {
   readonly deferred: (() => void)[] = [];
 
   #interactionSeed = '';
+  #dice = '';
   /** How many effects of each name this interaction has had. */
   #effects: Map<string, number> | undefined;
   #encodedContext: string | undefined;
@@ -61,17 +64,30 @@ export class SessionHost implements DialogueHost, RunningThread {
     this.runtime = type.service.runtime;
     this.id = start.id!;
     this.reply = initialReply(type, start.cookies);
+    this.trail = type.isJourney ? new Trail() : undefined;
   }
 
   /** Takes in an entry, just before thread code is resumed with it. */
   enter(entry: Entry, isLive: boolean): void {
-    this.moment = new Moment(entry.time, entry.seed);
+    this.moment = new Moment(entry.time, this.trail ? this.#follow(this.trail, entry) : entry.seed);
     this.#live = isLive ? entry : undefined;
     if (beginsInteraction(entry)) this.#beginInteraction(entry);
     else (this.#effects ??= new Map()).set(withoutInput(entry.op!), this.#countOf(entry.op!) + 1);
     if (entry.read) this.#facts.recall(entry);
     if (entry.kind === 'answer') this.canGoBack = true;
     else if (isBarrier(entry)) this.canGoBack = false;
+  }
+
+  /**
+   * Gives the seed of a journey's randomness, which goes by the page and not by the answers. So an id that the code
+   * has drawn stays the same when an earlier answer changes.
+   */
+  #follow(trail: Trail, entry: Entry): string {
+    if (entry.kind === 'answer') trail.noteAnswer();
+    else if (entry.page?.begun) trail.noteBeginning();
+    else if (isBarrier(entry)) trail.noteBarrier();
+    if (entry.kind === 'start') return (this.#dice = entry.seed);
+    return (this.#dice = entry.page ? `${this.start.seed} ${trail.showing}` : digest(`${this.#dice} ${entry.kind}`));
   }
 
   #beginInteraction(entry: Entry): void {
@@ -148,6 +164,12 @@ export class SessionHost implements DialogueHost, RunningThread {
 
   operation<T>(method: string, instruction: Instruction): Operation<T> {
     this.assertReplayable(method);
+    if (this.trail?.current.path && instruction.kind === 'step' && !instruction.repeatable && !instruction.once) {
+      throw new JwigException(
+        `"${instruction.op}" is in a section, where it would put all that comes before out of reach. ` +
+          'Make it a step with { once: true } or { repeatable: true }, or run it after the task list.',
+      );
+    }
     const site = this.runtime.developing ? new Error() : undefined;
     const operation = new PendingOperation(method, instruction, site);
     this.created.push(operation);

@@ -6,10 +6,12 @@ import { Mismatch } from '../replay/execution.js';
 import type { Head } from '../state/head.js';
 import { parseHead } from '../state/stored-head.js';
 import type { Backlog } from './backlog.js';
-import { liveThreadFrom, replay } from './live-thread.js';
+import { realignFor, replayOrRealign } from './journey/realigning.js';
+import { liveThreadFrom } from './live-thread.js';
 import { rewrite } from './operator.js';
 import { parkedSeconds } from './ownership.js';
 import { goOn, timeOut, triesLeft } from './perform/resuming.js';
+import type { Run } from './run.js';
 import type { Runs } from './runs.js';
 import { Displaced } from './writer.js';
 
@@ -66,12 +68,13 @@ export class DueThreads {
     const type = this.catalogue.find(head.service, head.thread);
     if (!type) throw new Mismatch(`This node does not run ${head.service}.${head.thread}.`);
     const thread = liveThreadFrom(type, key, stored, head);
-    await replay(thread);
+    const position = await replayOrRealign(thread);
+    const task = 'deadline' in state ? timeOut : goOn;
+    const work = position === undefined ? task : (run: Run) => realignFor(task)(run, position);
     const left = triesLeft(runtime, head);
-    if (left < 1 || left > triesAlone)
-      return this.runs.perform(thread, undefined, 'deadline' in state ? timeOut : goOn);
+    if (left < 1 || left > triesAlone) return this.runs.perform(thread, undefined, work);
     if (this.#hasSuspect) return rewrite(runtime, key, revision, head, 1);
     this.#hasSuspect = true;
-    return this.runs.perform(thread, undefined, goOn).finally(() => (this.#hasSuspect = false));
+    return this.runs.perform(thread, undefined, work).finally(() => (this.#hasSuspect = false));
   }
 }

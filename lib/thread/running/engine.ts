@@ -5,21 +5,23 @@ import type { FormDescription } from '../../forms/description.js';
 import { now, storeTime, type Runtime } from '../../runtime.js';
 import type { ThreadType } from '../../service/bound.js';
 import type { Catalogue } from '../../service/catalogue.js';
-import { delayOf, within } from '../../timing.js';
+import { within } from '../../timing.js';
 import { randomToken } from '../../tokens.js';
-import { publish } from '../events.js';
 import { Mismatch } from '../replay/execution.js';
-import { currentInteraction, followsTimeout } from '../replay/journal.js';
-import { hasExpired, isOwned, type Head } from '../state/head.js';
+import { currentInteraction, followsTimeout, type Entry } from '../replay/journal.js';
+import { isOwned, type Head } from '../state/head.js';
 import { asideOf } from '../state/set-aside.js';
 import { parseHead } from '../state/stored-head.js';
-import { isCurrent, takesGet, type Action } from './action.js';
+import { isCurrent, refusalOf, type Action } from './action.js';
 import { isOverdue } from './deadlines.js';
-import { continues, liveThreadFrom, newLiveThread, replay, threadKeyOf, type LiveThread } from './live-thread.js';
+import { findEarlier } from './journey/earlier-pages.js';
+import { JourneyPages } from './journey/journey-pages.js';
+import { rebuildWithAnswer } from './journey/rebuilding.js';
+import { newLiveThread, threadKeyOf, type LiveThread } from './live-thread.js';
 import { rewrite } from './operator.js';
 import { applyAnswer, receiptOf, retry, startThread } from './perform/answering.js';
-import { goOn, timeOut } from './perform/resuming.js';
-import type { Run } from './run.js';
+import { goOn } from './perform/resuming.js';
+import { Resumer } from './resumer.js';
 import { Runs } from './runs.js';
 import { Sweeper } from './sweeper.js';
 import { ThreadCache } from './thread-cache.js';
@@ -41,7 +43,9 @@ export interface CurrentPage {
 export class Engine {
   readonly cache: ThreadCache;
   readonly sweeper: Sweeper;
+  readonly journeys: JourneyPages;
   readonly #runs: Runs;
+  readonly #resumer: Resumer;
 
   constructor(
     readonly runtime: Runtime,
@@ -49,6 +53,8 @@ export class Engine {
   ) {
     this.cache = new ThreadCache(runtime.limits.cacheBytes);
     this.#runs = new Runs(this.cache);
+    this.#resumer = new Resumer(runtime, catalogue, this.#runs);
+    this.journeys = new JourneyPages(runtime, this.cache, this.#resumer);
     this.sweeper = new Sweeper(runtime, catalogue, this.cache, this.#runs);
   }
 
@@ -66,7 +72,7 @@ export class Engine {
     const head = stored && parseHead(stored.head);
     // A thread that ended on another node would stay in this one's cache until it was pushed out.
     if (head?.state.status === 'terminated') this.cache.take(key);
-    if (!head || !this.#isAlive(head, type)) return undefined;
+    if (!head || !this.#resumer.isAlive(head, type)) return undefined;
     return { head, page: stored.page, revision: stored.revision, wantsRequest: wantsRequest(head, stored.revision) };
   }
 
@@ -78,10 +84,10 @@ export class Engine {
       let thread = this.cache.take(key);
       if (thread?.execution.type !== type) thread = undefined;
       const isUnread = thread !== undefined && isCurrent(thread.head, action);
-      if (!isUnread) thread = await this.#load(type, key, thread);
+      if (!isUnread) thread = await this.#resumer.load(type, key, thread);
       if (!thread) return { kind: 'expired' };
       try {
-        const outcome = await this.#answer(thread, id, action, visit);
+        const outcome = await this.#answer(thread, id, action, visit, isUnread);
         if (outcome) return outcome;
       } catch (error) {
         // What an unread copy refuses, the store's may know as an answer that was applied.
@@ -90,24 +96,40 @@ export class Engine {
     }
   }
 
-  /** Gives nothing if the answer was late: what it is told depends on what the timeout has led to. */
-  async #answer(thread: LiveThread, id: string, action: Action, visit: Visit): Promise<Outcome | void> {
+  /** Gives nothing if the thread had to be changed first, by its timeout or for a deploy. */
+  async #answer(
+    thread: LiveThread,
+    id: string,
+    action: Action,
+    visit: Visit,
+    isUnread: boolean,
+  ): Promise<Outcome | void> {
     const { head, execution } = thread;
     await visit.admit(head);
-    const receipt = await receiptOf(id, action, visit);
+    const sending = { visit, action, receipt: await receiptOf(id, action, visit) };
     if (!isCurrent(head, action)) {
+      const isItsPage = (entry: Entry) => entry.page?.key === action.key;
+      const position = execution.type.isJourney && head.state.status === 'showing' && findEarlier(execution, isItsPage);
+      if (position) return this.journeys.answer(thread, position, sending);
+      const { receipt } = sending;
       const wasApplied =
         head.receipts?.includes(receipt) || execution.entries.some((entry) => entry.receipt === receipt);
-      return wasApplied ? this.#awaitNextPage(execution.type, id, head) : { kind: 'outOfDate' };
+      if (wasApplied) return this.#awaitNextPage(execution.type, id, head);
+      const isPassed = head.state.status === 'showing' && execution.entries.some(isItsPage);
+      return isPassed ? { kind: 'outOfReach', origin: head.origin } : { kind: 'outOfDate' };
     }
     const forms = head.state.status === 'showing' ? (head.shown!.forms ?? (await this.#formsOf(thread, visit))) : [];
-    if (action.form > 0 && action.form >= forms.length) return { kind: 'outOfDate' };
-    if (visit.method === 'GET' && !takesGet(head, action.key, forms[action.form], visit.url.includes('?'))) {
-      return { kind: 'page', origin: head.origin };
-    }
-    if (isOverdue(this.runtime, head)) return this.#expire(thread);
-    return this.#resume(thread, visit, (run) =>
-      head.state.status === 'failed' ? retry(run, receipt) : applyAnswer(run, forms, action.form, receipt, visit),
+    const refusal = refusalOf(head, action, forms, visit);
+    if (refusal) return refusal;
+    if (isOverdue(this.runtime, head)) return this.#resumer.expire(thread);
+    if (head.state.status === 'failed')
+      return this.#resumer.resume(thread, visit, (run) => retry(run, sending.receipt));
+    return this.#resumer.resume(
+      thread,
+      visit,
+      // A copy that was not read was made by this process's code.
+      (run) => applyAnswer(run, sending, forms, !isUnread),
+      (run, position) => rebuildWithAnswer(run, position, sending, forms),
     );
   }
 
@@ -121,11 +143,13 @@ export class Engine {
 
   /** Lends a request to a thread that waits for one. Gives nothing if another request got there first. */
   async lendRequest(type: ThreadType, id: string, visit: Visit): Promise<Outcome | void> {
-    const thread = await this.#load(type, threadKeyOf(id));
+    const thread = await this.#resumer.load(type, threadKeyOf(id));
     if (!thread || !wantsRequest(thread.head, thread.revision!)) return;
     const { head } = thread;
     try {
-      return await (isOverdue(this.runtime, head) ? this.#expire(thread) : this.#resume(thread, visit, goOn));
+      return await (isOverdue(this.runtime, head)
+        ? this.#resumer.expire(thread)
+        : this.#resumer.resume(thread, visit, goOn));
     } catch (error) {
       if (error instanceof Displaced) return;
       if (!(error instanceof Mismatch) || !(isOwned(head.state) || head.state.status === 'paused')) throw error;
@@ -140,39 +164,6 @@ export class Engine {
     this.cache.clear();
     const stamps = [...this.catalogue.services.values()].map(({ data }) => data.stamp.release());
     await within(longestStampReleaseMs, Promise.allSettled(stamps));
-  }
-
-  #isAlive(head: Head, type: ThreadType): boolean {
-    return !hasExpired(head) && this.catalogue.find(head.service, head.thread) === type;
-  }
-
-  async #load(type: ThreadType, key: string, cached?: LiveThread): Promise<LiveThread | undefined> {
-    const { store, clock } = this.runtime;
-    await clock.ready();
-    const known = cached && { epoch: cached.epoch, length: cached.execution.entries.length };
-    const stored = await store.readThread(key, known);
-    const head = stored && parseHead(stored.head);
-    if (!head || !this.#isAlive(head, type)) return undefined;
-    if (stored.offset > 0 && !continues(cached!, stored, head)) return this.#load(type, key);
-    return liveThreadFrom(type, key, stored, head, cached);
-  }
-
-  async #resume(thread: LiveThread, visit: Visit | undefined, work: (run: Run) => Promise<Outcome>): Promise<Outcome> {
-    try {
-      await replay(thread);
-      return await this.#runs.perform(thread, visit, work);
-    } catch (error) {
-      if (error instanceof Mismatch) publish('mismatch', thread.key, thread.head, error);
-      throw error;
-    }
-  }
-
-  /** Does what the sweeper has not got round to. */
-  #expire(thread: LiveThread): Promise<void> {
-    return within(
-      Math.max(longestPollMs, delayOf(this.runtime.replyTimeout)),
-      this.#resume(thread, undefined, timeOut),
-    );
   }
 
   /**

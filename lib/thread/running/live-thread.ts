@@ -1,7 +1,11 @@
+import { isButton } from '../../page/controls.js';
+import { fieldNamesOf } from '../../page/signature.js';
+import { View } from '../../page/view.js';
 import type { ThreadType } from '../../service/bound.js';
 import type { Store, StoredThread } from '../../store.js';
 import { digest } from '../../tokens.js';
-import { Execution, Mismatch } from '../replay/execution.js';
+import { showSignature } from '../authoring/operation.js';
+import { Execution, Mismatch, type Pending } from '../replay/execution.js';
 import { parseEntry } from '../replay/journal.js';
 import { ThreadUploads } from '../replay/uploads.js';
 import type { Head } from '../state/head.js';
@@ -69,5 +73,16 @@ export async function replay({ execution, head }: LiveThread): Promise<void> {
     );
   }
   await execution.catchUp();
-  execution.expect(head.op);
+  if (!isSamePage(head, execution.pending)) execution.expect(head.op);
+}
+
+/** An unnamed page is known by its fields. One that a deploy has given more of them is still the page that was shown. */
+function isSamePage({ state, op, shown }: Head, pending: Pending): boolean {
+  if (pending.op === op) return true;
+  if (state.status !== 'showing' || pending.kind !== 'show' || pending.document instanceof View) return false;
+  if (![op, pending.op].every((signature) => signature?.startsWith(showSignature('[')))) return false;
+  const names = new Set(fieldNamesOf(pending.document));
+  return (
+    shown?.forms?.some(({ controls }) => controls.some(({ type, name }) => !isButton(type) && names.has(name))) ?? false
+  );
 }

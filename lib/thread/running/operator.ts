@@ -4,7 +4,7 @@ import type { ThreadChange } from '../../store.js';
 import { randomToken } from '../../tokens.js';
 import type { Farewell, Head } from '../state/head.js';
 import { parseHead } from '../state/stored-head.js';
-import { draftsBlob } from './perform/history.js';
+import { bookBlob } from './book.js';
 import { commitDue } from './writer.js';
 
 /** Changes a stored thread without replaying it. False if it is no longer at `revision`. */
@@ -27,7 +27,7 @@ export function commitEnding(
   ending: Farewell['ending'] = 'terminated',
 ): Promise<boolean> {
   const ended = transitions.terminate(head, { time: now(runtime) }, { ending });
-  const blobs = [...Object.keys(head.uploads ?? {}), ...(head.drafts ? [draftsBlob] : [])];
+  const blobs = [...Object.keys(head.uploads ?? {}), ...(head.drafts ? [bookBlob] : [])];
   return commitDue(runtime, key, {
     ...changeTo(runtime, revision, ended, ending === 'expired' ? 0 : runtime.terminatedTimeout),
     page: '',

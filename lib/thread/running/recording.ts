@@ -34,13 +34,16 @@ export async function feed(run: Run, fields: EntryFields, seed?: string): Promis
   if (execution.timed?.has(entry)) writer.afterCommit(() => rememberTime(run, place, entry));
 }
 
+/** What an operation that failed may have done. */
+export type Bearing = Pick<Entry, 'effect' | 'once'>;
+
 /** Throws `error` into the thread, as its stored copy. */
-export function feedError(run: Run, error: unknown, effect?: Entry['effect']): Promise<void> {
-  return feed(run, errorEntry(run, error, effect));
+export function feedError(run: Run, error: unknown, bearing?: Bearing): Promise<void> {
+  return feed(run, errorEntry(run, error, bearing));
 }
 
-export function errorEntry({ runtime }: Run, error: unknown, effect: Entry['effect']): EntryFields {
-  return { kind: 'error', value: runtime.codec.encodeThrown(error), effect };
+export function errorEntry({ runtime }: Run, error: unknown, bearing: Bearing | undefined): EntryFields {
+  return { kind: 'error', value: runtime.codec.encodeThrown(error), ...bearing };
 }
 
 export function catchUp({ execution, writer }: Run): void | Promise<void> {

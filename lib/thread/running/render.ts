@@ -40,13 +40,14 @@ export function showsCodeGaps(document: Showable): boolean {
 
 export interface Occasion extends Pick<RenderSettings, 'action'> {
   rules?: Requirements;
+  asRecipe?: true;
 }
 
 /** Makes as much of a page as can be made without the request that will fetch it, by the settings of its thread. */
 export async function compose(
   thread: { validateXhtml: boolean },
   document: Showable,
-  { action, rules = {} }: Occasion = {},
+  { action, rules = {}, asRecipe }: Occasion = {},
 ): Promise<RenderedPage | Recipe> {
   const host = hostOf(thread);
   const {
@@ -77,7 +78,7 @@ export async function compose(
 
   const gapValues = hasCodeGaps(document) ? await runCodeGaps(document as Composition) : [];
   const isLive = [document as Composition, ...gapValues].some((value) => holdingsOf(value) & holdsLive);
-  if (isLive || (rules.powerforms && runtime.wordsByRequest)) {
+  if (isLive || asRecipe || (rules.powerforms && runtime.wordsByRequest)) {
     const trial = await renderPage(document, { ...settings, transform: undefined, validate: undefined }, gapValues);
     // A transform may yet add the fields that the rules name.
     const validate = rules.validate !== false && !runtime.transform;
@@ -93,6 +94,8 @@ export async function compose(
 export interface Storable {
   html: string;
   forms?: FormDescription[];
+  /** What `html` holds, if it is not finished. */
+  recipe?: Recipe;
 }
 
 export async function composeForStore(
@@ -102,7 +105,9 @@ export async function composeForStore(
 ): Promise<Storable> {
   const host = hostOf(thread);
   const page = await compose(thread, document, occasion);
-  return 'source' in page ? { html: packRecipe(page, host.type.service.runtime.codec, linkUrlOf(host)) } : page;
+  return 'source' in page
+    ? { html: packRecipe(page, host.type.service.runtime.codec, linkUrlOf(host)), recipe: page }
+    : page;
 }
 
 function linkUrlOf(host: ThreadHost): RenderSettings['urlOf'] {

@@ -5,6 +5,7 @@ import type { Attendant } from '../replay/session-host.js';
 import type { Head } from '../state/head.js';
 import type { Stance } from '../state/transitions.js';
 import { ThreadAttendant } from './attendant.js';
+import type { Book, Draft } from './book.js';
 import { Lease } from './lease.js';
 import type { LiveThread } from './live-thread.js';
 import type { Visit } from './visit.js';
@@ -25,6 +26,15 @@ export class Run {
   replyOwed: boolean;
   /** The length of the page that it left waiting for an answer, if its generator stands at that page. */
   shownLength: number | undefined;
+  /** Once it has been read. */
+  book: Book | undefined;
+  /** In a journey: what the visitor has just sent, while it is in the book, and the answer that it takes the place of. */
+  fresh: Draft | undefined;
+  replaced: Draft | undefined;
+  /** An answer that was applied unseen has been taken back because the code threw. */
+  hasRetreated = false;
+  /** An error that the request is to be told of, although the journey has gone on to a page. */
+  failure: { error: unknown } | undefined;
 
   constructor(
     readonly thread: LiveThread,

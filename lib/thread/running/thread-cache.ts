@@ -14,6 +14,11 @@ export class ThreadCache {
       this.#threads = new LRUCache({ maxSize: Math.min(Math.floor(maxBytes), Number.MAX_SAFE_INTEGER) });
   }
 
+  /** For looking at. Whoever wants to run it must `take` it. */
+  peek(key: string): LiveThread | undefined {
+    return this.#threads?.peek(key);
+  }
+
   take(key: string): LiveThread | undefined {
     const thread = this.#threads?.get(key);
     if (thread) this.#threads!.delete(key);

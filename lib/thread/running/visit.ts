@@ -3,6 +3,9 @@ import type { Submission } from '../../forms/submission.js';
 import type { HostRequest, RequestFacts } from '../request.js';
 import type { Head } from '../state/head.js';
 
+/** What a page is sent with: from its thread's head, or made up alike for a journey's earlier page. */
+export type Facing = Pick<Head, 'state' | 'shown' | 'origin'>;
+
 /** One request, as the engine sees it. */
 export interface Visit {
   readonly request: HostRequest;
@@ -20,7 +23,7 @@ export interface Visit {
   /** Throws unless this visitor may use the thread. */
   admit(head: Head): void | Promise<void>;
   /** The forms of a page that is made for each request. `readPage` gives it, if it has to be made again. */
-  formsOf(head: Head, revision: string, readPage: () => Promise<string>): Promise<FormDescription[]>;
+  formsOf(facing: Facing, revision: string | undefined, readPage: () => Promise<string>): Promise<FormDescription[]>;
   submission(form?: FormDescription, encoding?: string): Promise<Submission>;
   /** Equal for two requests that carry the same answer. */
   fingerprint(): Promise<string>;
@@ -29,12 +32,14 @@ export interface Visit {
   isWaiting(): boolean;
 }
 
-/** Where a request that started or resumed a thread is sent next. */
+/** Where a request that started or resumed a thread is sent next. `at` is a path below the session URL. */
 export type Outcome =
-  | { kind: 'page'; origin?: string; isRefused?: true }
+  | { kind: 'page'; origin?: string; at?: string; isRefused?: true }
   | { kind: 'redirect'; location: string; cookies?: string[] }
   | { kind: 'failed'; error: unknown }
   | { kind: 'expired' }
   /** It is half way through its effects, and this node cannot replay it. */
   | { kind: 'held' }
+  /** A journey's page that lies before an effect, or is no longer on its way. */
+  | { kind: 'outOfReach'; origin?: string }
   | { kind: 'outOfDate' };

@@ -35,7 +35,7 @@ export class ThreadWriter {
   #savedHead: Head;
   #unsaved: string[] = [];
   #truncate: number | undefined;
-  #blobs: Map<string, Buffer | null> | undefined;
+  #blobs: Map<string, () => Buffer | null> | undefined;
   #afterCommit: (() => void)[] = [];
   #queue: Promise<void> | undefined;
 
@@ -62,14 +62,9 @@ export class ThreadWriter {
     this.thread.journalBytes = kept.reduce((sum, entry) => sum + Buffer.byteLength(JSON.stringify(entry)), 0);
   }
 
-  setBlob(name: string, bytes: Buffer | null): void {
-    (this.#blobs ??= new Map()).set(name, bytes);
-  }
-
-  /** A blob as it will be after the next commit. */
-  async readBlob(name: string): Promise<Buffer | undefined> {
-    if (this.#blobs?.has(name)) return this.#blobs.get(name) ?? undefined;
-    return this.persist(() => this.runtime.store.readBlob(this.thread.key, name));
+  /** `content` is asked for at the commit, so a blob that changes often is written out once. */
+  setBlob(name: string, content: () => Buffer | null): void {
+    (this.#blobs ??= new Map()).set(name, content);
   }
 
   /**
@@ -110,7 +105,7 @@ export class ThreadWriter {
       page,
       truncate: this.#truncate,
       append: this.#unsaved,
-      blobs: this.#blobs,
+      blobs: this.#blobs && new Map([...this.#blobs].map(([name, content]) => [name, content()])),
     };
     this.#savedLength += this.#unsaved.length;
     this.#unsaved = [];

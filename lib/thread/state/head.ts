@@ -1,6 +1,8 @@
 import type { AccessRule } from '../../access/rule.js';
 import type { FormDescription } from '../../forms/description.js';
 import type { UploadRecord } from '../../forms/submission.js';
+import type { PagePath } from '../authoring/page-paths.js';
+import type { PageMarks } from '../replay/journal.js';
 import type { RequestFacts } from '../request.js';
 
 /** The version of what is stored for a thread: this head, its journal's entries and its blobs. */
@@ -18,7 +20,8 @@ export type State = Readonly<
   | { status: 'paused'; progress: Progress; takeovers?: number }
   /** It goes on at the next GET of its session URL. */
   | { status: 'needsRequest'; progress: Progress; deadline: number; takeovers?: number }
-  | { status: 'showing'; deadline: number }
+  /** `at` is the path of the journey's page that its session URL leads to. */
+  | { status: 'showing'; deadline: number; at?: string }
   /** It waits for its visitor to ask for a retry, with the interaction key `retryKey`. */
   | { status: 'failed'; progress: Progress; deadline: number; retryKey: string }
   /** It has run out of tries, and waits for an operator. Without `progress`, it was expiring. */
@@ -60,7 +63,7 @@ export interface Head {
   readonly access?: AccessRule;
   /** The size of each upload that it holds, by blob name. */
   readonly uploads?: Readonly<Record<string, number>>;
-  /** It has a blob of answers that `back` took out of the journal. */
+  /** It has a blob of what was cut from the journal and may be needed again. */
   readonly drafts?: true;
   /** It may have left a record among its service's shared data. */
   readonly wroteShared?: true;
@@ -84,6 +87,9 @@ export interface Shown {
   readonly forms?: FormDescription[];
   readonly encoding?: string;
   readonly cookies?: string[];
+  /** Of a journey's page: its marks for the journal, and the path of the page before. */
+  readonly marks?: PageMarks;
+  readonly back?: string;
   /** Uploads that the page shows as attached. */
   readonly kept?: [name: string, upload: UploadRecord][];
 }
@@ -99,11 +105,19 @@ export interface Progress {
   readonly refreshSeconds?: number;
   /** `back` led here, so the page's usual interaction key is spent. */
   readonly rewound?: true;
+  /** Where a journey's visitor is to be taken. */
+  readonly course?: Course;
   /** How often the clean-up that it stands at has failed. */
   readonly failures?: number;
   /** Some clean-up has failed `limits.cleanUpTries` times, and the code has been told. */
   readonly outOfTries?: true;
 }
+
+export type Course =
+  /** On from this page, or with a `goal` back to the page of that tag. */
+  | { readonly after: string; readonly section?: string; readonly goal?: string }
+  | { readonly into: string }
+  | { readonly to: PagePath };
 
 export function progressOf({ state }: Head): Progress | undefined {
   return 'progress' in state ? state.progress : undefined;

@@ -4,6 +4,7 @@ import {
   isOwned,
   progressOf,
   THREAD_FORMAT,
+  type Course,
   type Farewell,
   type Head,
   type Progress,
@@ -72,8 +73,8 @@ export function work(head: Head, at: Stance, news?: Progress): Head {
 }
 
 /** `back` or `restart` has left the stored page behind. */
-export function changeCourse(head: Head, at: Stance, rewound?: true): Head {
-  return enter(head, { status: 'running', progress: { request: progress(head).request, rewound } }, at);
+export function changeCourse(head: Head, at: Stance, rewound?: true, course?: Course): Head {
+  return enter(head, { status: 'running', progress: { request: progress(head).request, rewound, course } }, at);
 }
 
 export function takeOver(head: Head, at: Stance): Head {
@@ -90,8 +91,8 @@ export function pause(head: Head, at: Stance, news?: Progress): Head {
   return enter(head, { status: 'paused', progress: { ...progressOf(head), ...news } }, at);
 }
 
-export function show(head: Head, at: Stance, shown: Shown, deadline: number): Head {
-  return { ...enter(head, { status: 'showing', deadline }, at), shown };
+export function show(head: Head, at: Stance, shown: Shown, deadline: number, path?: string): Head {
+  return { ...enter(head, { status: 'showing', deadline, at: path }, at), shown };
 }
 
 export function awaitRequest(head: Head, at: Stance, deadline: number, news?: Progress): Head {

@@ -1,24 +1,26 @@
 import * as transitions from '../../state/transitions.js';
 import { readAnswer } from '../../../forms/answer.js';
 import type { FormDescription } from '../../../forms/description.js';
-import { kindsOf } from '../../../forms/field-kinds.js';
-import { inPageOrder } from '../../../forms/problems.js';
-import type { Answer, Problem } from '../../../forms/submission.js';
+import { withoutRefusedUploads } from '../../../forms/field-kinds.js';
+import { renderPage } from '../../../page/render.js';
+import { fieldNamesOf } from '../../../page/signature.js';
+import { View } from '../../../page/view.js';
 import { outputEncodingOf } from '../../../service/service.js';
 import { digest } from '../../../tokens.js';
-import type { ShowInstruction } from '../../authoring/operation.js';
-import type { Entry, EntryFields } from '../../replay/journal.js';
+import { pageNameOf, type ShowInstruction } from '../../authoring/operation.js';
+import { pagePath } from '../../authoring/page-paths.js';
+import { fieldsOf } from '../../replay/questions.js';
 import { storyOf } from '../../replay/seeds.js';
 import type { Action } from '../action.js';
-import { bounded } from '../deadlines.js';
+import { forgetEarlierAnswers, keepTyped } from '../journey/drafts.js';
 import { feed } from '../recording.js';
-import { ruleSettingOf } from '../render.js';
 import type { Run } from '../run.js';
 import type { Outcome, Visit } from '../visit.js';
 import { drive } from './drive.js';
-import { readDrafts, uploadsOfDrafts } from './history.js';
-import { showAgain } from './showing.js';
-import { admitUploads, dropUnusedUploads, uploadBlobName } from './upload-accounts.js';
+import { contextOf, entryFor, withAnswer, type Sending } from './judging.js';
+import { tidyUploads } from './keeping.js';
+import { performShow, showAgain } from './showing.js';
+import { admitUploads, uploadBlobName } from './upload-accounts.js';
 
 export async function receiptOf(id: string, { key, form }: Action, visit: Visit): Promise<string> {
   return digest(`${id} ${key} ${form} ${await visit.fingerprint()}`, 11);
@@ -43,53 +45,63 @@ export async function startThread(run: Run, id: string, visit: Visit): Promise<O
 }
 
 /** Feeds an answer to the current page, or shows the page again with what is wrong. */
-export async function applyAnswer(
+export function applyAnswer(
   run: Run,
+  sending: Sending,
   forms: FormDescription[],
-  form: number,
-  receipt: string,
-  visit: Visit,
+  mayBeOutdated: boolean,
 ): Promise<Outcome> {
   const { execution } = run;
-  const { host } = execution;
   const show = execution.pending as ShowInstruction;
-  const { forms: storedForms, encoding, kept } = run.head.shown!;
-  const { answer, blobs } = readAnswer(await visit.submission(forms[form], encoding), forms[form], {
-    formIndex: form,
-    nameBlob: (_, index) => uploadBlobName(receipt, index),
-    kept,
-  });
-  if (!storedForms) answer.fields = kindsOf(forms[form]);
-
-  const release = blobs.size > 0 ? await admitUploads(run, answer, blobs) : undefined;
-  try {
-    let judged;
-    try {
-      judged = await judge(run, answer, forms, visit);
-    } catch (error) {
-      run.publishOnCommit('error', error);
-      await showAgain(run, answer, [], show);
-      return { kind: 'failed', error };
+  const shown = run.head.shown!;
+  const { marks } = shown;
+  const { goal } = sending.action;
+  return withAnswer(run, sending, forms, shown, async (answer) => {
+    if (mayBeOutdated && (await hasNewFields(run, forms))) {
+      run.head = transitions.work(run.head, run.now);
+      if (marks) await keepTyped(run, show.op, answer, marks);
+      return (marks ? undefined : await performShow(run, show, answer)) ?? drive(run);
     }
+    const judged = await entryFor(run, sending, answer, forms);
     if ('problems' in judged) {
-      await showAgain(run, answer, storedForms ? judged.problems : inPageOrder(judged.problems, forms[form]), show);
+      const at = marks && pagePath({ name: pageNameOf(show.op), goal });
+      // A change on another page would otherwise lose what was typed here.
+      if (marks) await keepTyped(run, show.op, withoutRefusedUploads(answer, judged.problems), marks, judged.problems);
+      await showAgain(run, answer, judged.problems, show, at);
+      if (judged.failure) return { kind: 'failed', ...judged.failure };
       run.shownLength = 0;
-      return { kind: 'page', origin: run.head.origin, isRefused: true };
+      return { kind: 'page', origin: run.head.origin, at, isRefused: true };
     }
 
-    const entry: EntryFields = { kind: 'answer', answer, receipt, ...judged };
-    if (visit.origin !== host.origin) entry.origin = visit.origin;
-    if (visit.base !== host.base) entry.base = visit.base;
-
-    run.head = transitions.work(run.head, run.now, { answerAt: execution.entries.length });
+    const { entry } = judged;
+    const course = marks && { after: show.op, section: marks.section, goal };
+    if (marks) entry.page = { ...marks, fields: fieldsOf(forms[answer.form ?? 0]) };
+    run.head = transitions.work(run.head, run.now, { answerAt: execution.entries.length, course });
     run.publishOnCommit('resume');
+    if (marks && run.head.drafts) await forgetEarlierAnswers(run, show.op, marks);
     const story = run.head.discarded && storyOf([...execution.entries, entry]);
     await feed(run, entry, run.head.discarded?.find(([other]) => other === story)?.[1]);
-    if (kept) dropUnusedUploads(run, uploadsOfDrafts(await readDrafts(run)));
-    return await drive(run);
-  } finally {
-    release?.();
-  }
+    if (shown.kept) await tidyUploads(run);
+    return drive(run);
+  });
+}
+
+/** Whether a deploy has given the page fields that the visitor was not shown. */
+async function hasNewFields(run: Run, forms: FormDescription[]): Promise<boolean> {
+  const { type, pending } = run.execution;
+  const { op, document } = pending as ShowInstruction;
+  if (op !== run.head.op) return true;
+  if (document instanceof View) return false;
+  const shownNames = new Set(forms.flatMap(({ controls }) => controls.map(({ name }) => name)));
+  if (fieldNamesOf(document).every((name) => shownNames.has(name))) return false;
+  // Post-processing or a transform may have taken the others out. Code gaps are left empty.
+  const { transform } = run.runtime;
+  const made = await renderPage(
+    document,
+    { doctype: type.doctype, action: () => '/', urlOf: () => '/', assetUrl: String, transform },
+    [],
+  );
+  return made.forms.some(({ controls }) => controls.some(({ name }) => !shownNames.has(name)));
 }
 
 /** Goes on from the operation that failed. */
@@ -97,27 +109,4 @@ export function retry(run: Run, receipt: string): Promise<Outcome> {
   run.head = transitions.work(transitions.withReceipts(run.head, [receipt]), run.now);
   run.publishOnCommit('resume');
   return drive(run);
-}
-
-/** Runs what the author has to say of an answer before the thread gets it: its requirements, and `context`. */
-async function judge(
-  run: Run,
-  answer: Answer,
-  forms: FormDescription[],
-  visit: Visit,
-): Promise<{ problems: Problem[] } | Pick<Entry, 'value' | 'context'>> {
-  const { execution, runtime } = run;
-  const { rules } = execution.pending as ShowInstruction;
-  const setting = ruleSettingOf(execution.host, rules.messages);
-  const checked = answer.skipped ? {} : runtime.rules.check(answer, forms, rules, execution.uploads, setting);
-  const verdict = checked instanceof Promise ? await bounded(run, "A page's schema or check", () => checked) : checked;
-  if (verdict.problems) return verdict;
-  const value = verdict.data === undefined ? undefined : runtime.codec.encode(verdict.data, "the schema's output");
-  return { value, context: await contextOf(run, visit) };
-}
-
-async function contextOf(run: Run, visit: Visit): Promise<string | undefined> {
-  const given = visit.context();
-  const context: unknown = given === undefined ? given : await bounded(run, 'context(req)', () => given);
-  return context === undefined ? undefined : run.runtime.codec.encode(context, 'context(req)');
 }

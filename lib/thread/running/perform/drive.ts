@@ -1,12 +1,16 @@
 import { LimitException } from '../../../exceptions.js';
-import { blameSite } from '../../authoring/operation.js';
+import { blameSite, type Instruction } from '../../authoring/operation.js';
+import type { Pending } from '../../replay/execution.js';
 import { verifyReplay } from '../../replay/verify.js';
-import { feedError } from '../recording.js';
+import { meetPage } from '../journey/meeting.js';
+import { askAgain, followsUnseenAnswer, navigate, revise } from '../journey/steering.js';
+import { feed, feedError } from '../recording.js';
 import type { Run } from '../run.js';
 import type { Outcome } from '../visit.js';
 import { performShared, performStep } from './effects.js';
 import { beginEnding, finishEnding, returnFromMain, terminate } from './ending.js';
 import { goBack } from './history.js';
+import { takeOutcome } from './keeping.js';
 import { recover } from './recovery.js';
 import { performShow, Unshowable } from './showing.js';
 
@@ -32,21 +36,26 @@ export async function drive(run: Run): Promise<Outcome> {
     const difference =
       run.runtime.verifyReplay && endsInteraction(run) && (await run.writer.persist(() => verifyReplay(run.execution)));
     const outcome = await (difference ? recover(run, difference) : perform(run));
-    if (outcome) return outcome;
+    if (outcome) return run.failure && outcome.kind === 'page' ? { kind: 'failed', ...run.failure } : outcome;
   }
 }
 
 function perform(run: Run): Promise<Outcome | void> {
-  const { pending } = run.execution;
+  const { pending, type } = run.execution;
+  if (type.isJourney && needsConsent(pending) && followsUnseenAnswer(run.execution)) return askAgain(run);
   switch (pending.kind) {
     case 'show':
-      return performShow(run, pending);
+      return type.isJourney ? meetPage(run, pending) : performShow(run, pending);
+    case 'recall':
+      return recall(run, pending);
+    case 'revise':
+      return revise(run, pending);
     case 'step':
       return performStep(run, pending);
     case 'shared':
       return performShared(run, pending);
     case 'back':
-      return goBack(run, pending.name);
+      return type.isJourney ? navigate(run, pending) : goBack(run, pending.name);
     case 'exit':
     case 'redirect':
     case 'restart':
@@ -60,6 +69,19 @@ function perform(run: Run): Promise<Outcome | void> {
     case 'threw':
       return recover(run, pending.error);
   }
+}
+
+/** A shared block is stopped only if it turns out to write. */
+function needsConsent(pending: Pending): boolean {
+  if (pending.kind === 'step') return !pending.repeatable && !pending.once;
+  return !['show', 'shared', 'recall', 'threw'].includes(pending.kind);
+}
+
+async function recall(run: Run, { op, initial }: Instruction & { kind: 'recall' }): Promise<void> {
+  return feed(
+    run,
+    (await takeOutcome(run, op)) ?? { kind: 'result', value: run.runtime.codec.encode(initial), once: true },
+  );
 }
 
 function endsInteraction({ execution: { pending } }: Run): boolean {

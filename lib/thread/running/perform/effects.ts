@@ -6,19 +6,24 @@ import { digest } from '../../../tokens.js';
 import { blameSite, type Instruction, type StepInstruction } from '../../authoring/operation.js';
 import { wouldHandle } from '../../replay/diagnosis.js';
 import { Mismatch } from '../../replay/execution.js';
-import { currentInteraction, followsTimeout, isAction, isOutsideEffect, type Entry } from '../../replay/journal.js';
+import { currentInteraction, followsTimeout, isAction, isOutsideEffect } from '../../replay/journal.js';
 import { progressOf } from '../../state/head.js';
 import { bounded, Lapsed } from '../deadlines.js';
+import { askAgain, followsUnseenAnswer } from '../journey/steering.js';
 import { claim, claimForEffect, release, releaseToVisitor } from '../ownership.js';
-import { errorEntry, feed, feedError } from '../recording.js';
+import { errorEntry, feed, feedError, type Bearing } from '../recording.js';
 import type { Run } from '../run.js';
 import type { Outcome } from '../visit.js';
+import { takeOutcome } from './keeping.js';
 
+const noConsent = new Error('A shared write would follow an answer that was applied unseen.');
 const fenceDeadlineMs = 2000;
 const longestPauseSeconds = 3600;
 
 /** Gives an outcome only if the thread has to wait: for a request, or to try again. */
 export async function performStep(run: Run, step: StepInstruction): Promise<Outcome | void> {
+  const kept = step.once && (await takeOutcome(run, step.op));
+  if (kept) return feed(run, kept);
   if (!step.needsRequest) return runStep(run, step);
   if (!run.isAwaited) return awaitRequest(run);
   const outcome = await (run.requestHeld = runStep(run, step));
@@ -28,6 +33,7 @@ export async function performStep(run: Run, step: StepInstruction): Promise<Outc
 
 async function runStep(run: Run, step: StepInstruction): Promise<Outcome | void> {
   const { op, repeatable } = step;
+  const once = step.once || undefined;
   const { host, site, type } = run.execution;
   const { crossings } = run.head;
   const key = repeatable && crossings ? digest(`${host.effectKey(op)} ${crossings}`, 32) : host.effectKey(op);
@@ -41,7 +47,7 @@ async function runStep(run: Run, step: StepInstruction): Promise<Outcome | void>
     result = await bounded(run, `"${op}"`, (signal) => callStep(run, step, key, signal));
   } catch (error) {
     if (run.writer.lost || error instanceof Lapsed) throw run.writer.lost ?? error;
-    return failOperation(run, error, repeatable ? undefined : 'tried');
+    return failOperation(run, error, { effect: repeatable ? undefined : 'tried', once });
   }
 
   const effect = repeatable ? undefined : 'done';
@@ -49,9 +55,9 @@ async function runStep(run: Run, step: StepInstruction): Promise<Outcome | void>
   try {
     if (result !== undefined) value = run.runtime.codec.encode(result, `the result of "${op}"`);
   } catch (error) {
-    return feedError(run, blameSite(error, site), effect);
+    return feedError(run, blameSite(error, site), { effect, once });
   }
-  return feed(run, { kind: 'result', value, effect });
+  return feed(run, { kind: 'result', value, effect, once });
 }
 
 async function callStep(run: Run, { work, needsRequest }: StepInstruction, key: string, signal: () => AbortSignal) {
@@ -75,7 +81,7 @@ async function callStep(run: Run, { work, needsRequest }: StepInstruction, key: 
 }
 
 /** Leaves the thread to the next refresh of its "please wait" page. */
-async function awaitRequest(run: Run): Promise<Outcome> {
+export async function awaitRequest(run: Run): Promise<Outcome> {
   const request = run.attendant.requestFacts();
   await releaseToVisitor(run, (deadline) => transitions.awaitRequest(run.head, run.here, deadline, { request }));
   return { kind: 'page', origin: run.head.origin };
@@ -89,7 +95,7 @@ export async function performShared(
   const once = {
     thread: run.thread.key,
     operation: host.effectKey(op),
-    fence: () => fence(run),
+    fence: () => (followsUnseenAnswer(run.execution) ? Promise.reject(noConsent) : fence(run)),
     mustFinish: () => mustFinish(run),
   };
   await saveCompletedEffect(run);
@@ -98,7 +104,8 @@ export async function performShared(
   try {
     outcome = await run.writer.persist(() => type.service.data.runOnce(block as (state: object) => unknown, once));
   } catch (error) {
-    return error instanceof BlockFailed ? failOperation(run, error.cause, undefined) : asMismatch(error);
+    if (error === noConsent) return askAgain(run);
+    return error instanceof BlockFailed ? failOperation(run, error.cause) : asMismatch(error);
   }
   return feed(run, { kind: 'result', value: outcome.result, effect: outcome.wrote ? 'done' : undefined });
 }
@@ -123,9 +130,9 @@ function asMismatch(error: unknown): never {
  * After a timeout no visitor is there to try again. So a failure that the code would not deal with is kept from it,
  * and the operation comes again after a pause.
  */
-async function failOperation(run: Run, error: unknown, effect: Entry['effect']): Promise<Outcome | void> {
+async function failOperation(run: Run, error: unknown, bearing?: Bearing): Promise<Outcome | void> {
   const { execution, writer, runtime } = run;
-  const failure = errorEntry(run, error, effect);
+  const failure = errorEntry(run, error, bearing);
   if (!followsTimeout(execution.entries) || (await writer.persist(() => wouldHandle(execution, failure)))) {
     return feed(run, failure);
   }

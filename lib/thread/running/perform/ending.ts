@@ -12,7 +12,7 @@ import { cutJournal, feed, feedError } from '../recording.js';
 import type { Run } from '../run.js';
 import type { Outcome } from '../visit.js';
 import { saveCompletedEffect } from './effects.js';
-import { saveDrafts } from './history.js';
+import { clearBook } from './keeping.js';
 import { render, Unshowable } from './showing.js';
 import { dropUnusedUploads } from './upload-accounts.js';
 
@@ -55,7 +55,7 @@ export function terminate(run: Run, how: Farewell, page: string | undefined, cau
   const { encoding, cookies } = run.execution.host.reply;
   const shown = cause === 'exit' ? { encoding, cookies: cookies.length > 0 ? cookies : undefined } : undefined;
   cutJournal(run, 0);
-  saveDrafts(run, []);
+  clearBook(run);
   dropUnusedUploads(run, []);
   if (cause === 'exit') run.publishOnCommit('exit');
   const seconds = how.ending === 'expired' ? 0 : secondsOf(run.execution, 'terminatedTimeout');
@@ -73,7 +73,7 @@ async function restart(run: Run, carried: string): Promise<void> {
   const start: EntryFields = { kind: 'start', id, answer, origin, base, context, cookies, value: carried };
   const seed = nextSeed(entries, start, undefined);
   cutJournal(run, 0);
-  saveDrafts(run, []);
+  clearBook(run);
   run.head = transitions.changeCourse(run.head, run.now);
   await feed(run, start, seed);
   dropUnusedUploads(run, []);

@@ -1,38 +1,31 @@
 import * as transitions from '../../state/transitions.js';
 import { ShowException } from '../../../exceptions.js';
-import { uploadsOf } from '../../../forms/answer.js';
-import type { Answer, UploadRecord } from '../../../forms/submission.js';
+import type { Answer } from '../../../forms/submission.js';
 import { blameSite, showSignature } from '../../authoring/operation.js';
 import { isBarrier, type Entry } from '../../replay/journal.js';
+import { wordingOf, wordingsFrom } from '../../replay/questions.js';
 import { progressOf } from '../../state/head.js';
-import { catchUp, cutJournal, feedError } from '../recording.js';
+import { catchUp, feedError } from '../recording.js';
 import type { Run } from '../run.js';
-import { dropUnusedUploads } from './upload-accounts.js';
+import { bookOf, cutAndKeep, forgetDrafts } from './keeping.js';
 
-/** An answer that `back` took out of the journal. It fills its page in when that is reached again. */
-interface Draft {
-  op: string | undefined;
-  answer: Answer;
-}
-
-export const draftsBlob = 'drafts';
-
+/** `back` in a session that is not a journey. */
 export async function goBack(run: Run, name: string | undefined): Promise<void> {
-  const { entries, site } = run.execution;
-  const target = findTarget(entries, name);
-  if (target === undefined) {
-    const page = name === undefined ? 'no page' : `no page named "${name}"`;
-    const message =
-      `this.back() finds ${page} since the last step, shared write or timeout. ` +
-      'Mark a step { repeatable: true } if running it again does no harm.';
-    return feedError(run, blameSite(new ShowException(message), site));
-  }
-  const undone = entries.slice(target).flatMap(({ op, answer }) => (answer ? [{ op, answer }] : []));
-  const drafts = [...undone, ...(await readDrafts(run))];
-  cutJournal(run, target);
-  saveDrafts(run, drafts);
+  const { execution } = run;
+  const target = findTarget(execution.entries, name);
+  if (target === undefined) return refuseToGoBack(run, 'back', name);
+  const [own] = await cutAndKeep(run, target, await run.writer.persist(() => wordingsFrom(execution, target)));
+  own!.wording = undefined;
   run.head = transitions.changeCourse(run.head, run.now, true);
   await catchUp(run);
+}
+
+export function refuseToGoBack(run: Run, method: string, name: string | undefined): Promise<void> {
+  const page = name === undefined ? 'no page' : `no page named "${name}"`;
+  const message =
+    `this.${method}() finds ${page} since the last step, shared write or timeout. ` +
+    'Mark a step { repeatable: true } if running it again does no harm, or { once: true } to keep its outcome.';
+  return feedError(run, blameSite(new ShowException(message), run.execution.site));
 }
 
 /** The position of the answer that is to be given again. */
@@ -45,35 +38,18 @@ function findTarget(entries: readonly Entry[], name: string | undefined): number
   return reachable.find((position) => entries[position]!.op === showSignature(name));
 }
 
-/** The earlier answer to this page, if any. Drafts before it belong to a branch that was abandoned, and go. */
+/**
+ * The earlier answer to a page that said the same, if any: one that says something else may be about someone else.
+ * Drafts before it belong to a branch that was abandoned, and go.
+ */
 export async function takeDraft(run: Run, op: string): Promise<Answer | undefined> {
-  if (!run.execution.host.canGoBack && !progressOf(run.head)?.rewound) {
-    // An effect has come between, so these are other pages, whatever their fields.
-    saveDrafts(run, []);
-    dropUnusedUploads(run, []);
-    return undefined;
-  }
-  const drafts = await readDrafts(run);
-  const index = drafts.findIndex((draft) => draft.op === op);
-  if (index < 0) return undefined;
-  const remaining = drafts.slice(index + 1);
-  saveDrafts(run, remaining);
-  dropUnusedUploads(run, uploadsOfDrafts(drafts.slice(index)));
-  return drafts[index]!.answer;
-}
-
-export async function readDrafts(run: Run): Promise<Draft[]> {
-  if (!run.head.drafts) return [];
-  const stored = await run.writer.readBlob(draftsBlob);
-  return stored ? (JSON.parse(stored.toString()) as Draft[]) : [];
-}
-
-export function saveDrafts(run: Run, drafts: readonly Draft[]): void {
-  if (drafts.length === 0 && !run.head.drafts) return;
-  run.head = transitions.withHoldings(run.head, { drafts: drafts.length > 0 || undefined });
-  run.writer.setBlob(draftsBlob, drafts.length > 0 ? Buffer.from(JSON.stringify(drafts)) : null);
-}
-
-export function uploadsOfDrafts(drafts: readonly Draft[]): UploadRecord[] {
-  return drafts.flatMap(({ answer }) => uploadsOf(answer).map(([, upload]) => upload));
+  const book = await bookOf(run);
+  // After an effect these are other pages, whatever they say.
+  const isInReach = run.execution.host.canGoBack || progressOf(run.head)?.rewound;
+  const wording = wordingOf(run.execution);
+  const index = book.drafts.findIndex((draft) => draft.op === op && (draft.wording ?? wording) === wording);
+  const found = isInReach ? book.drafts[index] : undefined;
+  const spent = new Set(isInReach ? book.drafts.slice(0, index + 1) : book.drafts);
+  forgetDrafts(run, book, (draft) => spent.has(draft));
+  return found?.answer;
 }

@@ -4,9 +4,10 @@ import { phrase } from '../../../forms/messages.js';
 import { ourProblem } from '../../../forms/problems.js';
 import { randomToken } from '../../../tokens.js';
 import { diagnose, mayHaveCleanedUp, type Diagnosis } from '../../replay/diagnosis.js';
-import { followsTimeout, type Entry } from '../../replay/journal.js';
+import { beginsInteraction, followsTimeout, type Entry } from '../../replay/journal.js';
 import { interactionKeyFrom } from '../../replay/seeds.js';
 import { progressOf } from '../../state/head.js';
+import { retreat } from '../journey/steering.js';
 import { park, releaseToVisitor } from '../ownership.js';
 import { catchUp, cutJournal, takeBack } from '../recording.js';
 import type { Run } from '../run.js';
@@ -15,9 +16,10 @@ import { terminate } from './ending.js';
 import { showAgain } from './showing.js';
 
 /** Leaves a thread whose code threw where its visitor can do most with it, and no completed effect can run again. */
-export async function recover(run: Run, error: unknown): Promise<Outcome> {
+export async function recover(run: Run, error: unknown): Promise<Outcome | void> {
   const { execution, writer } = run;
-  const { answerAt, outOfTries } = progressOf(run.head) ?? {};
+  const { outOfTries } = progressOf(run.head) ?? {};
+  const answerAt = answerPositionOf(run);
   const isTimeout = error instanceof TimeoutException;
   if (!isTimeout) run.publishOnCommit('error', error);
 
@@ -33,10 +35,19 @@ export async function recover(run: Run, error: unknown): Promise<Outcome> {
     answerAt !== undefined &&
     !(await writer.persist(() => mayHaveCleanedUp(execution, answerAt)))
   ) {
-    await discardAnswer(run, answerAt);
+    if (!execution.type.isJourney) await discardAnswer(run, answerAt);
+    else if (await retreat(run, error)) return;
+    else await offerRetry(run, found.position);
   } else if (found.isBlank && !run.head.shown) await abandonStart(run);
   else await offerRetry(run, found.position);
   return { kind: 'failed', error };
+}
+
+/** A session can take back only the answer to its stored page. A journey makes any page again. */
+function answerPositionOf({ head, execution: { type, entries } }: Run): number | undefined {
+  if (!type.isJourney) return progressOf(head)?.answerAt;
+  const position = entries.findLastIndex(beginsInteraction);
+  return entries[position]!.kind === 'answer' ? position : undefined;
 }
 
 async function parkCleanUp(run: Run, found: Diagnosis, error: unknown): Promise<void> {

@@ -20,7 +20,7 @@ export async function goOn(run: Run): Promise<Outcome> {
     return { kind: 'page', origin: run.head.origin };
   }
   // Claimed at once, so that the try is counted, and no other node does the same work.
-  await holdAs(run, transitions.takeOver(run.head, run.now));
+  await holdAs(run, transitions.takeOver(run.head, run.here));
   return state.status === 'expiring' ? throwTimeout(run) : drive(run);
 }
 
@@ -31,7 +31,7 @@ export function triesLeft({ limits }: Runtime, { state }: Head): number {
 
 export async function timeOut(run: Run): Promise<Outcome> {
   run.publishOnCommit('timeout');
-  await holdAs(run, transitions.expire(run.head, run.now));
+  await holdAs(run, transitions.expire(run.head, run.here));
   return throwTimeout(run);
 }
 

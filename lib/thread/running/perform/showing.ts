@@ -1,11 +1,13 @@
 import * as transitions from '../../state/transitions.js';
 import { JwigException } from '../../../exceptions.js';
-import { isUpload, uploadsOf } from '../../../forms/answer.js';
+import { uploadsOf } from '../../../forms/answer.js';
+import { withoutComputed, withoutRefusedUploads } from '../../../forms/field-kinds.js';
 import type { Answer, Problem } from '../../../forms/submission.js';
 import { formAction } from '../../../page/form-tags.js';
 import { isRecipe, recipeFilledIn } from '../../../page/recipe.js';
 import { View, type Showable } from '../../../page/view.js';
 import { blameSite, type ShowInstruction } from '../../authoring/operation.js';
+import type { Execution } from '../../replay/execution.js';
 import { interactionKeyFrom } from '../../replay/seeds.js';
 import { progressOf, type Shown } from '../../state/head.js';
 import { bounded } from '../deadlines.js';
@@ -15,34 +17,54 @@ import { composeForStore, ruleSettingOf, showsCodeGaps, type Occasion, type Stor
 import type { Run } from '../run.js';
 import type { Outcome } from '../visit.js';
 import { saveCompletedEffect } from './effects.js';
-import { readDrafts, takeDraft, uploadsOfDrafts } from './history.js';
-import { dropUnusedUploads } from './upload-accounts.js';
+import { takeDraft } from './history.js';
+import { tidyUploads } from './keeping.js';
 
 /** The reason that a document could not be shown, to be thrown into the thread. */
 export class Unshowable {
   constructor(readonly error: unknown) {}
 }
 
-/** Gives no outcome if the page could not be rendered, and the thread has been told. */
-export async function performShow(run: Run, { op, document, rules }: ShowInstruction): Promise<Outcome | undefined> {
+/** Gives no outcome if the page could not be rendered, and the thread has been told. `typed` fills it in. */
+export async function performShow(
+  run: Run,
+  { op, document, rules }: ShowInstruction,
+  typed?: Answer,
+): Promise<Outcome | void> {
   const { host } = run.execution;
   const standIn = `${host.interactionKey}F0rm`;
   const url = (host.reply.origin ?? '') + host.sessionUrl + standIn;
 
   const page = await render(run, document, { action: (form) => formAction(url, form), rules });
-  if (page instanceof Unshowable) return void (await feedError(run, page.error));
+  if (page instanceof Unshowable) return feedError(run, page.error);
 
-  const { key, formKey, html: keyed } = withKeys(run, page.html, standIn);
-  const { cookies } = host.reply;
-  const encoding = document instanceof View ? undefined : host.reply.encoding;
-  const blank = { key, formKey, forms: page.forms, encoding, cookies: cookies.length > 0 ? cookies : undefined };
-  const draft = run.head.drafts && (await takeDraft(run, op));
-  const { shown, html } = draft ? await fillIn(run, blank, keyed, draft, [], rules) : { shown: blank, html: keyed };
+  const { key, formKey, html } = withKeys(run, page.html, standIn);
+  const blank = { shown: { key, formKey, forms: page.forms, ...replySettingsOf(run.execution, document) }, html };
+  const tidies = typed !== undefined || run.head.drafts;
+  const answer = typed ?? (run.head.drafts && (await takeDraft(run, op)));
+  const filled = answer ? await fillIn(run, blank.shown, html, withoutComputed(answer, page.forms), [], rules) : blank;
+  if (tidies) await tidyUploads(run, filled.shown);
+  return leaveShowing(run, filled);
+}
 
+export function replySettingsOf({ host }: Execution, document: Showable): Pick<Shown, 'encoding' | 'cookies'> {
+  const { encoding, cookies } = host.reply;
+  return {
+    encoding: document instanceof View ? undefined : encoding,
+    cookies: cookies.length > 0 ? cookies : undefined,
+  };
+}
+
+/** The run's last commit. `at` is the page of a journey that the visitor is taken to. */
+export async function leaveShowing(
+  run: Run,
+  { shown, html }: { shown: Shown; html: string },
+  at?: string,
+): Promise<Outcome> {
   run.publishOnCommit('show');
-  await releaseToVisitor(run, (deadline) => transitions.show(run.head, run.here, shown, deadline), html);
+  await releaseToVisitor(run, (deadline) => transitions.show(run.head, run.here, shown, deadline, at), html);
   run.shownLength = html.length;
-  return { kind: 'page', origin: run.head.origin };
+  return { kind: 'page', origin: run.head.origin, at };
 }
 
 /** Each key follows from the one before, so a page that comes again has new ones, unless the store has lost it. */
@@ -77,19 +99,17 @@ export async function showAgain(
   answer: Answer,
   problems: Problem[],
   { op, rules }: Pick<ShowInstruction, 'rules'> & { op: string | undefined },
+  path?: string,
 ): Promise<void> {
   const stored = await run.writer.persist(() => run.runtime.store.readPage(run.thread.key));
   if (!stored) throw run.writer.lose();
   const { shown, html } = await fillIn(run, run.head.shown!, stored.page, answer, problems, rules);
-  dropUnusedUploads(run, [
-    ...uploadsOfDrafts(await readDrafts(run)),
-    ...(shown.kept ?? []).map(([, upload]) => upload),
-  ]);
+  await tidyUploads(run, shown);
   const at = { ...run.now, code: { op, origin: run.head.origin } };
-  await releaseToVisitor(run, (deadline) => transitions.show(run.head, at, shown, deadline), html);
+  await releaseToVisitor(run, (deadline) => transitions.show(run.head, at, shown, deadline, path), html);
 }
 
-async function fillIn(
+export async function fillIn(
   run: Run,
   shown: Shown,
   page: string,
@@ -97,8 +117,7 @@ async function fillIn(
   problems: Problem[],
   rules: ShowInstruction['rules'],
 ): Promise<{ shown: Shown; html: string }> {
-  const faulty = new Set(problems.map((problem) => problem.field));
-  const values = answer.values.filter(([name, value]) => !(isUpload(value) && faulty.has(name)));
+  const { values } = withoutRefusedUploads(answer, problems);
   const kept = uploadsOf({ values });
   const setting = { ...ruleSettingOf(run.execution.host, rules.messages), encoding: shown.encoding };
   const html =

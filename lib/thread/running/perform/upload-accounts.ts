@@ -27,7 +27,7 @@ export async function admitUploads(run: Run, answer: Answer, blobs: ReadonlyMap<
   await run.execution.uploads.hold(answer, blobs);
   reserve(added);
   run.head = transitions.withHoldings(run.head, { uploads: held });
-  for (const [name, bytes] of blobs) run.writer.setBlob(name, bytes);
+  for (const [name, bytes] of blobs) run.writer.setBlob(name, () => bytes);
 
   let released = false;
   const release = () => {
@@ -49,7 +49,7 @@ export function dropUnusedUploads(run: Run, others: readonly UploadRecord[]): vo
     ...[...(carried ? runtime.codec.uploadsIn(carried) : []), ...others].map(({ blob }) => blob),
   ]);
   const kept = Object.entries(head.uploads).filter(([name]) => used.has(name));
-  for (const name of Object.keys(head.uploads)) if (!used.has(name)) run.writer.setBlob(name, null);
+  for (const name of Object.keys(head.uploads)) if (!used.has(name)) run.writer.setBlob(name, () => null);
   run.head = transitions.withHoldings(head, { uploads: kept.length > 0 ? Object.fromEntries(kept) : undefined });
 }
 

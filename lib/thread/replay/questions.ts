@@ -1,0 +1,64 @@
+import { inspect } from 'node:util';
+import type { FormDescription } from '../../forms/description.js';
+import { rolesOf } from '../../forms/roles.js';
+import type { Recipe } from '../../page/recipe.js';
+import { digest } from '../../tokens.js';
+import type { Composition, Value } from '../../xml/composition.js';
+import { Cursor } from '../../xml/cursor.js';
+import { liveReferenceOf } from '../../xml/live.js';
+import type { ShowInstruction } from '../authoring/operation.js';
+import { replacePageLinks } from '../authoring/page-paths.js';
+import { Execution } from './execution.js';
+import { interactionKeyFrom } from './seeds.js';
+import type { SessionHost } from './session-host.js';
+/** A digest of all that the page at which the code stands says, and for a journey of which showing it is. */
+export function wordingOf({ host, pending }: Execution): string {
+  // A journey's links follow from the way to a page, and are no part of its question.
+  const text = replacePageLinks(String((pending as ShowInstruction).document), host.sessionUrl, () => '');
+  const key = host.interactionKey;
+  return interactionKeyFrom(`${host.id} ${host.trail?.showing} ${text.replaceAll(key, '')}`);
+}
+
+/** `wordingOf` each page from `position` on, as today's code gives it. */
+export async function wordingsFrom(execution: Execution, position: number): Promise<Map<number, string>> {
+  const wordings = new Map<number, string>();
+  const { type, uploads, entries } = execution;
+  const copy = new Execution(
+    type,
+    uploads,
+    entries.map((entry) => ({ ...entry })),
+  );
+  copy.aroundEntry = (at, feed) => {
+    if (at >= position && entries[at]!.kind === 'answer') wordings.set(at, wordingOf(copy));
+    feed();
+  };
+  await copy.catchUp();
+  return wordings;
+}
+
+/** A digest of a page's model or plugged values. It outlasts a deploy that changes only templates. */
+export function questionOf({ source }: Recipe, { runtime, sessionUrl }: SessionHost): string {
+  const settled = source.kind === 'view' ? source.parts : source.kind === 'xml' ? [source] : [];
+  const texts = settled.flatMap(({ doc, gapValues }) => [doc as Composition, ...gapValues].flatMap(textsIn));
+  if (source.kind === 'view') texts.push(source.name, runtime.codec.encode(source.model, 'model'));
+  return digest(JSON.stringify(texts.map((text) => replacePageLinks(text, sessionUrl, () => '')).filter(Boolean)), 11);
+}
+
+function textsIn(value: Value): string[] {
+  if (Array.isArray(value)) return value.flatMap(textsIn);
+  if (typeof value === 'function')
+    return liveReferenceOf(value) ? [inspect(liveReferenceOf(value), { depth: null })] : [];
+  if (typeof value !== 'object') return [String(value)];
+  if (value === null) return [];
+  const texts: string[] = [];
+  const cursor = new Cursor(value, (template) => template.slots);
+  for (let step = cursor.next(); step; step = cursor.next()) {
+    if (step.kind === 'slot') cursor.enter(step);
+    else texts.push(...textsIn(step.value));
+  }
+  return texts;
+}
+
+export function fieldsOf(form: FormDescription | undefined): string {
+  return digest(JSON.stringify([...rolesOf(form).fields.keys()].sort()), 11);
+}

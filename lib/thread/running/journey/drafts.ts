@@ -1,0 +1,59 @@
+import { withoutFields } from '../../../forms/field-kinds.js';
+import type { Answer, Problem } from '../../../forms/submission.js';
+import type { PageMarks } from '../../replay/journal.js';
+import type { Book, Draft } from '../book.js';
+import { bookOf, forgetDrafts, saveBook } from '../perform/keeping.js';
+import type { Run } from '../run.js';
+
+/** The draft that belongs to a page. Of those whose name does not tell them apart, only one to the same question does. */
+export function draftFor({ drafts }: Book, op: string, question: string | undefined): Draft | undefined {
+  const named = drafts.filter((draft) => draft.op === op);
+  return named.find((draft) => !draft.isNamesake || draft.page?.question === question);
+}
+
+/** From now on it only fills its page in, and is the one draft that does. */
+export function setAside(run: Run, book: Book, draft: Draft, problems?: Problem[]): void {
+  const isOlder = (other: Draft) =>
+    other !== draft &&
+    !other.isAhead &&
+    draftFor({ ...book, drafts: [other] }, draft.op!, draft.page?.question) !== undefined;
+  book.drafts = book.drafts.filter((other) => !isOlder(other));
+  Object.assign(draft, {
+    answer: withoutFields(draft.answer, draft.answer.fields?.passwords),
+    isAhead: undefined,
+    problems,
+  });
+  saveBook(run, book);
+}
+
+/** Keeps what the visitor sent and the journal did not take, for when they see that page. */
+export async function keepTyped(
+  run: Run,
+  op: string,
+  answer: Answer,
+  page: PageMarks,
+  problems?: Problem[],
+): Promise<void> {
+  const book = await bookOf(run);
+  const draft = { op, answer, page };
+  book.drafts.unshift(draft);
+  setAside(run, book, draft, problems);
+}
+
+/** A page has been answered: its own draft is spent, and so are refusals on other pages whose answers stand. */
+export async function forgetEarlierAnswers(run: Run, op: string, { question }: PageMarks): Promise<void> {
+  const book = await bookOf(run);
+  const own = draftFor({ ...book, drafts: book.drafts.filter(({ isAhead }) => !isAhead) }, op, question);
+  const answered = new Set(run.execution.entries.filter(({ answer }) => answer).map((entry) => entry.op));
+  forgetDrafts(run, book, (draft) => draft === own || (draft.problems !== undefined && answered.has(draft.op)));
+}
+
+/** The journey is back where it stood. What it has not passed is on a dead branch, unless a section stopped short of it. */
+export function closeBranches(run: Run, book: Book): void {
+  const open = run.execution.entries.flatMap(({ kind, page }) => (kind === 'open' ? page!.section! : []));
+  for (const draft of book.drafts.toReversed()) {
+    if (draft.isAhead && !open.some((section) => draft.page?.section?.startsWith(section))) setAside(run, book, draft);
+  }
+  book.goal = undefined;
+  saveBook(run, book);
+}
