@@ -1,13 +1,17 @@
 import { cpus } from 'node:os';
+import { benchAgainst } from './against.js';
 import { benchAnalyzer } from './analyzer.js';
 import { benchDialogues } from './dialogues.js';
 import { benchGrowth } from './growth.js';
 import { benchHostCost } from './host-cost.js';
 import { benchRendering } from './rendering.js';
 import { benchSizes } from './sizes.js';
+import { benchViews } from './views.js';
 
 const parts = {
   dialogues: benchDialogues,
+  views: benchViews,
+  against: benchAgainst,
   rendering: benchRendering,
   growth: benchGrowth,
   sizes: benchSizes,

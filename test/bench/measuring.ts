@@ -30,7 +30,7 @@ export async function startBench() {
     async start(contender, env) {
       const flags = ['--expose-gc', ...(process.env.BENCH_NODE_FLAGS?.split(' ') ?? [])];
       const node = await startNode(
-        new URL(`contenders/${contender}.ts`, import.meta.url),
+        contender instanceof URL ? contender : new URL(`contenders/${contender}.ts`, import.meta.url),
         { REDIS_URL: server.url, ...env },
         flags,
       );
@@ -108,4 +108,30 @@ export function measureDialogues(bench, nodes, dialogues, visitorCount = clients
   return withVisitors(nodes, visitorCount, (visitors) =>
     measure(bench, nodes, (timed) => Promise.all(visitors.map((each) => converse(each, timed)))),
   );
+}
+
+/** The CPU time that each contender takes for an interaction, and its ratio to the first one's. */
+export async function compareDialogues(contenders, env) {
+  const dialogues = 6;
+  const bench = await startBench();
+  try {
+    const running = [];
+    for (const { program, nodeCount = 1 } of contenders) {
+      const nodes = await Promise.all(Array.from({ length: nodeCount }, () => bench.start(program, env)));
+      await measureDialogues(bench, nodes, 10 * nodeCount * dialogues);
+      running.push({ nodes, samples: [] });
+    }
+    for (let turn = 0; turn < rounds; turn++) {
+      for (const { nodes, samples } of running) {
+        await bench.redis.flushall();
+        samples.push(await measureDialogues(bench, nodes, dialogues));
+      }
+    }
+    return running.map(({ samples }) => ({
+      cpu: round(medians(samples).cpu, 0),
+      ratio: pairedRatio(samples, running[0].samples),
+    }));
+  } finally {
+    await bench.stop();
+  }
 }
