@@ -13,6 +13,7 @@ export interface Content {
 }
 
 const unseen = new Set(['head', 'title', 'script', 'style', 'template', 'datalist', 'textarea']);
+const metadata = new Set(['base', 'link', 'meta', 'noscript', 'script', 'style', 'template', 'title']);
 const inline = new Set(
   'a abbr b bdi bdo cite code data del dfn em font i ins kbd mark q s samp small span strong sub sup time tt u var wbr'.split(
     ' ',
@@ -30,10 +31,11 @@ export async function readContent({ headers, body }: Reply): Promise<Content> {
 
 /** Makes up for what linkedom leaves out of HTML parsing. */
 function parse(source: string): Document {
-  const whole = /<html[\s>]/i.test(source)
+  const whole = /^<html[\s>]/i.test(source.replace(/<!--[^]*?-->|<[!?][^>]*>/g, '').trimStart())
     ? source
     : `<html><head></head><body>${source.replace(/^\s*<!doctype[^>]*>/i, '')}</body></html>`;
   const { document } = parseHTML(whole.replace(/\r\n?/g, '\n'));
+  gatherContent(document);
   for (const element of document.querySelectorAll('*')) {
     for (const { name, value } of [...element.attributes]) {
       if (name === name.toLowerCase() || element.closest('svg, math')) continue;
@@ -45,6 +47,16 @@ function parse(source: string): Document {
     textarea.textContent = decodeHTML(textarea.textContent).replace(/^\n/, '');
   }
   return document;
+}
+
+/** A browser shows what follows `</html>`, and ends a `head` that has no end tag at the first thing to show. */
+function gatherContent({ documentElement: root }: Document): void {
+  while (root.nextSibling) root.append(root.nextSibling);
+  const head = root.querySelector('head');
+  const first = [...(head?.children ?? [])].find(({ localName }) => !metadata.has(localName));
+  if (!head || !first) return;
+  const nodes = [...head.childNodes];
+  head.after(...nodes.slice(nodes.indexOf(first)));
 }
 
 /** What a reader sees, on one line. Style sheets play no part. */
