@@ -52,6 +52,7 @@ export type { List, Section } from './lib/thread/authoring/journey.js';
 export type { Flow, Operation, StepContext, Suspension, Task } from './lib/thread/authoring/operation.js';
 export type { ShowOptions, StepOptions } from './lib/thread/authoring/session.js';
 export type { HostRequest } from './lib/thread/request.js';
+export type { Live } from './lib/xml/live.js';
 export type { PageFacts } from './middleware/built-in-pages.js';
 export type { JwigMiddleware } from './middleware/jwig.js';
 export type { JwigOptions } from './middleware/options.js';

@@ -4,7 +4,6 @@ import { JwigException } from '../lib/exceptions.js';
 import { Folder } from '../lib/files/folder.js';
 import type { FormDescription } from '../lib/forms/description.js';
 import type { Submission } from '../lib/forms/submission.js';
-import { unpackRecipe } from '../lib/page/recipe.js';
 import type { RequestFacts } from '../lib/thread/request.js';
 import type { Engine } from '../lib/thread/running/engine.js';
 import { threadKeyOf } from '../lib/thread/running/live-thread.js';
@@ -21,7 +20,7 @@ import { factsOf, isSecure, mountPathOf, originOf, prefersJson, type FrameworkRe
 import type { Route } from './route.js';
 import type { Showing } from './views/showing.js';
 import type { LearntForms } from './views/learnt-forms.js';
-import { present } from './views/present.js';
+import { learnForms } from './views/present.js';
 
 /** One middleware's engine and options. */
 export interface Site {
@@ -98,7 +97,7 @@ export class Exchange implements Visit {
     const learnt = revision && this.site.learntForms.take(revision);
     // On several nodes the page is made again for its answer, so whatever that needs must show in development.
     if (learnt && !runtime.developing) return learnt;
-    return (await present(this, unpackRecipe(await readPage(), runtime.codec), this.showingOf(facing))).forms;
+    return learnForms(this, await readPage(), this.showingOf(facing));
   }
 
   facts(): RequestFacts {

@@ -65,8 +65,11 @@ type ViewData = Record<string, any> & { form: FormState };
 
 // A method's parameters may be narrowed, as to Express's own request and response.
 type MessageSource = {
-  give(req: HostRequest, res: ServerResponse): Partial<Messages> | undefined | Promise<Partial<Messages> | undefined>;
+  give(req: HostRequest, res: ServerResponse): Translations | Promise<Translations>;
 }['give'];
+
+/** Of our messages by their names, and of an author's by their texts. */
+type Translations = Partial<Messages> | Record<string, string> | undefined;
 
 /** Gives what the value should have been, if it is wrong. */
 type Check = (value: unknown) => string | false;

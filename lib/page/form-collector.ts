@@ -1,7 +1,7 @@
 import { ShowException } from '../exceptions.js';
 import type { FormDescription } from '../forms/description.js';
 import { continuesSession, isButton } from './controls.js';
-import { FormReader } from './form-reader.js';
+import { FormReader, type FormPart } from './form-reader.js';
 import { buttonChanges, formChanges } from './form-tags.js';
 import type { RenderSettings } from './settings.js';
 import { openingWith, placeOfTag, type Attributes, type Tag } from './tag.js';
@@ -77,6 +77,6 @@ export class FormCollector {
   }
 }
 
-function isOwnForm(attributes: Attributes): boolean {
+function isOwnForm({ attributes }: FormPart<Tag>): boolean {
   return continuesSession(attributes.get('action'), attributes.get('method'));
 }

@@ -21,6 +21,7 @@ export class FormReader<Tag> {
   openForm: FormPart<Tag> | undefined;
   #options: string[] | undefined;
   #inDisabledGroup = false;
+  #formsById: Map<string | undefined, FormPart<Tag>> | undefined;
   readonly #fieldsets: { disables: boolean; legends: number; inFirstLegend: boolean }[] = [];
 
   /** Gives the part that the tag begins, if it begins one. */
@@ -39,6 +40,9 @@ export class FormReader<Tag> {
         break;
       case 'optgroup':
         this.#inDisabledGroup = attributes.has('disabled');
+        break;
+      case 'hr':
+        this.#inDisabledGroup = false;
         break;
       case 'a':
       case 'input':
@@ -75,29 +79,38 @@ export class FormReader<Tag> {
     this.#options?.push(asInPage(attributes.get('value') ?? optionText(content)));
   }
 
+  /** The form that sends a control. Ask once the whole page is read. */
+  ownerOf({ attributes, control, parent }: FormPart<Tag>): FormPart<Tag> | undefined {
+    const id = control?.type === 'anchor' ? undefined : attributes.get('form');
+    if (id === undefined) return parent;
+    // Reversed, so that the first form with an id is the one that keeps it.
+    this.#formsById ??= new Map(
+      this.parts.flatMap((part) => (part.control ? [] : [[part.attributes.get('id'), part] as const])).reverse(),
+    );
+    return id ? this.#formsById.get(id) : undefined;
+  }
+
   /** The forms that `continues` picks, in order. */
   describe(
-    continues: (form: Attributes) => boolean,
+    continues: (form: FormPart<Tag>) => boolean,
     isToken: RenderSettings['isToken'],
   ): Map<FormPart<Tag>, FormDescription> {
     const forms = new Map<FormPart<Tag>, FormDescription>();
-    const byId = new Map<string, FormPart<Tag>>();
     for (const part of this.parts) {
       if (part.control) continue;
       const { attributes } = part;
       const [id, name] = [attributes.get('id'), attributes.get('name')];
-      if (id && !byId.has(id)) byId.set(id, part);
-      if (!continues(attributes)) continue;
+      if (!continues(part)) continue;
       const form: FormDescription = { controls: [] };
       if (id !== undefined) form.id = id;
       if (name !== undefined) form.name = name;
       if (isGet(attributes.get('method') ?? 'post')) form.method = 'get';
       forms.set(part, form);
     }
-    for (const { attributes, control, parent } of this.parts) {
+    for (const part of this.parts) {
+      const { attributes, control } = part;
       if (!control) continue;
-      const ownerId = control.type === 'anchor' ? undefined : attributes.get('form');
-      const owner = ownerId === undefined ? parent : byId.get(ownerId);
+      const owner = this.ownerOf(part);
       const form = owner && forms.get(owner);
       if (!form) continue;
       form.controls.push(control);
@@ -126,7 +139,7 @@ export class FormReader<Tag> {
 
 /** What an `option` with no `value` sends. */
 function optionText(markup: string): string {
-  const text = decodeHTML(markup.replace(/<!--[^]*?-->|<[^>]*>/g, ''));
+  const text = decodeHTML(markup.replace(/<!--[^]*?-->|<script[^]*?<\/script[^>]*>|<\/?[a-z][^>]*>/gi, ''));
   return text.replace(/[ \t\n\f\r]+/g, ' ').replace(/^ | $/g, '');
 }
 

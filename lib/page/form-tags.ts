@@ -18,8 +18,7 @@ export function formChanges(
   encoding?: string,
 ): AttributeChanges {
   const changes: AttributeChanges = {};
-  const isMultipart = hasFile(form) || attributes.get('enctype')?.toLowerCase() === 'multipart/form-data';
-  if (action !== undefined) changes.action = isMultipart ? withToken(action, form) : action;
+  if (action !== undefined) changes.action = withToken(action, attributes, form);
   if (hasFile(form) || !attributes.has('method')) changes.method = 'post';
   if (hasFile(form)) changes.enctype = 'multipart/form-data';
   // The answer is decoded by the page's encoding, whatever the author or the visitor's browser would prefer.
@@ -38,8 +37,12 @@ export function buttonChanges(attributes: Attributes, { type, name, sentAs }: Co
 }
 
 /** CSRF middleware in front of us cannot look into a multipart body, which is ours to read. */
-function withToken(action: string, { controls }: FormDescription): string {
-  const control = controls.find(({ token }) => token);
-  if (!control || action.includes('?')) return action;
-  return action.replace(/#|$/, (end) => `?${String(new URLSearchParams({ [control.name]: control.token! }))}${end}`);
+export function withToken(action: string, formAttributes: Attributes, form: FormDescription): string {
+  const isMultipart = hasFile(form) || formAttributes.get('enctype')?.toLowerCase() === 'multipart/form-data';
+  const control = isMultipart && form.controls.find(({ token }) => token);
+  if (!control) return action;
+  const query = /\?[^#]*/.exec(action)?.[0];
+  if (new URLSearchParams(query).has(control.name)) return action;
+  const pair = String(new URLSearchParams({ [control.name]: control.token! }));
+  return action.replace(/#|$/, (end) => `${query ? '&' : '?'}${pair}${end}`);
 }

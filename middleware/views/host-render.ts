@@ -1,20 +1,10 @@
 import { ShowException } from '../../lib/exceptions.js';
 import { Log } from '../../lib/log.js';
-import { names } from '../../lib/validity/words.js';
 import type { Audience } from './audience.js';
+import { engineOptionsFor } from './engine-options.js';
 import type { FormState } from './form-state.js';
 
 type Render = (name: string, data: object, done: (error: Error | null | undefined, html?: string) => void) => void;
-
-/** Express, EJS, Pug and the Handlebars engines take these members of a view's data for options. */
-const engineOptions = new Set(
-  names(`__proto__ _locals cache settings layout layoutsDir partials helpers runtimeOptions encoding
-    async client compileDebug context debug delimiter openDelimiter closeDelimiter rmWhitespace scope strict _with
-    basedir doctype filters filterAliases filterOptions globals includeSources inlineRuntimeFunctions plugins pretty self
-    templateName`),
-);
-/** Nunjucks takes none, which leaves those of Express. */
-const expressOptions = new Set(names('__proto__ _locals cache'));
 
 const warnedOf = new WeakMap<object, Set<string>>();
 
@@ -44,7 +34,7 @@ function renderByExpress({ response }: Audience, name: string, data: object): Pr
 
 /** A model may be made of what a visitor sent, and some options of an engine run code. */
 function withoutEngineOptions({ request, route }: Audience, view: string, model: object): object {
-  const reserved = request.app?.get?.('nunjucksEnv') ? expressOptions : engineOptions;
+  const reserved = engineOptionsFor(request, view);
   const found = Object.keys(model).filter((name) => reserved.has(name));
   if (found.length === 0) return model;
 

@@ -1,4 +1,5 @@
 import type { FormDescription } from '../../lib/forms/description.js';
+import { kindsOf } from '../../lib/forms/field-kinds.js';
 import { submitAnchorAsset } from '../../lib/page/assets.js';
 import type { Recipe, Source } from '../../lib/page/recipe.js';
 import { renderPart } from '../../lib/page/render.js';
@@ -43,6 +44,8 @@ export async function presentView(source: ViewSource, recipe: Recipe, scene: Sce
   const found = readViewForms(scan, showing.action, recipe.filling, settings.isToken);
   const { forms } = found;
   if (runtime.developing && forms.length === 0) checkAnswerable(scan, html, source.name, showing.action);
+  const safe = withoutPasswords(recipe.rules.values, forms);
+  if (safe) return presentView(source, { ...recipe, rules: { ...recipe.rules, values: safe } }, scene);
 
   let { edits } = found;
   let additions =
@@ -61,9 +64,17 @@ export async function presentView(source: ViewSource, recipe: Recipe, scene: Sce
   if (forms.some(({ controls }) => controls.some(({ type }) => type === 'anchor'))) {
     additions += `<script${attributeMarkup('src', settings.assetUrl(submitAnchorAsset))}></script>`;
   }
-  const end = scan.headEnd ?? scan.bodyEnd ?? html.length;
+  const end = scan.placeForAssets ?? html.length;
   if (additions) edits.push({ start: end, end, text: additions });
   return { html: edited(html, edits), forms };
+}
+
+/** Only a view's markup tells which starting values are passwords. Nothing, if none is. */
+function withoutPasswords(values: object | undefined, forms: FormDescription[]): object | undefined {
+  if (!values) return undefined;
+  const passwords = forms.flatMap((form) => kindsOf(form).passwords ?? []);
+  if (!passwords.some((name) => Object.hasOwn(values, name))) return undefined;
+  return Object.fromEntries(Object.entries(values).filter(([name]) => !passwords.includes(name)));
 }
 
 /** A form from a document in the model is filled in and marked as a page of its own. Nothing, if it stays as it is. */

@@ -1,4 +1,5 @@
-import type { Recipe } from '../../lib/page/recipe.js';
+import type { FormDescription } from '../../lib/forms/description.js';
+import { unpackRecipe, type Recipe } from '../../lib/page/recipe.js';
 import { renderPage } from '../../lib/page/render.js';
 import type { RenderedPage } from '../../lib/page/settings.js';
 import { validatorFor } from '../../lib/thread/running/render.js';
@@ -6,6 +7,7 @@ import type { Audience } from './audience.js';
 import type { Showing } from './showing.js';
 import { presentView, viewDataOf } from './present-view.js';
 import { setScene } from './scene.js';
+import { keyOf } from './view-forms.js';
 
 /** Makes the page of a recipe for one request. No service code runs. */
 export async function present(audience: Audience, recipe: Recipe, showing: Showing): Promise<RenderedPage> {
@@ -27,6 +29,17 @@ export async function present(audience: Audience, recipe: Recipe, showing: Showi
     html: filling ? await runtime.rules.refill(html, filling.answer, filling.problems, forms, setting) : html,
     forms,
   };
+}
+
+/**
+ * Makes a stored page again, to judge an answer by its forms. That request's own URL is the page's action, and a layout's
+ * form that leads back to the request's URL must not pass for ours. So the view is given another action, unless the
+ * page has this one from `intKey`.
+ */
+export async function learnForms(audience: Audience, page: string, showing: Showing): Promise<FormDescription[]> {
+  const action = page.includes(keyOf(showing.action!)) ? showing.action : `${showing.action}Again`;
+  const recipe = unpackRecipe(page, audience.route.service.runtime.codec);
+  return (await present(audience, recipe, { ...showing, action })).forms;
 }
 
 /** A view as a JSON client gets it. */

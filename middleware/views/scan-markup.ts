@@ -15,13 +15,15 @@ export interface Span {
 
 export interface Scan {
   reader: FormReader<Span>;
-  /** Where `</head>` and `</body>` begin, if the markup has them. */
-  headEnd: number | undefined;
-  bodyEnd: number | undefined;
+  /** Where `</head>` begins, or failing that `</body>`. */
+  placeForAssets: number | undefined;
 }
 
-const watched = new Set(names('form fieldset legend optgroup option a input button select textarea template svg math'));
-const endOption = new Set(names('option optgroup select'));
+const watched = new Set(
+  names('form fieldset legend optgroup hr option input button select textarea template svg math foreignobject'),
+);
+const endOption = new Set(names('option optgroup hr select'));
+const changesLanguage = new Set(names('svg math foreignobject'));
 const ignore = () => {};
 
 /**
@@ -29,10 +31,12 @@ const ignore = () => {};
  * until its own end tag, and one inside it is no form.
  */
 export function scanMarkup(html: string): Scan {
-  const scan: Scan = { reader: new FormReader(), headEnd: undefined, bodyEnd: undefined };
+  const scan: Scan = { reader: new FormReader(), placeForAssets: undefined };
   const { reader } = scan;
   let templateDepth = 0;
-  let foreignDepth = 0;
+  /** Whether what is open is SVG or MathML, or HTML again inside that. The innermost is last. */
+  const foreign: boolean[] = [];
+  let formEnd = 0;
   let option: { attributes: Attributes; contentStart: number } | undefined;
   let tag: { name: string; start: number; attributes: Map<string, string> } | undefined;
   let attribute = '';
@@ -48,7 +52,7 @@ export function scanMarkup(html: string): Scan {
     if (!tag) return;
     const { name, start, attributes } = tag;
     if (name === 'template') templateDepth++;
-    else if (name === 'svg' || name === 'math') foreignDepth += Number(!closesItself);
+    else if (changesLanguage.has(name) && !closesItself) foreign.push(name !== 'foreignobject');
     if (templateDepth > 0 || (name === 'form' && reader.openForm)) return;
     finishOption(name, start);
     if (name === 'option') option = { attributes, contentStart: last + 1 };
@@ -59,11 +63,11 @@ export function scanMarkup(html: string): Scan {
     const name = html.slice(nameStart, nameEnd).toLowerCase();
     const start = nameStart - '</'.length;
     if (name === 'template') templateDepth = Math.max(0, templateDepth - 1);
-    else if (name === 'svg' || name === 'math') foreignDepth = Math.max(0, foreignDepth - 1);
+    else if (changesLanguage.has(name)) foreign.pop();
     if (templateDepth > 0) return;
-    if (name === 'head') scan.headEnd ??= start;
-    else if (name === 'body') scan.bodyEnd = start;
-    else if (name === 'form' && reader.openForm) reader.openForm.tag.elementEnd = html.indexOf('>', nameEnd) + 1;
+    if (name === 'head' || name === 'body') scan.placeForAssets ??= start;
+    else if (name === 'form' && reader.openForm)
+      formEnd = reader.openForm.tag.elementEnd = html.indexOf('>', nameEnd) + 1;
     finishOption(name, start);
     reader.close(name);
   }
@@ -73,7 +77,8 @@ export function scanMarkup(html: string): Scan {
     {
       onopentagname(start, end) {
         const name = html.slice(start, end).toLowerCase();
-        tag = watched.has(name) ? { name, start: start - '<'.length, attributes: new Map() } : undefined;
+        const isWatched = name === 'a' ? reader.openForm !== undefined : watched.has(name);
+        tag = isWatched ? { name, start: start - '<'.length, attributes: new Map() } : undefined;
       },
       onattribname(start, end) {
         if (tag) [attribute, value] = [html.slice(start, end).toLowerCase(), ''];
@@ -88,7 +93,7 @@ export function scanMarkup(html: string): Scan {
       onselfclosingtag: (last) => open(last, true),
       onclosetag: close,
       // An icon's <title/> or <style/> does not begin raw text.
-      isInForeignContext: () => foreignDepth > 0,
+      isInForeignContext: () => foreign.at(-1) === true,
       onattribentity: ignore,
       oncdata: ignore,
       oncomment: ignore,
@@ -99,7 +104,12 @@ export function scanMarkup(html: string): Scan {
       ontextentity: ignore,
     },
   );
-  tokenizer.write(html);
+  // A layout's footer is often long, and seldom has anything to find.
+  const cut = html.lastIndexOf('</form>') + '</form>'.length;
+  const rest = html.slice(cut);
+  tokenizer.write(html.slice(0, cut));
+  if (formEnd === cut && scan.placeForAssets !== undefined && !/<form|form\s*=/i.test(rest)) return scan;
+  tokenizer.write(rest);
   tokenizer.end();
   return scan;
 }

@@ -2,7 +2,8 @@ import { ShowException } from '../../lib/exceptions.js';
 import { uploadsOf } from '../../lib/forms/answer.js';
 import type { Control, FormDescription } from '../../lib/forms/description.js';
 import { isButton } from '../../lib/page/controls.js';
-import { buttonChanges, formAction, formChanges, type AttributeChanges } from '../../lib/page/form-tags.js';
+import { buttonChanges, formAction, formChanges, withToken, type AttributeChanges } from '../../lib/page/form-tags.js';
+import type { FormPart } from '../../lib/page/form-reader.js';
 import type { Filling } from '../../lib/page/recipe.js';
 import type { RenderSettings } from '../../lib/page/settings.js';
 import { attributeMarkup, type Attributes } from '../../lib/page/tag.js';
@@ -28,44 +29,65 @@ export interface ViewForms {
 /** The forms of a view that post to `action`. */
 export function readViewForms(
   { reader }: Scan,
-  action: string | undefined,
+  action: string,
   filling: Filling | undefined,
   isToken: RenderSettings['isToken'],
 ): ViewForms {
-  const path = action?.replace(/^https?:\/\/[^/]*/, '');
-  // htmx and its like have attributes of their own for the action.
-  const leadsHere = (attributes: Attributes) => [...attributes.values()].some((value) => value.includes(path!));
-  const described = reader.describe((attributes) => path !== undefined && leadsHere(attributes), isToken);
+  const path = action.replace(/^https?:\/\/[^/]*/, '');
+  const leading = new Set(reader.parts.filter((part) => leadsTo(path, part)));
+  const ours = new Set([...leading].map((part) => (part.control ? reader.ownerOf(part) : part)));
+  const described = reader.describe((form) => ours.has(form), isToken);
+  const indexes = new Map([...described.keys()].map((part, index) => [part, index]));
   const found: ViewForms = { forms: [...described.values()], edits: [], documentForms: [] };
-  const formIndexes = new Map(
-    found.forms.flatMap(({ controls }, index) => controls.map((control) => [control, index] as const)),
-  );
 
   let unnamed = 0;
   for (const part of reader.parts) {
     const { tag, attributes, control } = part;
-    const form = described.get(part);
-    let changes;
-    if (form) {
-      const isDocument = attributes.get('action')?.endsWith(documentFormMark);
-      const index = found.documentForms.push(isDocument ? { start: tag.start, end: tag.elementEnd! } : undefined) - 1;
-      const own: AttributeChanges = {};
-      for (const [name, value] of attributes) {
-        if (value.includes(path!))
-          own[name] = value.replace(documentFormMark, '').replace(path!, () => formAction(path!, index));
-      }
-      changes = { ...own, ...formChanges(attributes, form, own.action ?? formAction(action!, index)) };
-    } else if (control && formIndexes.has(control)) {
-      const isFilled = formIndexes.get(control) === (filling?.answer.form ?? 0);
+    const owner = control ? reader.ownerOf(part) : part;
+    const form = owner && described.get(owner);
+    if (!form) continue;
+    const index = indexes.get(owner)!;
+    const changes = leading.has(part) ? addressChanges(attributes, path, index, owner.attributes, form) : {};
+    if (control) {
       control.id = attributes.get('id') || `jwig-field-${++unnamed}`;
       if (control.sentAs !== undefined) control.value = attributes.get('value');
-      changes = isButton(control.type) ? buttonChanges(attributes, control) : {};
-      if (isFilled && filling) changes = { ...changes, ...fillingChanges(control, filling) };
+      if (isButton(control.type)) Object.assign(changes, buttonChanges(attributes, control));
+      if (filling && index === (filling.answer.form ?? 0)) Object.assign(changes, fillingChanges(control, filling));
+    } else {
+      const written = attributes.get('action');
+      const isDocument = written?.endsWith(documentFormMark);
+      found.documentForms.push(isDocument ? { start: tag.start, end: tag.elementEnd! } : undefined);
+      // Where only a button leads here, the form's other buttons still go where the view sends them.
+      const target = written && !leading.has(part) ? undefined : (changes.action ?? formAction(action, index));
+      Object.assign(changes, formChanges(attributes, form, target));
     }
-    const text = changes && rewritten(tag, attributes, changes);
+    const text = rewritten(tag, attributes, changes);
     if (text) found.edits.push({ start: tag.start, end: tag.end, text });
   }
   return found;
+}
+
+/** By `action` or `formaction`, or by an attribute of htmx and its like. A field's value is only data. */
+function leadsTo(path: string, { attributes }: FormPart<Span>): boolean {
+  for (const [name, value] of attributes) if (name !== 'value' && value.includes(path)) return true;
+  return false;
+}
+
+/** Makes each mention of the page's action that of one of its forms. */
+function addressChanges(
+  attributes: Attributes,
+  path: string,
+  index: number,
+  formAttributes: Attributes,
+  form: FormDescription,
+): AttributeChanges {
+  const changes: AttributeChanges = {};
+  for (const [name, value] of attributes) {
+    if (name === 'value' || !value.includes(path)) continue;
+    const address = value.replace(documentFormMark, '').replace(path, () => formAction(path, index));
+    changes[name] = /^(\/|https?:)/.test(address) ? withToken(address, formAttributes, form) : address;
+  }
+  return changes;
 }
 
 function fillingChanges({ name, type, id }: Control, { answer, problems }: Filling): AttributeChanges {
@@ -95,8 +117,8 @@ export function edited(html: string, edits: readonly Edit[], start = 0, end = ht
 
 /** Outside production, a view that cannot be answered is the author's mistake. */
 export function checkAnswerable({ reader }: Scan, html: string, view: string, action: string): void {
-  // A page may be answered by a link, or by a script.
-  if (html.includes(action.slice(action.lastIndexOf('/')))) return;
+  // A page may be answered by a link, or by a script. Some engines escape a slash.
+  if (html.includes(keyOf(action))) return;
   const stray = reader.parts.find(
     ({ control, attributes }) =>
       !control && (!attributes.get('action') || /^post$/i.test(attributes.get('method') ?? '')),
@@ -107,4 +129,8 @@ export function checkAnswerable({ reader }: Scan, html: string, view: string, ac
     `View "${view}" has no form that posts to form.action: its form has ${target ? `the action "${target}"` : 'no action'}. ` +
       'Give it method="post", and the value of form.action as its action.',
   );
+}
+
+export function keyOf(action: string): string {
+  return action.slice(action.lastIndexOf('/') + 1);
 }

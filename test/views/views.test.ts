@@ -76,6 +76,12 @@ describe('a view', () => {
     expect({ ...rendered.at(-1).form.values }).toEqual({ a: '', b: 'typed' });
   });
 
+  it('does not start with a password', async () => {
+    const ask = formView('{{ form.values.a }}<input name=a><input type=password name=b value="{{ form.values.b }}">');
+    const page = await open((await serveViews(asking({ values: { a: 'one', b: 'hunter2' } }), { ask })).start);
+    expect([page.text, page.html]).toEqual(['one', expect.not.stringContaining('hunter2')]);
+  });
+
   it('tells its forms and buttons apart, and leaves the forms of the layout alone', async () => {
     const ask = plainView(`<form action="/search"><input name=q required></form>
       <form action="{{ form.action }}"><input name=a required></form>
@@ -88,6 +94,29 @@ describe('a view', () => {
     expect((await open(`${page.actions[1]}-2`, { method: 'POST' })).status).toBe(409);
     const back = /name="([^"]+)" formnovalidate/.exec(page.html)[1];
     expect((await page.submit({ [back]: '' }, { form: 2 })).text).toBe('go skipped');
+  });
+
+  it('takes a form that only its button leads here, but not one that holds the action as a value', async () => {
+    const ask = plainView(`<form action="/feedback"><input type=hidden name=from value="{{ form.action }}"></form>
+      <form action="{{ form.action }}"></form>
+      <form action="/draft" id=main><input name=a required></form><button form=main formaction="{{ form.action }}">Go</button>`);
+    const { start, rendered } = await serveViews(asking(), { ask, done });
+    const page = await open(start);
+    expect(page.html).toMatch(/<form action="\/feedback">.*<form action="\/draft"/s);
+    const target = new URL(/formaction="([^"]*)/.exec(page.html)[1], start).href;
+    expect(target).toBe(`${page.actions[1]}-1`);
+    await open(target, { method: 'POST', body: new URLSearchParams({ a: '' }) });
+    expect(rendered.at(-1).form.errors.a.code).toBe('required');
+  });
+
+  it('is checked when its form posts to an action that the code has made', async () => {
+    class T extends Session {
+      *main() {
+        yield* this.show(view('ask', { url: this.sessionUrl + this.intKey }));
+      }
+    }
+    const ask = plainView('{{ form.errors.a.code }}<form action="{{ url }}"><input name=a required></form>');
+    expect((await (await open((await serveViews(T, { ask })).start)).submit({ a: '' })).text).toBe('required');
   });
 
   it('keeps an upload over a refusal', async () => {

@@ -1,7 +1,19 @@
 // Compiled with `declaration`, and never run. Each @ts-expect-error marks what must not compile.
-import express from 'express';
-import { jwig, memoryStore, Page, Service, Seslet, Session, xml } from 'jwig';
-import type { AnyService, Fields, Flow, HostRequest, Store, ThreadChange, UploadedFile, Xml } from 'jwig';
+import express, { type Request, type Response } from 'express';
+import { jwig, live, memoryStore, Page, Service, Seslet, Session, view, xml } from 'jwig';
+import type {
+  AnyService,
+  Fields,
+  Flow,
+  FormState,
+  HostRequest,
+  Messages,
+  Store,
+  ThreadChange,
+  UploadedFile,
+  View,
+  Xml,
+} from 'jwig';
 import { analyze } from 'jwig/analyzer';
 import { compilePattern } from 'jwig/powerforms';
 import { visit } from 'jwig/testing';
@@ -125,6 +137,57 @@ jwig([Shop], { showTimeOut: 1 });
 jwig([Order]);
 // @ts-expect-error -- xml is a tag
 xml('<p/>');
+
+export class Apply extends Session {
+  static json = true;
+
+  *main() {
+    const form = yield* this.show(view('age', { least: 18 }), {
+      schema,
+      values: { age: 18 },
+      check: async (fields) => {
+        typeOf(fields.data).is<{ age: number }>();
+        return { age: fields.data.age > 150 && { message: 'At most {max}', code: 'tooOld', params: { max: 150 } } };
+      },
+    });
+    typeOf(form.data).is<{ age: number }>();
+    yield* this.show(xml`<p title=${live('user')}><[text]></p>`.plug({ text: live('t', 'a.b') }), { check() {} });
+    this.setTemporaryReply(view('wait'));
+    // @ts-expect-error -- a check gives messages by field
+    yield* this.show(page, { check: () => 'Wrong' });
+    // @ts-expect-error -- a live value is not a document
+    yield* this.show(live('page'));
+    // @ts-expect-error -- a view has no gaps
+    view('age').plug({});
+    return view('done');
+  }
+
+  inferred() {
+    return { view: view('a'), live: live('a') };
+  }
+}
+
+export class Home extends Page {
+  main(): View {
+    return view('home');
+  }
+}
+
+declare const welsh: Messages;
+jwig([], {
+  render(name, data, req: Request, res: Response) {
+    typeOf(data.form).is<FormState>();
+    return `${name} ${data.anything} ${req.path} ${res.locals.user}`;
+  },
+  messages: async (req: Request, res: Response) => ((req.query.lang ?? res.locals.lang) ? welsh : undefined),
+  pages: {
+    wait: view('wait'),
+    expired: async ({ startUrl }, req: Request, res: Response) => view(req.path, { startUrl, user: res.locals.user }),
+  },
+});
+jwig([], { messages: () => ({ 'Enter a real date': 'Rhowch ddyddiad go iawn' }) });
+// @ts-expect-error -- render gives a string
+jwig([], { render: () => page });
 
 export const store = memoryStore();
 export const commit = (inner: Store, key: string, change: ThreadChange) => inner.commitThread(key, change);
