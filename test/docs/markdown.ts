@@ -21,6 +21,12 @@ export function programsIn(markdown: string) {
     .map((match) => ({ code: match[4], line: markdown.slice(0, match.index).split('\n').length }));
 }
 
+/** The first fenced block under a heading. */
+export function codeUnder(markdown: string, heading: string) {
+  const [, section] = markdown.split(new RegExp(`^#+ ${heading}$`, 'm'));
+  return [...section.matchAll(fence)][0][4];
+}
+
 export function linksIn(markdown: string) {
   const prose = markdown.replace(fence, '').replace(/(`+)(?!`).*?(?<!`)\1(?!`)/g, '');
   const links = prose.matchAll(/\]\(([^)\s]+)[^)]*\)|^\[[^\]]+\]: *(\S+)|\b(?:src|href)="([^"]+)"/gm);
