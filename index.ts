@@ -51,6 +51,7 @@ export type { ThreadEvent } from './lib/thread/events.js';
 export type { List, Section } from './lib/thread/authoring/journey.js';
 export type { Flow, Operation, StepContext, Suspension, Task } from './lib/thread/authoring/operation.js';
 export type { ShowOptions, StepOptions } from './lib/thread/authoring/session.js';
+export type { OwnedThread } from './lib/thread/running/outside/hosts.js';
 export type { HostRequest } from './lib/thread/request.js';
 export type { Live } from './lib/xml/live.js';
 export type { PageFacts } from './middleware/built-in-pages.js';

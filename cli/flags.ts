@@ -8,7 +8,7 @@ export const FLAGS = {
   port: { value: 'number', help: 'the port, or 0 for a free one (PORT, else 3000)' },
   host: { value: 'address', help: 'the address to listen on (127.0.0.1)' },
   service: { value: 'name', help: 'this service only' },
-  status: { value: 'status', help: 'running, showing, failed, parked or terminated threads only' },
+  status: { value: 'status', help: 'running, showing, waiting, failed, parked or terminated threads only' },
   values: { help: 'also show what visitors sent, results, cookies and the session id' },
   force: { help: 'lock it although the store holds nothing of it' },
   terminate: { help: 'lock, wait for running threads, end those that cannot continue, and unlock' },

@@ -19,6 +19,7 @@ export function showThread(name: string, flags: Flags): Promise<number> {
     await report(flags.json, { ...summary, journal }, [
       `${summary.service}.${summary.thread} thread ${key}`,
       `${summary.status} since ${summary.since}${summary.operation ? `, at "${summary.operation}"` : ''}`,
+      ...(summary.until ? [`until ${summary.until} at the latest`] : []),
       ...(summary.reason ? [`because ${summary.reason}`] : []),
       ...journal.flatMap(linesOf),
       ...(flags.values || journal.length === 0 ? [] : ['Values are hidden. Add --values to see them.']),

@@ -1,6 +1,6 @@
 import { JwigException } from '../lib/exceptions.js';
 import type { Store } from '../lib/store.js';
-import { threadKeyOf } from '../lib/thread/running/live-thread.js';
+import { threadKeyOf } from '../lib/thread/references.js';
 import type { Head } from '../lib/thread/state/head.js';
 import { parseHead } from '../lib/thread/state/stored-head.js';
 import { EXIT, Failure } from './failure.js';
@@ -55,7 +55,7 @@ export function allHeads(store: Store) {
   return visitThreads(store, (key) => readHead(store, key));
 }
 
-export const STATUSES = ['running', 'showing', 'failed', 'parked', 'terminated'] as const;
+export const STATUSES = ['running', 'showing', 'waiting', 'failed', 'parked', 'terminated'] as const;
 
 /** To an operator, all the states between an answer and the next page are `running`. */
 export function statusOf({ state }: Head): (typeof STATUSES)[number] {
@@ -64,6 +64,8 @@ export function statusOf({ state }: Head): (typeof STATUSES)[number] {
 
 export function summaryOf(key: string, head: Head) {
   const { service, thread, state, since, op, version } = head;
+  const until =
+    state.status === 'waiting' ? new Date(Math.min(state.progress.until!, 8.64e15)).toISOString() : undefined;
   const reason = state.status === 'parked' ? state.reason : undefined;
   return {
     key,
@@ -74,6 +76,7 @@ export function summaryOf(key: string, head: Head) {
     operation: op,
     version,
     reason,
+    until,
   };
 }
 

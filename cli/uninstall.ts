@@ -1,6 +1,8 @@
 import { createInterface } from 'node:readline';
-import { serviceSpaces, ServiceSettings } from '../lib/service/settings.js';
+import type { Runtime } from '../lib/runtime.js';
+import { ServiceSettings, serviceSpaces } from '../lib/service/settings.js';
 import type { Store } from '../lib/store.js';
+import { forgetBelongings } from '../lib/thread/running/belongings.js';
 import { randomToken } from '../lib/tokens.js';
 import { EXIT, Failure } from './failure.js';
 import { checkSecrets, findService, recordCounts } from './find-service.js';
@@ -24,7 +26,7 @@ export function uninstall(name: string, flags: Flags): Promise<number> {
     const records = (await recordCounts(store, service)).reduce((sum, each) => sum + each);
     // The lock keeps new threads away meanwhile. It is among the settings, which go last.
     await new ServiceSettings(store, service).setLock();
-    const { threads, unreadable } = await removeThreads(store, service);
+    const { threads, unreadable } = await removeThreads(installation.runtime, service);
     for (const space of serviceSpaces(service)) await removeRecords(store, space);
 
     const line = `Uninstalled ${service}: deleted ${count(threads, 'thread')} and ${count(records, 'record')}.`;
@@ -49,11 +51,13 @@ async function confirm(store: Store, service: string): Promise<void> {
   if (answer.trim() !== service) throw new Failure(EXIT.findings, 'Nothing was deleted.');
 }
 
-async function removeThreads(store: Store, service: string): Promise<{ threads: number; unreadable: number }> {
+async function removeThreads(runtime: Runtime, service: string): Promise<{ threads: number; unreadable: number }> {
+  const { store } = runtime;
   async function remove(key: string): Promise<'removed' | undefined> {
     for (;;) {
       const found = await readHead(store, key);
       if (found?.head.service !== service) return undefined;
+      await forgetBelongings(runtime, key, found.head);
       if (await store.removeThread(key, found.revision)) return 'removed';
     }
   }

@@ -22,6 +22,10 @@ export interface Limits {
   stepTries?: number;
   /** Times that clean-up after a timeout is run, while it fails. Then its thread is parked. */
   cleanUpTries?: number;
+  /** Bytes in the data of one signal, or in a return that has to be kept while its visitor is identified. */
+  signalBytes?: number;
+  /** Signals that one thread can be sent. */
+  signals?: number;
   /** Bytes that this node's cache of live threads may hold, uploads included. 0 turns the cache off. */
   cacheBytes: number;
 }
@@ -40,5 +44,7 @@ export const defaultLimits: Readonly<Required<Limits>> = {
   stepSeconds: 600,
   stepTries: 5,
   cleanUpTries: 12,
+  signalBytes: MB,
+  signals: 100,
   cacheBytes: 64 * MB,
 };

@@ -11,6 +11,9 @@ export interface PageFacts {
   sessionUrl: string | undefined;
   /** The cause, in English, where there is one that a visitor may see. */
   message: string | undefined;
+  /** For `leaving`: where the visitor is to go, and the way back into a thread that waits for them. */
+  awayUrl?: string;
+  returnUrl?: string;
 }
 
 /** Turbo would keep it for the host's later pages, unless told that it is `dynamic`. */
@@ -28,6 +31,7 @@ type PageName =
   | 'outOfDate'
   | 'changed'
   | 'held'
+  | 'leaving'
   | 'wait'
   | 'retry'
   | 'tooLarge'
@@ -80,6 +84,12 @@ export const defaultPages: Record<PageName, (facts: PageFacts) => Xml> = {
       'This is taking longer than it should',
       'What you have sent is saved, and may be partly done. Please do not send it a second time, but look here again later.',
       backToPage(facts),
+    ),
+  leaving: (facts) =>
+    page(
+      'The next step is on another page',
+      'If you have not finished there, go on from here.',
+      xml`${link(facts.awayUrl, 'Continue')}${facts.returnUrl ? link(facts.returnUrl, 'Come back without finishing') : startAgain(facts)}`,
     ),
   wait: () => page('Please wait', 'We are working on your request. This page refreshes by itself.'),
   retry: () =>

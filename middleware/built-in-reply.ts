@@ -1,14 +1,14 @@
 import { recipeOf } from '../lib/page/recipe.js';
 import { view, View } from '../lib/page/view.js';
-import { checkDocument } from '../lib/thread/authoring/session.js';
-import { defaultPages, type Pages } from './built-in-pages.js';
+import { checkDocument } from '../lib/thread/authoring/checks.js';
+import { defaultPages, type PageFacts, type Pages } from './built-in-pages.js';
 import type { Exchange } from './exchange.js';
 import { privateHeaders, sendPage, type PageReply } from './replies.js';
 import { sendJson, sendRecipe } from './send-document.js';
 import { fitDefaultStyle } from './sending/default-style.js';
 import { present } from './views/present.js';
 
-export interface BuiltInReply extends Omit<PageReply, 'encoding'> {
+export interface BuiltInReply extends Omit<PageReply, 'encoding'>, Pick<PageFacts, 'awayUrl' | 'returnUrl'> {
   message?: string;
   /** The interaction key for the page's form. */
   key?: string;
@@ -17,7 +17,12 @@ export interface BuiltInReply extends Omit<PageReply, 'encoding'> {
 export async function sendBuiltIn(exchange: Exchange, name: keyof Pages, given: BuiltInReply = {}): Promise<void> {
   const { site, route, startUrl, request, response } = exchange;
   const sessionUrl = route.id && exchange.sessionUrl(route.id);
-  const facts = { startUrl, sessionUrl, message: given.message || undefined };
+  const facts = {
+    startUrl,
+    sessionUrl,
+    message: given.message || undefined,
+    ...(given.awayUrl && { awayUrl: given.awayUrl, returnUrl: given.returnUrl }),
+  };
   const action = given.key === undefined ? undefined : sessionUrl! + given.key;
   const reply = { ...given, headers: { ...privateHeaders, ...given.headers } };
   if (exchange.wantsJson) return sendJson(exchange, { page: name, ...facts, form: action && { action } }, reply);

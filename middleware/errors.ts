@@ -51,7 +51,7 @@ async function refusalFor({ site, route }: Exchange, error: unknown): Promise<Re
   if (error instanceof BadRequest) {
     return new Refusal(error.status, error.status === 413 ? 'tooLarge' : 'badRequest', error.message);
   }
-  if (error instanceof LimitException && error.limit?.endsWith('UploadBytes')) {
+  if (error instanceof LimitException && (error.limit?.endsWith('UploadBytes') || error.limit === 'signalBytes')) {
     return new Refusal(413, 'tooLarge', error.message);
   }
   if (error instanceof Mismatch) {

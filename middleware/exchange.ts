@@ -4,13 +4,14 @@ import { JwigException } from '../lib/exceptions.js';
 import { Folder } from '../lib/files/folder.js';
 import type { FormDescription } from '../lib/forms/description.js';
 import type { Submission } from '../lib/forms/submission.js';
+import { extendPath, threadKeyOf } from '../lib/thread/references.js';
 import type { RequestFacts } from '../lib/thread/request.js';
 import type { Engine } from '../lib/thread/running/engine.js';
-import { threadKeyOf } from '../lib/thread/running/live-thread.js';
+import { isOwnerName, ownerDigestOf } from '../lib/thread/running/owner-lists.js';
 import { readOnlyThreadShelf } from '../lib/thread/running/thread-files.js';
 import type { Facing, Visit } from '../lib/thread/running/visit.js';
 import type { Head } from '../lib/thread/state/head.js';
-import { contentDigest, digest } from '../lib/tokens.js';
+import { contentDigest } from '../lib/tokens.js';
 import { checkAccess } from './access.js';
 import { decodeBody, readBody, type RawBody } from './body/read-submission.js';
 import { keepSessionNamedBy, saveHostSession } from './host-session.js';
@@ -18,9 +19,9 @@ import type { JwigOptions } from './options.js';
 import { Refusal } from './refusal.js';
 import { factsOf, isSecure, mountPathOf, originOf, prefersJson, type FrameworkRequest } from './request-facts.js';
 import type { Route } from './route.js';
-import type { Showing } from './views/showing.js';
 import type { LearntForms } from './views/learnt-forms.js';
 import { learnForms } from './views/present.js';
+import type { Showing } from './views/showing.js';
 
 /** One middleware's engine and options. */
 export interface Site {
@@ -33,6 +34,7 @@ export interface Site {
 
 /** One request of ours and its response. Nothing is worked out from the request until it is asked for. */
 export class Exchange implements Visit {
+  admittedAs: string | undefined;
   #headers: IncomingHttpHeaders | undefined;
   #base: string | undefined;
   #origin: string | undefined;
@@ -84,6 +86,7 @@ export class Exchange implements Visit {
       origin,
       action: url + formKey! + goal,
       backUrl: back && url + back,
+      extendUrl: url + extendPath,
       expiresAt: new Date(state.deadline),
     };
   }
@@ -109,16 +112,23 @@ export class Exchange implements Visit {
   }
 
   async owner(): Promise<string | undefined> {
+    return (await this.#ownerNames())[0];
+  }
+
+  /** The visitor's name, and then those that they had before. */
+  async #ownerNames(): Promise<string[]> {
     const { type } = this.route;
-    const owner = await type?.owner?.(this.request);
-    if (owner === undefined || owner === null || owner === '' || owner === false) return undefined;
+    const given: unknown = await type?.owner?.(this.request);
+    const names = [given].flat().filter((name) => name !== undefined && name !== null && name !== '' && name !== false);
     // Any two objects would print alike, and so own each other's threads.
-    if (typeof owner !== 'string' && typeof owner !== 'number' && typeof owner !== 'bigint') {
-      throw new JwigException(`static owner of ${type!.name} must give a string or a number, such as the user's id.`);
+    if (!names.every(isOwnerName)) {
+      throw new JwigException(
+        `static owner of ${type!.name} must give a string or a number, such as the user's id, or a list of them.`,
+      );
     }
     const startsThread = this.route.kind === 'start' && type?.kind === 'session' && this.method !== 'HEAD';
-    if (startsThread) keepSessionNamedBy(String(owner), this.request);
-    return digest(`owner ${owner}`);
+    if (startsThread && names.length > 0) keepSessionNamedBy(String(names[0]), this.request);
+    return names.map(ownerDigestOf);
   }
 
   admit(head: Head): void | Promise<void> {
@@ -127,9 +137,10 @@ export class Exchange implements Visit {
 
   async #admit({ owner, access }: Head): Promise<void> {
     if (access) await this.checkAccess(access, this.threadFolder());
-    if (owner !== undefined && owner !== (await this.owner())) {
-      throw new Refusal(403, 'forbidden', 'This session belongs to someone else.');
-    }
+    if (owner === undefined) return;
+    const names = await this.#ownerNames();
+    if (!names.includes(owner)) throw new Refusal(403, 'forbidden', 'This session belongs to someone else.');
+    this.admittedAs = names[0];
   }
 
   async checkAccess(rule: AccessRule, folder: Folder): Promise<void> {
@@ -140,7 +151,9 @@ export class Exchange implements Visit {
   }
 
   threadFolder(): Folder {
-    return new Folder(readOnlyThreadShelf(this.site.engine.runtime.store, threadKeyOf(this.route.id!)));
+    const { route } = this;
+    const key = route.kind === 'return' ? route.reference.key : threadKeyOf(route.id!);
+    return new Folder(readOnlyThreadShelf(this.site.engine.runtime.store, key));
   }
 
   async submission(form?: FormDescription, encoding?: string): Promise<Submission> {

@@ -17,3 +17,8 @@ export function keepSessionNamedBy(owner: string, { session, sessionID }: WithSe
   if (!session || !sessionID || !owner.includes(sessionID)) return;
   if (Object.keys(session).every((name) => name === 'cookie')) session.jwig = true;
 }
+
+/** express-session has made a new session for a request that came without its cookie. That must not replace the real one. */
+export function withholdHostSession(request: WithSession): void {
+  if (request.sessionStore) delete request.session;
+}

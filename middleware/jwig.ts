@@ -2,10 +2,12 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Services } from '../lib/service/catalogue.js';
 import type { Store } from '../lib/store.js';
 import type { HostRequest } from '../lib/thread/request.js';
+import type { OwnedThread } from '../lib/thread/running/outside/hosts.js';
 import { delayOf, within } from '../lib/timing.js';
 import { createEngine } from './create-engine.js';
 import { handleError, type Next } from './errors.js';
 import { Exchange, type Site } from './exchange.js';
+import { hostCallsOf } from './host-calls.js';
 import type { JwigOptions } from './options.js';
 import { unavailable } from './refusal.js';
 import { routeOf } from './route.js';
@@ -16,6 +18,15 @@ import { LearntForms } from './views/learnt-forms.js';
 /** Middleware for Express and Connect, and a request listener for `node:http`. */
 export interface JwigMiddleware {
   (req: IncomingMessage, res: ServerResponse, next?: (error?: unknown) => void): void;
+  /**
+   * Gives `data` to the thread that made `id` with `this.signalId`. True once it is stored, and false if no thread is
+   * left to get it. The first signal for an id counts.
+   */
+  signal(id: string, data?: unknown): Promise<boolean>;
+  /** The threads that have not ended, of the owner for whom `static owner` gives this. The latest comes first. */
+  threadsOf(owner: string | number | bigint): Promise<OwnedThread[]>;
+  /** Ends an owner's threads, or the one with a key, and runs their `finally` blocks. Gives how many it ended. */
+  cancel(which: { owner: string | number | bigint } | { key: string } | { url: string }): Promise<number>;
   /** Takes no more requests, finishes or hands over running work, and closes what the store opened. */
   close(): Promise<void>;
 }
@@ -44,7 +55,7 @@ export function jwig<Context = unknown>(
 
   function middleware(req: IncomingMessage, res: ServerResponse, next?: Next): void {
     const url = req.url!;
-    const route = routeOf(url, engine.catalogue);
+    const route = routeOf(url, engine.catalogue, req);
     if (!route) return passOn(res, next);
     const method = req.method!;
     if (!isOurMethod(method, route.type !== undefined)) return passOn(res, next);
@@ -73,7 +84,7 @@ export function jwig<Context = unknown>(
     if (storeUsers.get(store) === 0) await store.close();
   }
 
-  return Object.assign(middleware, { close: () => (closing ??= close()) });
+  return Object.assign(middleware, hostCallsOf(engine), { close: () => (closing ??= close()) });
 }
 
 function isOurMethod(method: string, isForThread: boolean): boolean {

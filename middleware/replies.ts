@@ -2,7 +2,7 @@ import type { OutgoingHttpHeaders, ServerResponse } from 'node:http';
 import { encodePage, isUtf8 } from '../lib/page/encode.js';
 import type { Exchange } from './exchange.js';
 import { encodeForUrl } from './request-facts.js';
-import { movingOn } from './sending/moving-on.js';
+import { asLoadedPage, movingOn } from './sending/moving-on.js';
 import { fitOwnTags, mayHaveOwnTags } from './sending/own-tags.js';
 import { yieldingToHost } from './sending/referrer-policy.js';
 
@@ -20,6 +20,8 @@ export interface PageReply {
   cookies?: readonly string[];
   /** Makes it a wait page, which asks for its URL again after so long. */
   refreshSeconds?: number;
+  /** Its headers act only if the browser itself loads it, which Turbo is told. */
+  loadsForReal?: boolean;
 }
 
 /** Sends a whole page or a fragment, with what only this request can tell. */
@@ -29,6 +31,7 @@ export function sendPage(exchange: Exchange, html: string, reply: PageReply): vo
     html = waiting.html;
     reply = { ...reply, headers: { ...reply.headers, ...waiting.headers } };
   }
+  if (reply.loadsForReal) html = asLoadedPage(exchange, html);
   if (!mayHaveOwnTags(html)) return writePage(exchange.response, html, reply);
   return fitOwnTags(exchange, html).then((fitted) => writePage(exchange.response, fitted, reply));
 }

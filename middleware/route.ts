@@ -1,14 +1,16 @@
 import type { BoundService, ThreadType } from '../lib/service/bound.js';
 import type { Catalogue } from '../lib/service/catalogue.js';
 import { parsePagePath, type PagePath } from '../lib/thread/authoring/page-paths.js';
+import { extendPath, parseReference, returnFolder, type Reference } from '../lib/thread/references.js';
 import type { Action } from '../lib/thread/running/action.js';
 import { assetFolder } from '../lib/thread/running/render.js';
 
 /** What a URL below the mount point names. */
 export type Route = { service: BoundService; type?: ThreadType; id?: string } & (
   | { kind: 'start'; type: ThreadType }
-  | { kind: 'session' | 'sessionWithoutSlash'; type: ThreadType; id: string }
+  | { kind: 'session' | 'sessionWithoutSlash' | 'extend'; type: ThreadType; id: string }
   | { kind: 'journeyPage'; type: ThreadType; id: string; page: PagePath }
+  | { kind: 'return'; type: ThreadType; reference: Reference }
   | { kind: 'answer'; type: ThreadType; id: string; action: Action }
   | { kind: 'threadFile'; type: ThreadType; id: string; path: string }
   | { kind: 'serviceFile'; path: string }
@@ -22,7 +24,7 @@ const keyLength = 16;
 const actionPattern = /^([A-Za-z\d]+)(?:-([1-9]\d{0,5}))?$/;
 
 /** Gives nothing, and quickly, for a URL that is not ours. */
-export function routeOf(url: string, catalogue: Catalogue): Route | undefined {
+export function routeOf(url: string, catalogue: Catalogue, request: { method?: string }): Route | undefined {
   const serviceEnd = url.indexOf('/', 1);
   const service = serviceEnd > 0 && catalogue.services.get(nameIn(url.slice(1, serviceEnd)));
   if (!service) return undefined;
@@ -34,6 +36,10 @@ export function routeOf(url: string, catalogue: Catalogue): Route | undefined {
   const type = service.threads.get(nameIn(first));
 
   if (type && !id && more.length === 0) return { kind: 'start', service, type };
+  const reference = id === returnFolder && parseReference(rest);
+  if (type?.kind === 'session' && reference) return { kind: 'return', service, type, reference };
+  if (type?.kind === 'session' && sessionId.test(id!) && rest === extendPath && request.method === 'POST')
+    return { kind: 'extend', service, type, id: id! };
   if (type?.kind === 'session' && sessionId.test(id!)) return sessionRoute(type, id!, more.length > 0, rest);
   if (first === assetFolder) return id && more.length === 0 ? { kind: 'asset', service, name: id } : undefined;
   return /[._]|%2e|%5f/i.test(path) ? { kind: 'serviceFile', service, path } : undefined;

@@ -1,8 +1,8 @@
 import type { ThreadType } from '../lib/service/bound.js';
 import { outputEncodingOf } from '../lib/service/service.js';
+import { checkDocument } from '../lib/thread/authoring/checks.js';
 import { constructThread } from '../lib/thread/authoring/host.js';
 import type { Page } from '../lib/thread/authoring/one-shot-threads.js';
-import { checkDocument } from '../lib/thread/authoring/session.js';
 import { OneShotHost } from '../lib/thread/running/one-shot-host.js';
 import { compose } from '../lib/thread/running/render.js';
 import { sendBuiltIn } from './built-in-reply.js';

@@ -1,12 +1,13 @@
 import { createWording } from '../lib/forms/messages.js';
 import type { ThreadType } from '../lib/service/bound.js';
 import { parsePagePath, type PagePath } from '../lib/thread/authoring/page-paths.js';
+import { returnFolder, returnTokenFor, threadKeyOf } from '../lib/thread/references.js';
 import type { Action } from '../lib/thread/running/action.js';
 import type { CurrentPage } from '../lib/thread/running/engine.js';
-import { threadKeyOf } from '../lib/thread/running/live-thread.js';
 import type { Facing, Outcome } from '../lib/thread/running/visit.js';
-import { progressOf, type Head } from '../lib/thread/state/head.js';
+import { departureOf, progressOf, type Departure, type Head } from '../lib/thread/state/head.js';
 import { sendBuiltIn } from './built-in-reply.js';
+import { leavingQuery, needsPageToLeave, sendLeaving } from './departure.js';
 import { ThreadFailure } from './errors.js';
 import type { Exchange } from './exchange.js';
 import { serveFile } from './files.js';
@@ -66,15 +67,48 @@ export async function showSession(
 
   const outcome = wantsRequest && method === 'GET' && (await site.engine.lendRequest(type, id, exchange));
   if (outcome) return sendOutcome(exchange, id, outcome);
+  const departure = departureOf(head);
+  if (departure) return showDeparture(exchange, id, { head, revision }, departure);
+  // Or Back to this URL would leave again, when the thread next does.
+  if (exchange.url.endsWith(leavingQuery)) return sendRedirect(response, (origin ?? '') + exchange.sessionUrl(id));
   if (state.status === 'failed') return sendBuiltIn(exchange, 'retry', { key: state.retryKey });
   if (state.status === 'parked') throw new Refusal(500, 'held');
   if (state.status === 'terminated') {
-    if (state.location !== undefined) return sendRedirect(response, state.location, shown?.cookies);
     if (state.ending) return sendBuiltIn(exchange, 'terminated', { cookies: shown?.cookies });
   } else if (state.status !== 'showing') return sendTemporaryReply(exchange, head);
   const showing = type.isJourney ? await showingFor(exchange, head, path) : exchange.showingOf(head);
   const forms = await sendStored(exchange, page, showing, reply);
   if (forms && state.status === 'showing' && !shown!.forms) site.learntForms.keep(revision, forms);
+}
+
+async function showDeparture(
+  exchange: Exchange,
+  id: string,
+  { head, revision }: Pick<CurrentPage, 'head' | 'revision'>,
+  { location, isUnsent }: Departure,
+): Promise<void> {
+  const { state } = head;
+  const cookies = state.status === 'terminated' ? head.shown?.cookies : undefined;
+  const isDue =
+    isUnsent &&
+    exchange.method === 'GET' &&
+    (await exchange.site.engine.visitors.noteDeparture(threadKeyOf(id), revision, head));
+  const needsPage = needsPageToLeave(exchange, location);
+  if (isDue || (state.status === 'terminated' && !needsPage))
+    return sendOutcome(exchange, id, { kind: 'redirect', location, cookies });
+  const returnUrl =
+    state.status === 'waiting'
+      ? `${exchange.startUrl}/${returnFolder}/${returnTokenFor(id, state.away!.tag)}`
+      : undefined;
+  return sendLeaving(exchange, location, returnUrl, needsPage && exchange.url.endsWith(leavingQuery), cookies);
+}
+
+export async function extendSession(exchange: Exchange, type: ThreadType, id: string): Promise<void> {
+  const { engine } = exchange.site;
+  const outcome = await engine.visitors.extend(type, threadKeyOf(id), exchange);
+  if (outcome.kind !== 'page') return sendOutcome(exchange, id, outcome);
+  // With no content, a form that posts here leaves its page, and what is typed on it, as it is.
+  exchange.response.writeHead(204, { 'Cache-Control': 'no-store' }).end();
 }
 
 async function showingFor(exchange: Exchange, facing: Facing, path: PagePath | undefined): Promise<Showing> {
@@ -104,14 +138,18 @@ async function sendTemporaryReply(exchange: Exchange, head: Head): Promise<void>
   await sendStored(exchange, reply.html, { encoding: reply.encoding }, { headers: privateHeaders, refreshSeconds });
 }
 
-function sendOutcome(exchange: Exchange, id: string, outcome: Outcome): void {
+export function sendOutcome(exchange: Exchange, id: string, outcome: Outcome): void {
   switch (outcome.kind) {
     case 'page':
       return sendRedirect(exchange.response, (outcome.origin ?? '') + exchange.sessionUrl(id) + (outcome.at ?? ''));
     case 'outOfReach':
       return sendRedirect(exchange.response, (outcome.origin ?? '') + exchange.sessionUrl(id) + outOfReachQuery);
-    case 'redirect':
-      return sendRedirect(exchange.response, outcome.location, outcome.cookies);
+    case 'redirect': {
+      const location = needsPageToLeave(exchange, outcome.location)
+        ? exchange.sessionUrl(id) + leavingQuery
+        : outcome.location;
+      return sendRedirect(exchange.response, location, outcome.cookies);
+    }
     case 'expired':
       throw new Refusal(410, 'expired');
     case 'held':

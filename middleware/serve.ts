@@ -7,8 +7,9 @@ import { privateHeaders, sendRedirect } from './replies.js';
 import { isCrossSite } from './request-facts.js';
 import { yieldingToHost } from './sending/referrer-policy.js';
 import { servePage } from './serve-page.js';
+import { serveReturn } from './serve-return.js';
 import { serveSeslet } from './serve-seslet.js';
-import { answerSession, serveThreadFile, showSession, startSession } from './serve-session.js';
+import { answerSession, extendSession, serveThreadFile, showSession, startSession } from './serve-session.js';
 
 /** Answers a request, or gives `false` if it turns out not to be ours. Its body is then unread. */
 export async function serve(exchange: Exchange): Promise<void | boolean> {
@@ -22,7 +23,8 @@ export async function serve(exchange: Exchange): Promise<void | boolean> {
   if (
     method === 'POST' &&
     route.type?.crossSite === false &&
-    isCrossSite(exchange.headers, route.kind === 'answer', exchange.site.serverUrl)
+    route.kind !== 'return' &&
+    isCrossSite(exchange.headers, route.kind === 'answer' || route.kind === 'extend', exchange.site.serverUrl)
   ) {
     throw new Refusal(403, 'forbidden', 'This form was sent from another site.');
   }
@@ -39,6 +41,10 @@ export async function serve(exchange: Exchange): Promise<void | boolean> {
       // With no interaction key, this cannot be an answer to the current page.
       if (method === 'POST') throw new Refusal(409, 'outOfDate');
       return showSession(exchange, route.type, route.id, route.kind === 'journeyPage' ? route.page : undefined);
+    case 'return':
+      return serveReturn(exchange, route.type, route.reference);
+    case 'extend':
+      return extendSession(exchange, route.type, route.id);
     case 'threadFile':
       return serveThreadFile(exchange, route.type, route.id, route.path);
     case 'serviceFile': {

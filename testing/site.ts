@@ -1,9 +1,9 @@
 import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import type { RequestListener } from 'node:http';
 import type { Services } from '../lib/service/catalogue.js';
-import type { Engine } from '../lib/thread/running/engine.js';
 import type { ThreadEvent } from '../lib/thread/events.js';
-import { threadKeyOf } from '../lib/thread/running/live-thread.js';
+import { threadKeyOf } from '../lib/thread/references.js';
+import type { Engine } from '../lib/thread/running/engine.js';
 import { jwig, type JwigMiddleware } from '../middleware/jwig.js';
 import type { JwigOptions } from '../middleware/options.js';
 import { engineWatchers } from '../middleware/test-hook.js';

@@ -25,7 +25,7 @@ function schemeOf(url: string): string {
   return '';
 }
 
-function isScriptUrl(url: string): boolean {
+export function isScriptUrl(url: string): boolean {
   const scheme = schemeOf(url);
   return scheme === 'javascript' || scheme === 'vbscript';
 }

@@ -25,7 +25,7 @@ export function movingOn(
   return { html: asPollingFragment(html, url, seconds), headers: {} };
 }
 
-function asLoadedPage(exchange: Exchange, html: string): string {
+export function asLoadedPage(exchange: Exchange, html: string): string {
   const tags = tagsOf(html);
   // A page with no script has nothing that could swap another in.
   const script = findTag(tags, 'script')

@@ -30,12 +30,14 @@ export interface FormState {
   notice: { code: string; message: string } | undefined;
   /** When the page's timeout runs out. */
   expiresAt: Date | undefined;
+  /** A POST to it restarts that timeout, and gets 204. */
+  extendUrl: string | undefined;
 }
 
 export function formStateOf(
   startingValues: object,
   filling: Filling | undefined,
-  { action, backUrl, notice, expiresAt }: Showing,
+  { action, backUrl, notice, expiresAt, extendUrl }: Showing,
 ): FormState {
   const form: FormState = {
     action,
@@ -46,6 +48,7 @@ export function formStateOf(
     backUrl,
     notice,
     expiresAt,
+    extendUrl,
   };
   if (!filling) return form;
 

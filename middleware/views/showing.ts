@@ -10,5 +10,6 @@ export interface Showing {
   action?: string;
   expiresAt?: Date;
   backUrl?: string;
+  extendUrl?: string;
   notice?: { code: string; message: string };
 }

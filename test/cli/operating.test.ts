@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { redisStore } from 'jwig';
 import { afterAll, beforeAll, describe, test, vi } from 'vitest';
 import { serviceSpaces } from '../../lib/service/settings.js';
-import { threadKeyOf } from '../../lib/thread/running/live-thread.js';
+import { threadKeyOf } from '../../lib/thread/references.js';
 import { multipart, open } from '../support/client.js';
 import { startRedis } from '../support/redis.js';
 import { createProject } from './project.js';

@@ -6,7 +6,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { fileStore, redisStore } from '../../index.js';
-import { threadKeyOf } from '../../lib/thread/running/live-thread.js';
+import { threadKeyOf } from '../../lib/thread/references.js';
 import { multipart, open, reloadUntil } from '../support/client.js';
 import { startRedis } from '../support/redis.js';
 import { dumpRedis } from './redis-dump.js';

@@ -41,6 +41,12 @@ export interface DialogueHost extends ThreadHost {
   readonly canGoBack: boolean;
   /** Of a journey. */
   readonly trail: Trail | undefined;
+  signalTag(name: string): string;
+  /** Of the next `leave`. */
+  readonly returnTag: string;
+  /** A signal's id or a return URL's token. */
+  reference(make: (id: string) => string): string;
+  patched(id: string): boolean;
   operation<T>(method: string, instruction: Instruction): Operation<T>;
   setTemporaryReply(document: Showable): void;
 }

@@ -1,5 +1,6 @@
 import { JwigException } from '../../exceptions.js';
 import type { AnyService, Service } from '../../service/service.js';
+import { checkedName } from './checks.js';
 import type { DialogueHost } from './host.js';
 import { leftOpen, type Flow, type Operation, type Suspension } from './operation.js';
 import { comingPage, pagePath } from './page-paths.js';
@@ -129,9 +130,4 @@ export abstract class Journey<S extends AnyService = Service> extends Session<S>
     const begun = items.filter((each) => each !== unbegun);
     return Object.defineProperties(begun, { add: { value: add }, remove: { value: remove } }) as unknown as List<T>;
   }
-}
-
-function checkedName(method: string, name: unknown): string {
-  if (typeof name === 'string' && name !== '') return name;
-  throw new JwigException(`this.${method}() takes a name, which is a string that is not empty.`);
 }

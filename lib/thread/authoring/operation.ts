@@ -33,6 +33,7 @@ export type Instruction =
   | StepInstruction
   | { kind: 'shared'; op: string; block: (state: never) => unknown }
   | BackInstruction
+  | WaitInstruction
   /** Gives what a `revise` has set, else `initial`. */
   | { kind: 'recall'; op: string; initial: unknown }
   | ReviseInstruction
@@ -51,7 +52,30 @@ export interface StepInstruction {
   work: (context: StepContext & { req?: HostRequest }) => unknown;
   repeatable?: boolean;
   once?: boolean;
+  retry?: Retry;
   needsRequest?: boolean;
+}
+
+/** Seconds, as all times are. */
+export interface Retry {
+  /** In all, the first included. */
+  attempts: number;
+  /** Before the second attempt. It doubles each time, up to an hour. The default is 1. */
+  delay?: number;
+  /** Whether this error is worth another attempt. By default each is. */
+  when?(this: void, error: unknown): boolean;
+}
+
+/** `sleep` has only `seconds`, `waitFor` has a `signal`, and `leave` has `away`. */
+export interface WaitInstruction {
+  kind: 'wait';
+  op: string;
+  /** `showTimeout` if absent. */
+  seconds: number | undefined;
+  /** The tag of the signal that ends the wait. */
+  signal?: string;
+  page?: Showable;
+  away?: { location: string; tag: string };
 }
 
 export interface BackInstruction {

@@ -1,21 +1,26 @@
 import { randomUUID } from 'node:crypto';
 import type { StandardSchemaV1 } from '@standard-schema/spec';
+import { defineField } from '../../codec/classes.js';
 import { JwigException, ShowException } from '../../exceptions.js';
 import type { Fields } from '../../forms/fields.js';
 import type { Faults, Requirements } from '../../forms/rules.js';
 import { fieldSignature } from '../../page/signature.js';
-import { isShowable, View, type Showable } from '../../page/view.js';
+import { View, type Showable } from '../../page/view.js';
 import type { AnyService, Service } from '../../service/service.js';
 import { digest } from '../../tokens.js';
+import { isScriptUrl } from '../../xml/url-safety.js';
 import type { Xml } from '../../xml/xml.js';
 import { runningThread } from '../ambient.js';
+import { extendPath, returnFolder, returnTokenFor, signalIdFor } from '../references.js';
 import type { HostRequest } from '../request.js';
+import { checkDocument, checkedName, checkedSeconds, checkNamedFunction, checkRetry } from './checks.js';
 import type { DialogueHost } from './host.js';
 import {
   showSignature,
   stepSignature,
   type Flow,
   type Operation,
+  type Retry,
   type StepContext,
   type StepInstruction,
 } from './operation.js';
@@ -37,6 +42,8 @@ export interface StepOptions {
   repeatable?: boolean;
   /** `back` and a journey's changes may cross it. Reached again with the same `input`, it gives its outcome without running. */
   once?: boolean;
+  /** Tries again with the same key if it throws, waiting longer each time. */
+  retry?: Retry;
   /** It gets the host's request, runs only while one waits, and is done once the host's session is saved. */
   needsRequest?: boolean;
 }
@@ -99,10 +106,11 @@ export abstract class Session<S extends AnyService = Service> extends ServerThre
   step<T>(name: string, work: (context: StepContext) => T, options?: StepOptions): Operation<Awaited<T>>;
   step(name: string, work: (context: never) => unknown, options: StepOptions = noOptions): Operation<unknown> {
     checkNamedFunction('step', name, work);
-    const { input, repeatable, once, needsRequest } = options;
+    const { input, repeatable, once, retry, needsRequest } = options;
+    if (retry !== undefined) checkRetry(name, retry);
     if (once && repeatable) throw new JwigException(`Step "${name}" cannot be both once and repeatable.`);
     const op = stepSignature(name, input === undefined ? undefined : this.#runtime.codec.fingerprint(input));
-    const instruction = { kind: 'step', op, work, repeatable, once, needsRequest } as StepInstruction;
+    const instruction = { kind: 'step', op, work, repeatable, once, retry, needsRequest } as StepInstruction;
     return this.#host.operation('step', instruction);
   }
 
@@ -152,27 +160,73 @@ export abstract class Session<S extends AnyService = Service> extends ServerThre
     return this.serverUrl + this.sessionUrl + this.#host.interactionKey;
   }
 
+  /** A POST to it restarts the timeout of the current page, and changes nothing else. */
+  get extendUrl(): string {
+    return this.sessionUrl + extendPath;
+  }
+
+  // A subclass from before this name had a meaning may assign to it.
+  set extendUrl(value: string) {
+    defineField(this, 'extendUrl', value);
+  }
+
+  /** What `dialogues.signal` takes to reach `waitFor(name)` in this thread. It tells nothing of the session URL. */
+  signalId(name: string): string {
+    const tag = this.#host.signalTag(checkedName('signalId', name));
+    return this.#host.reference((id) => signalIdFor(id, tag));
+  }
+
+  /** Gives the data of the signal, which may have come already. `timeout` is in seconds, and `showTimeout` by default. */
+  waitFor<T = unknown>(
+    name: string,
+    { timeout, page }: { timeout?: number; page?: Showable } = noOptions,
+  ): Operation<T> {
+    if (page !== undefined) checkDocument(page, 'The page of waitFor');
+    const signal = this.#host.signalTag(checkedName('waitFor', name));
+    const seconds = checkedSeconds('The timeout of waitFor', timeout);
+    return this.#host.operation('waitFor', { kind: 'wait', op: `waitFor ${name}`, seconds, signal, page });
+  }
+
+  /** The whole URL by which a visitor comes back from the next `leave`, by GET or POST. */
+  returnUrl(): string {
+    const { base, type, returnTag } = this.#host;
+    return `${this.serverUrl}${base}${type.path}/${returnFolder}/${this.#host.reference((id) => returnTokenFor(id, returnTag))}`;
+  }
+
+  /**
+   * Sends the visitor to another site, and waits. Gives the fields of their return, which anyone can forge, or `null` if
+   * the signal that `until` names comes first.
+   */
+  leave(
+    url: string | URL,
+    { until, timeout }: { until?: string; timeout?: number } = noOptions,
+  ): Operation<Fields | null> {
+    const location = typeof url === 'string' || url instanceof URL ? String(url) : '';
+    if (location === '' || isScriptUrl(location))
+      throw new JwigException('this.leave() takes the URL of a page, or a path.');
+    const signal = until === undefined ? undefined : this.#host.signalTag(checkedName('leave', until));
+    const seconds = checkedSeconds('The timeout of leave', timeout);
+    const away = { location, tag: this.#host.returnTag };
+    return this.#host.operation('leave', { kind: 'wait', op: 'leave', seconds, signal, away });
+  }
+
+  /** A pause that outlasts restarts and deploys. */
+  sleep(seconds: number): Operation<void> {
+    return this.#host.operation('sleep', {
+      kind: 'wait',
+      op: 'sleep',
+      seconds: checkedSeconds('The time to sleep', seconds ?? NaN),
+    });
+  }
+
+  /** False while replaying what was recorded by code that lacked this call, and else true. */
+  patched(id: string): boolean {
+    return this.#host.patched(checkedName('patched', id));
+  }
+
   /** Replaces the "please wait" page until the next real one. A step may call it to show progress. */
   setTemporaryReply(document: Showable): void {
     checkDocument(document, 'setTemporaryReply');
     this.#host.setTemporaryReply(document);
-  }
-}
-
-export function checkDocument(document: unknown, method: string): asserts document is Showable {
-  if (isShowable(document)) return;
-  const given =
-    document instanceof Promise ? 'a promise' : document === null ? 'null' : `a value of type ${typeof document}`;
-  throw new ShowException(`${method} needs a document made with xml\`...\` or view(), but got ${given}.`);
-}
-
-function checkNamedFunction(method: string, name: unknown, work: unknown): void {
-  if (typeof name !== 'string' || name === '' || typeof work !== 'function') {
-    throw new JwigException(`this.${method}() takes a name and then a function: this.${method}('name', () => ...).`);
-  }
-  if (Object.prototype.toString.call(work).endsWith('GeneratorFunction]')) {
-    throw new JwigException(
-      `${method} "${name}" was given a generator. It cannot show pages or run steps: delegate to it with yield* instead.`,
-    );
   }
 }

@@ -142,9 +142,11 @@ export class Execution {
 
   /** Decoded apart from the thread's code: a value that this node cannot read is not the thread's error. */
   #valueOf(entry: Entry, position: number): unknown {
-    if (entry.kind === 'unwind') return undefined;
+    if (entry.kind === 'unwind' || entry.kind === 'cancel') return undefined;
     if (entry.kind === 'open') return leftOpen;
     if (entry.kind === 'timeout') {
+      if (this.pending.kind === 'wait')
+        return new TimeoutException(`Nothing came for "${entry.op}" within its timeout.`);
       return new TimeoutException(`The visitor did not come back within ${this.session.showTimeout} s (showTimeout).`);
     }
     let value: unknown;
@@ -154,7 +156,7 @@ export class Execution {
       throw new Mismatch(`Entry ${position} of a journal holds a value that this code cannot rebuild.`, { cause });
     }
     if (entry.kind === 'error') (this.thrown ??= new Map()).set(value, position);
-    return entry.kind === 'answer' ? createFields(entry.answer!, this.uploads, value) : value;
+    return entry.answer && entry.kind !== 'start' ? createFields(entry.answer, this.uploads, value) : value;
   }
 
   #resume(entry: Entry, value: unknown): IteratorResult<unknown, unknown> {
@@ -168,6 +170,9 @@ export class Execution {
       case 'error':
       case 'timeout':
         return this.#coroutine.resume('throw', value);
+      case 'cancel':
+        this.#ending = { ending: { kind: 'exit', op: 'exit', document: undefined }, page: undefined };
+        return this.#coroutine.unwind();
       case 'unwind':
         this.#ending = { ending: this.pending as Ending, page: entry.value };
         return this.#coroutine.unwind();

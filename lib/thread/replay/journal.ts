@@ -4,7 +4,7 @@ import type { Answer } from '../../forms/submission.js';
 /** One thing that a thread was fed. Stored as JSON, in the format that its head names. */
 export interface Entry {
   /** `unwind` lets an `exit`, `redirect` or `restart` go ahead, and so runs `finally` blocks. `open` passes over the rest of a section, from a page that has no answer. */
-  kind: 'start' | 'answer' | 'open' | 'timeout' | 'result' | 'error' | 'unwind';
+  kind: 'start' | 'answer' | 'open' | 'timeout' | 'cancel' | 'result' | 'error' | 'unwind';
   /** The signature of the operation that this entry completes. */
   op?: string;
   /** What `Date` says, and the source of all randomness, until the next entry. */
@@ -20,6 +20,8 @@ export interface Entry {
   page?: PageMarks;
   /** The request's facts that the code read before the next entry; `null` for one that was absent. */
   read?: Record<string, string | null>;
+  /** What the code asked `patched` about before the next entry. */
+  patches?: string[];
   /** The charsets of the uploads that the code read as text before the next entry, by blob name. */
   texts?: Record<string, string>;
 
@@ -27,7 +29,7 @@ export interface Entry {
   id?: string;
   /** On a start after `restart`: cookies that were added and not yet sent. */
   cookies?: string[];
-  /** On a start: its arguments, if it had any. */
+  /** On a start: its arguments, if it had any. On the result of `leave`: the visitor's return. */
   answer?: Answer;
   /** A digest by which the same answer, sent again, is known. */
   receipt?: string;
@@ -58,12 +60,16 @@ export type EntryFields = Omit<Entry, 'op' | 'time' | 'seed'>;
 
 /** Whether the entry begins an interaction, which is the span from one page to the next. */
 export function beginsInteraction(entry: EntryFields): boolean {
-  return entry.kind === 'answer' || entry.kind === 'start' || entry.kind === 'timeout';
+  return entry.kind === 'answer' || entry.kind === 'start' || isInterruption(entry);
+}
+
+export function isInterruption({ kind }: EntryFields): boolean {
+  return kind === 'timeout' || kind === 'cancel';
 }
 
 /** Whether `back` must stop here. */
 export function isBarrier(entry: Entry): boolean {
-  return (entry.effect !== undefined && !entry.once) || entry.kind === 'timeout';
+  return (entry.effect !== undefined && !entry.once) || isInterruption(entry);
 }
 
 /** The position of the first entry that may be cut. */
@@ -86,8 +92,10 @@ export function currentInteraction(entries: readonly Entry[]): Entry[] {
   return entries.slice(entries.findLastIndex(beginsInteraction));
 }
 
-export function followsTimeout(entries: readonly Entry[]): boolean {
-  return entries.findLast(beginsInteraction)?.kind === 'timeout';
+/** Whether the code is cleaning up, or going on, with no visitor behind it. */
+export function followsInterruption(entries: readonly Entry[]): boolean {
+  const beginning = entries.findLast(beginsInteraction);
+  return beginning !== undefined && isInterruption(beginning);
 }
 
 export function parseEntry(text: string): Entry {

@@ -9,8 +9,9 @@ import { Moment, runningThread, type RunningThread } from '../ambient.js';
 import { initialReply, startedTask, type DialogueHost, type ReplySettings } from '../authoring/host.js';
 import { PendingOperation, withoutInput, type Instruction, type Operation, type Task } from '../authoring/operation.js';
 import { Trail } from '../authoring/trail.js';
+import { tagFor } from '../references.js';
 import type { RequestFacts } from '../request.js';
-import { beginsInteraction, isBarrier, type Entry } from './journal.js';
+import { beginsInteraction, isBarrier, isInterruption, type Entry } from './journal.js';
 import { RecordedFacts } from './recorded-facts.js';
 import { interactionKeyFrom } from './seeds.js';
 import type { ThreadUploads } from './uploads.js';
@@ -39,6 +40,8 @@ export class SessionHost implements DialogueHost, RunningThread {
   moment!: Moment;
   canGoBack = false;
   keyWasAsked = false;
+  /** Whether a signal's id or a return URL has been made. */
+  hasReferences = false;
   temporaryReply: Showable | undefined;
   /** The operations that thread code has asked for since the last entry. */
   readonly created: PendingOperation[] = [];
@@ -47,6 +50,8 @@ export class SessionHost implements DialogueHost, RunningThread {
 
   #interactionSeed = '';
   #dice = '';
+  #leaves = 0;
+  #patches: readonly string[] | undefined;
   /** How many effects of each name this interaction has had. */
   #effects: Map<string, number> | undefined;
   #encodedContext: string | undefined;
@@ -71,6 +76,8 @@ export class SessionHost implements DialogueHost, RunningThread {
   enter(entry: Entry, isLive: boolean): void {
     this.moment = new Moment(entry.time, this.trail ? this.#follow(this.trail, entry) : entry.seed);
     this.#live = isLive ? entry : undefined;
+    this.#patches = entry.patches;
+    if (entry.op === 'leave') this.#leaves++;
     if (beginsInteraction(entry)) this.#beginInteraction(entry);
     else (this.#effects ??= new Map()).set(withoutInput(entry.op!), this.#countOf(entry.op!) + 1);
     if (entry.read) this.#facts.recall(entry);
@@ -99,7 +106,7 @@ export class SessionHost implements DialogueHost, RunningThread {
     this.origin = entry.origin ?? this.origin;
     this.base = entry.base ?? this.base;
     if (entry.kind !== 'start' && this.reply.cookies.length > 0) this.reply.cookies = [];
-    if (entry.kind !== 'timeout') {
+    if (!isInterruption(entry)) {
       this.#encodedContext = entry.context;
       this.#context = undefined;
     }
@@ -129,6 +136,26 @@ export class SessionHost implements DialogueHost, RunningThread {
   /** The key of the next effect. Another answer has another seed, and so new keys. */
   effectKey(op: string): string {
     return digest(`effect ${this.id} ${this.#interactionSeed} ${this.#countOf(op)} ${withoutInput(op)}`, 32);
+  }
+
+  signalTag(name: string): string {
+    return tagFor(this.id, `signal ${name}`);
+  }
+
+  get returnTag(): string {
+    return tagFor(this.id, `return ${this.start.seed} ${this.#leaves}`);
+  }
+
+  reference(make: (id: string) => string): string {
+    this.hasReferences = true;
+    return make(this.id);
+  }
+
+  patched(id: string): boolean {
+    this.assertReplayable('patched');
+    const live = this.#live;
+    if (live && !live.patches?.includes(id)) this.#patches = live.patches = [...(live.patches ?? []), id];
+    return this.#patches?.includes(id) ?? false;
   }
 
   #countOf(op: string): number {
@@ -164,7 +191,10 @@ export class SessionHost implements DialogueHost, RunningThread {
 
   operation<T>(method: string, instruction: Instruction): Operation<T> {
     this.assertReplayable(method);
-    if (this.trail?.current.path && instruction.kind === 'step' && !instruction.repeatable && !instruction.once) {
+    if (
+      this.trail?.current.path &&
+      (instruction.kind === 'wait' || (instruction.kind === 'step' && !instruction.repeatable && !instruction.once))
+    ) {
       throw new JwigException(
         `"${instruction.op}" is in a section, where it would put all that comes before out of reach. ` +
           'Make it a step with { once: true } or { repeatable: true }, or run it after the task list.',

@@ -7,6 +7,7 @@ import { publish } from '../events.js';
 import type { Mismatch } from '../replay/execution.js';
 import type { Head } from '../state/head.js';
 import { asideOf, revisionMarking } from '../state/set-aside.js';
+import { Mailbox } from './mailbox.js';
 import { commitEnding } from './operator.js';
 import { commitDue } from './writer.js';
 
@@ -93,6 +94,7 @@ export class Backlog {
       return;
     await runtime.store.removeThread(key, taken);
     this.#reportLoss(`No node could read thread ${key}.`);
+    await new Mailbox(runtime, key).clear();
     await Promise.all([...this.catalogue.services.values()].map(({ name }) => forgetThread(runtime.store, name, key)));
   }
 

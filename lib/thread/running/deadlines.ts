@@ -22,6 +22,10 @@ export function secondsOf(
   return runtime[name];
 }
 
+export function refreshSecondsOf(execution: Execution): number {
+  return Math.max(1, Math.ceil(secondsOf(execution, 'replyTimeout')));
+}
+
 export function isOverdue(runtime: Runtime, { state }: Head): boolean {
   return 'deadline' in state && state.deadline <= storeTime(runtime);
 }

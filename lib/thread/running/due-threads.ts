@@ -1,16 +1,18 @@
 import type { Runtime } from '../../runtime.js';
 import type { Catalogue } from '../../service/catalogue.js';
-import { forgetThread } from '../../shared/forget.js';
 import type { DueThread, StoredThread } from '../../store.js';
 import { Mismatch } from '../replay/execution.js';
 import type { Head } from '../state/head.js';
 import { parseHead } from '../state/stored-head.js';
 import type { Backlog } from './backlog.js';
+import { forgetBelongings } from './belongings.js';
 import { realignFor, replayOrRealign } from './journey/realigning.js';
 import { liveThreadFrom } from './live-thread.js';
+import { Mailbox } from './mailbox.js';
 import { rewrite } from './operator.js';
 import { parkedSeconds } from './ownership.js';
 import { goOn, timeOut, triesLeft } from './perform/resuming.js';
+import { secondsUntil } from './perform/waiting.js';
 import type { Run } from './run.js';
 import type { Runs } from './runs.js';
 import { Displaced } from './writer.js';
@@ -60,10 +62,17 @@ export class DueThreads {
     const { runtime } = this;
     const { state } = head;
     if (state.status === 'terminated' || state.status === 'starting') {
-      if (head.wroteShared) await forgetThread(runtime.store, head.service, key);
+      await forgetBelongings(runtime, key, head);
       return runtime.store.removeThread(key, revision);
     }
     if (state.status === 'parked') return rewrite(runtime, key, revision, head, parkedSeconds);
+    if (state.status === 'waiting') {
+      const seconds = secondsUntil(runtime, state.progress.until!);
+      const goesOnWaiting =
+        seconds > 0 &&
+        (state.signal === undefined || (await new Mailbox(runtime, key).signal(state.signal)) === undefined);
+      if (goesOnWaiting) return rewrite(runtime, key, revision, head, seconds);
+    }
 
     const type = this.catalogue.find(head.service, head.thread);
     if (!type) throw new Mismatch(`This node does not run ${head.service}.${head.thread}.`);

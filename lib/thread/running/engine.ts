@@ -7,9 +7,10 @@ import type { ThreadType } from '../../service/bound.js';
 import type { Catalogue } from '../../service/catalogue.js';
 import { within } from '../../timing.js';
 import { randomToken } from '../../tokens.js';
+import { threadKeyOf } from '../references.js';
 import { Mismatch } from '../replay/execution.js';
-import { currentInteraction, followsTimeout, type Entry } from '../replay/journal.js';
-import { isOwned, type Head } from '../state/head.js';
+import { currentInteraction, followsInterruption, type Entry } from '../replay/journal.js';
+import { departureOf, isOwned, type Head } from '../state/head.js';
 import { asideOf } from '../state/set-aside.js';
 import { parseHead } from '../state/stored-head.js';
 import { isCurrent, refusalOf, type Action } from './action.js';
@@ -17,8 +18,10 @@ import { isOverdue } from './deadlines.js';
 import { findEarlier } from './journey/earlier-pages.js';
 import { JourneyPages } from './journey/journey-pages.js';
 import { rebuildWithAnswer } from './journey/rebuilding.js';
-import { newLiveThread, threadKeyOf, type LiveThread } from './live-thread.js';
+import { newLiveThread, type LiveThread } from './live-thread.js';
 import { rewrite } from './operator.js';
+import { Hosts } from './outside/hosts.js';
+import { Visitors } from './outside/visitors.js';
 import { applyAnswer, receiptOf, retry, startThread } from './perform/answering.js';
 import { goOn } from './perform/resuming.js';
 import { Resumer } from './resumer.js';
@@ -44,6 +47,8 @@ export class Engine {
   readonly cache: ThreadCache;
   readonly sweeper: Sweeper;
   readonly journeys: JourneyPages;
+  readonly visitors: Visitors;
+  readonly hosts: Hosts;
   readonly #runs: Runs;
   readonly #resumer: Resumer;
 
@@ -55,6 +60,8 @@ export class Engine {
     this.#runs = new Runs(this.cache);
     this.#resumer = new Resumer(runtime, catalogue, this.#runs);
     this.journeys = new JourneyPages(runtime, this.cache, this.#resumer);
+    this.visitors = new Visitors(runtime, this.cache, this.#resumer);
+    this.hosts = new Hosts(runtime, catalogue, this.#resumer);
     this.sweeper = new Sweeper(runtime, catalogue, this.cache, this.#runs);
   }
 
@@ -173,7 +180,11 @@ export class Engine {
   async #strand({ key, head, revision, execution }: LiveThread, error: Mismatch): Promise<Outcome | void> {
     const { runtime } = this;
     const interaction = currentInteraction(execution.entries);
-    if (head.state.status === 'expiring' || followsTimeout(interaction) || interaction.some(({ effect }) => effect)) {
+    if (
+      head.state.status === 'expiring' ||
+      followsInterruption(interaction) ||
+      interaction.some(({ effect }) => effect)
+    ) {
       return { kind: 'held' };
     }
     const deadline = storeTime(runtime) + runtime.showTimeout * 1000;
@@ -189,7 +200,10 @@ export class Engine {
       await sleep(Math.min(pause, longestPollMs));
       head = (await this.read(type, id))?.head;
     }
-    return { kind: 'page', origin: head?.origin };
+    const departure = head && departureOf(head);
+    return departure
+      ? { kind: 'redirect', location: departure.location, cookies: head!.shown?.cookies }
+      : { kind: 'page', origin: head?.origin };
   }
 }
 

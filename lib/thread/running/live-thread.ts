@@ -21,11 +21,6 @@ export interface LiveThread {
   journalBytes: number;
 }
 
-/** The store never sees a session id, so neither a dump nor an operator's listing gives a session URL away. */
-export function threadKeyOf(id: string): string {
-  return digest(id);
-}
-
 export function storedUploads(store: Store, key: string): ThreadUploads {
   return new ThreadUploads(key, (name) => store.readBlob(key, name));
 }

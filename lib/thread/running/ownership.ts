@@ -2,7 +2,7 @@ import * as transitions from '../state/transitions.js';
 import { Log } from '../../log.js';
 import { storeTime } from '../../runtime.js';
 import type { Head } from '../state/head.js';
-import { secondsOf } from './deadlines.js';
+import { refreshSecondsOf, secondsOf } from './deadlines.js';
 import type { Run } from './run.js';
 
 /** Makes the journal durable and this node the thread's owner, for as long as it keeps renewing its lease. */
@@ -10,7 +10,7 @@ export async function claim(run: Run): Promise<void> {
   const { execution, attendant } = run;
   const news = {
     request: attendant.requestFacts(),
-    refreshSeconds: Math.max(1, Math.ceil(secondsOf(execution, 'replyTimeout'))),
+    refreshSeconds: refreshSecondsOf(execution),
   };
   run.head = transitions.work(run.head, run.here, news);
   if (run.thread.revision === undefined) {

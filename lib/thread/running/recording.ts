@@ -2,6 +2,7 @@ import { LRUCache } from 'lru-cache';
 import * as transitions from '../state/transitions.js';
 import { StoreException } from '../../exceptions.js';
 import { now, type Runtime } from '../../runtime.js';
+import { secretOf } from '../references.js';
 import { isAction, type Entry, type EntryFields } from '../replay/journal.js';
 import { nextSeed } from '../replay/seeds.js';
 import type { Run } from './run.js';
@@ -30,6 +31,8 @@ export async function feed(run: Run, fields: EntryFields, seed?: string): Promis
     // Only now does the entry hold all that the code read.
     writer.append(entry);
   }
+  const { hasReferences, id } = execution.host;
+  if (hasReferences && !run.head.secret) run.head = transitions.withHoldings(run.head, { secret: secretOf(id) });
   for (const action of execution.host.deferred.splice(0)) writer.afterCommit(action);
   if (execution.timed?.has(entry)) writer.afterCommit(() => rememberTime(run, place, entry));
 }

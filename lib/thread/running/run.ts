@@ -1,3 +1,4 @@
+import * as transitions from '../state/transitions.js';
 import { now, type Runtime } from '../../runtime.js';
 import { publish, type EventName } from '../events.js';
 import type { Execution } from '../replay/execution.js';
@@ -46,6 +47,9 @@ export class Run {
     this.lease = new Lease(this.writer, this.runtime.leaseTimeout);
     this.attendant = thread.execution.surroundings.attendant = new ThreadAttendant(thread, this.lease, visit);
     this.replyOwed = visit !== undefined;
+    const owner = visit?.admittedAs;
+    if (owner !== undefined && owner !== thread.head.owner)
+      this.head = transitions.withHoldings(thread.head, { owner });
   }
 
   /** As it will be committed. Assign what a function of transitions.ts gives. */

@@ -102,6 +102,11 @@ export class Sweeper {
     return hasFailed ? 0 : begun;
   }
 
+  /** Attends at once to a thread that this node has just made due. */
+  nudge(thread: DueThread): void {
+    if (!this.#stopped && !this.#attending.has(thread.key)) this.#attend(thread).catch(() => {});
+  }
+
   #attend(thread: DueThread): Promise<boolean> {
     this.cache.take(thread.key);
     const attended = this.#dueThreads.attend(thread).finally(() => this.#attending.delete(thread.key));

@@ -20,6 +20,8 @@ export interface Visit {
   context(): unknown;
   /** A digest of the thread's `owner(req)`, if it gives one. */
   owner(): Promise<string | undefined>;
+  /** The same, once `admit` has found that the thread is theirs, by that name or by a former one. */
+  readonly admittedAs: string | undefined;
   /** Throws unless this visitor may use the thread. */
   admit(head: Head): void | Promise<void>;
   /** The forms of a page that is made for each request. `readPage` gives it, if it has to be made again. */

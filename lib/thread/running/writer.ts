@@ -7,6 +7,7 @@ import { randomToken } from '../../tokens.js';
 import type { Entry } from '../replay/journal.js';
 import type { Head } from '../state/head.js';
 import { historyAfter, type LiveThread } from './live-thread.js';
+import { addToList, removeFromList } from './owner-lists.js';
 
 /** Another node, or another request, changed the thread first. */
 export class Displaced extends JwigException {
@@ -16,6 +17,11 @@ export class Displaced extends JwigException {
 }
 
 type Change = Omit<ThreadChange, 'expected' | 'revision'>;
+
+interface Relisting {
+  before: () => Promise<void>;
+  after: () => void;
+}
 
 const resendDelayMs = 200;
 
@@ -96,6 +102,7 @@ export class ThreadWriter {
   async commit(dueInSeconds: number, page?: string): Promise<void> {
     const actions = this.#afterCommit;
     const { thread } = this;
+    const relisting = this.#relist();
     const before = this.#truncate === undefined ? this.#savedHead.history : undefined;
     const history = before === undefined ? randomToken(8) : historyAfter(before, this.#unsaved);
     this.#savedHead = thread.head = transitions.withHistory(thread.head, history);
@@ -111,7 +118,7 @@ export class ThreadWriter {
     this.#unsaved = [];
     this.#afterCommit = [];
     this.#truncate = this.#blobs = undefined;
-    await this.#enqueue(change);
+    await this.#enqueue(change, relisting);
     for (const action of actions) action();
   }
 
@@ -131,11 +138,29 @@ export class ThreadWriter {
     return this.lost;
   }
 
-  #enqueue(change: Change): Promise<void> {
-    return (this.#queue = this.#queue ? this.#queue.then(() => this.#send(change)) : this.#send(change));
+  /** If the thread's owner is new: what puts it in their list, and takes it out of the last one's. */
+  #relist(): Relisting | undefined {
+    const {
+      thread,
+      runtime: { store },
+    } = this;
+    const { owner, listedFor } = thread.head;
+    if (owner === undefined || owner === listedFor) return undefined;
+    thread.head = transitions.withHoldings(thread.head, { listedFor: owner });
+    return {
+      before: () => addToList(store, owner, thread.key),
+      // An entry that is left behind is passed over by whoever reads the list.
+      after: () => void (listedFor && removeFromList(store, listedFor, thread.key).catch(() => {})),
+    };
   }
 
-  async #send(change: Change): Promise<void> {
+  #enqueue(change: Change, relisting?: Relisting): Promise<void> {
+    const send = () => this.#send(change, relisting);
+    return (this.#queue = this.#queue ? this.#queue.then(send) : send());
+  }
+
+  async #send(change: Change, relisting: Relisting | undefined): Promise<void> {
+    if (relisting) await this.persist(relisting.before);
     const { thread, runtime } = this;
     // A commit that timed out may have been applied, so the one sent again has the same revision.
     const commit: ThreadChange = Object.assign(change, { expected: thread.revision, revision: randomToken(9) });
@@ -148,6 +173,7 @@ export class ThreadWriter {
         : runtime.store.commitThread(thread.key, commit);
     });
     if (!applied) throw this.lose();
+    relisting?.after();
     this.owned = true;
     this.sentAt = sentAt;
     this.wasResent = sendings > 1;

@@ -18,6 +18,8 @@ export type State = Readonly<
   | { status: 'expiring'; takeovers?: number }
   /** Any node may go on with it once it is due. */
   | { status: 'paused'; progress: Progress; takeovers?: number }
+  /** It sleeps, or waits for the signal with that tag, or for its visitor to come back from `away`. */
+  | { status: 'waiting'; progress: Progress; signal?: string; away?: Departure & { tag: string } }
   /** It goes on at the next GET of its session URL. */
   | { status: 'needsRequest'; progress: Progress; deadline: number; takeovers?: number }
   /** `at` is the path of the journey's page that its session URL leads to. */
@@ -37,6 +39,13 @@ export interface Farewell {
   readonly ending?: 'terminated' | 'expired';
   /** Where `redirect` led. */
   readonly location?: string;
+  readonly isUnsent?: true;
+}
+
+export interface Departure {
+  readonly location: string;
+  /** No request was there to be sent on, so the next one is. */
+  readonly isUnsent?: true;
 }
 
 /** All that is known of a thread without replaying it. Stored as JSON. Only transitions.ts makes a new one. */
@@ -60,6 +69,10 @@ export interface Head {
 
   /** A digest of what `static owner` gave. */
   readonly owner?: string;
+  /** The owner in whose list it stands. */
+  readonly listedFor?: string;
+  /** Checks its signals and returns. It has one once it has handed out a way to it. */
+  readonly secret?: string;
   readonly access?: AccessRule;
   /** The size of each upload that it holds, by blob name. */
   readonly uploads?: Readonly<Record<string, number>>;
@@ -107,7 +120,9 @@ export interface Progress {
   readonly rewound?: true;
   /** Where a journey's visitor is to be taken. */
   readonly course?: Course;
-  /** How often the clean-up that it stands at has failed. */
+  /** When the wait that it stands at is over, by the store's clock. */
+  readonly until?: number;
+  /** How often the operation that it stands at has failed. */
   readonly failures?: number;
   /** Some clean-up has failed `limits.cleanUpTries` times, and the code has been told. */
   readonly outOfTries?: true;
@@ -130,4 +145,12 @@ export function isOwned(state: State): state is State & { status: 'running' | 'e
 
 export function hasExpired({ state }: Head): boolean {
   return state.status === 'terminated' && state.ending === 'expired';
+}
+
+/** Where the thread has sent its visitor, by `leave` or by `redirect`. */
+export function departureOf({ state }: Head): Departure | undefined {
+  if (state.status === 'waiting') return state.away;
+  return state.status === 'terminated' && state.location !== undefined
+    ? { ...state, location: state.location }
+    : undefined;
 }

@@ -16,7 +16,8 @@ import {
 /** The states that each may lead to, other than itself. Any thread can also be terminated. */
 export const successors: Readonly<Record<Status, readonly Status[]>> = {
   starting: ['running'],
-  running: ['starting', 'showing', 'needsRequest', 'failed', 'paused', 'parked'],
+  running: ['starting', 'showing', 'needsRequest', 'failed', 'paused', 'waiting', 'parked'],
+  waiting: ['running'],
   showing: ['running', 'expiring'],
   needsRequest: ['running', 'expiring'],
   failed: ['running', 'expiring'],
@@ -100,6 +101,20 @@ export function awaitRequest(head: Head, at: Stance, deadline: number, news?: Pr
   return enter(head, { status: 'needsRequest', progress: { ...progressOf(head), ...news }, deadline, takeovers }, at);
 }
 
+/** What is known of the last request is dropped, since a wait may last for weeks. */
+export function wait(
+  head: Head,
+  at: Stance,
+  what: Pick<State & { status: 'waiting' }, 'signal' | 'away'>,
+  news: Progress,
+): Head {
+  return enter(
+    head,
+    { status: 'waiting', progress: { ...progressOf(head), ...news, request: undefined }, ...what },
+    at,
+  );
+}
+
 export function fail(head: Head, at: Stance, retryKey: string, deadline: number): Head {
   return enter(head, { status: 'failed', progress: { rewound: progress(head).rewound }, deadline, retryKey }, at);
 }
@@ -118,8 +133,8 @@ export function unpark(head: Head, at: Stance): Head {
 
 /** Keeps what its URL, its files and its collection need. The journal, uploads and drafts go with this commit. */
 export function terminate(head: Head, { time, code = head }: Stance, farewell: Farewell, shown?: Shown): Head {
-  const { format, service, thread, version, owner, access, receipts, wroteShared } = head;
-  const kept = { format, service, thread, version, owner, access, receipts, wroteShared };
+  const { format, service, thread, version, owner, listedFor, secret, access, receipts, wroteShared } = head;
+  const kept = { format, service, thread, version, owner, listedFor, secret, access, receipts, wroteShared };
   return { ...kept, state: { status: 'terminated', ...farewell }, since: time, origin: code.origin, shown };
 }
 
@@ -130,14 +145,26 @@ export function advance(head: Head, isPastReturn: boolean): Head {
   const { state } = head;
   if (isPastReturn && (head.keptTimes || head.discarded))
     head = { ...head, keptTimes: undefined, discarded: undefined };
-  if (state.status !== 'running' || !(state.takeovers || state.progress.failures)) return head;
-  return { ...head, state: { status: 'running', progress: { ...state.progress, failures: undefined } } };
+  if (state.status !== 'running' || !(state.takeovers || state.progress.failures || state.progress.until)) return head;
+  return {
+    ...head,
+    state: { status: 'running', progress: { ...state.progress, failures: undefined, until: undefined } },
+  };
 }
 
 export function withTemporaryReply(head: Head, temporaryReply: Progress['temporaryReply']): Head {
   const { state } = head;
   if (state.status !== 'running') return head;
   return { ...head, state: { ...state, progress: { ...state.progress, temporaryReply } } };
+}
+
+/** The visitor has been sent on to where the thread leads them. */
+export function withDepartureMade(head: Head): Head {
+  const { state } = head;
+  if (state.status === 'terminated') return { ...head, state: { ...state, isUnsent: undefined } };
+  return state.status === 'waiting' && state.away
+    ? { ...head, state: { ...state, away: { ...state.away, isUnsent: undefined } } }
+    : head;
 }
 
 export function withHistory(head: Head, history: string): Head {
@@ -161,7 +188,7 @@ export function withCrossing(head: Head): Head {
 
 export function withHoldings(
   head: Head,
-  holdings: Partial<Pick<Head, 'owner' | 'access' | 'uploads' | 'drafts' | 'wroteShared'>>,
+  holdings: Partial<Pick<Head, 'owner' | 'listedFor' | 'secret' | 'access' | 'uploads' | 'drafts' | 'wroteShared'>>,
 ): Head {
   return { ...head, ...holdings };
 }

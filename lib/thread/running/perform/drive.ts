@@ -13,6 +13,7 @@ import { goBack } from './history.js';
 import { takeOutcome } from './keeping.js';
 import { recover } from './recovery.js';
 import { performShow, Unshowable } from './showing.js';
+import { performWait } from './waiting.js';
 
 /** Entries allowed past the journal's limits, for the `catch` and `finally` blocks that the limit sets off. */
 const cleanUpEntries = 100;
@@ -50,6 +51,8 @@ function perform(run: Run): Promise<Outcome | void> {
       return recall(run, pending);
     case 'revise':
       return revise(run, pending);
+    case 'wait':
+      return performWait(run, pending);
     case 'step':
       return performStep(run, pending);
     case 'shared':
@@ -93,7 +96,7 @@ function passedLimit({ execution, thread, runtime: { limits } }: Run): LimitExce
   const { kind } = execution.pending;
   const isTooLong = execution.entries.length >= limits.journalEntries;
   if (!isTooLong && thread.journalBytes <= limits.journalBytes) return undefined;
-  if (kind !== 'show' && kind !== 'step' && kind !== 'shared') return undefined;
+  if (kind !== 'show' && kind !== 'step' && kind !== 'shared' && kind !== 'wait') return undefined;
   const limit = isTooLong ? 'journalEntries' : 'journalBytes';
   const message =
     `The journal of ${execution.type.name} would pass ${limits[limit]} ${isTooLong ? 'entries' : 'bytes'} ` +
@@ -104,5 +107,5 @@ function passedLimit({ execution, thread, runtime: { limits } }: Run): LimitExce
 function isCleaningUp({ execution: { pending, entries } }: Run, wasToldOfLimit: boolean): boolean {
   if (pending.kind === 'show') return false;
   const { kind } = entries.findLast((entry) => entry.kind !== 'result' && entry.kind !== 'error')!;
-  return wasToldOfLimit || kind === 'timeout' || kind === 'unwind';
+  return wasToldOfLimit || kind === 'timeout' || kind === 'cancel' || kind === 'unwind';
 }

@@ -4,21 +4,19 @@ import { BlockFailed, NewerData } from '../../../shared/errors.js';
 import { within } from '../../../timing.js';
 import { digest } from '../../../tokens.js';
 import { blameSite, type Instruction, type StepInstruction } from '../../authoring/operation.js';
-import { wouldHandle } from '../../replay/diagnosis.js';
 import { Mismatch } from '../../replay/execution.js';
-import { currentInteraction, followsTimeout, isAction, isOutsideEffect } from '../../replay/journal.js';
-import { progressOf } from '../../state/head.js';
+import { currentInteraction, isAction, isOutsideEffect } from '../../replay/journal.js';
 import { bounded, Lapsed } from '../deadlines.js';
 import { askAgain, followsUnseenAnswer } from '../journey/steering.js';
-import { claim, claimForEffect, release, releaseToVisitor } from '../ownership.js';
-import { errorEntry, feed, feedError, type Bearing } from '../recording.js';
+import { claim, claimForEffect, releaseToVisitor } from '../ownership.js';
+import { feed, feedError } from '../recording.js';
 import type { Run } from '../run.js';
 import type { Outcome } from '../visit.js';
 import { takeOutcome } from './keeping.js';
+import { failOperation, isWorthRetrying, retryLater } from './trying-again.js';
 
 const noConsent = new Error('A shared write would follow an answer that was applied unseen.');
 const fenceDeadlineMs = 2000;
-const longestPauseSeconds = 3600;
 
 /** Gives an outcome only if the thread has to wait: for a request, or to try again. */
 export async function performStep(run: Run, step: StepInstruction): Promise<Outcome | void> {
@@ -47,6 +45,7 @@ async function runStep(run: Run, step: StepInstruction): Promise<Outcome | void>
     result = await bounded(run, `"${op}"`, (signal) => callStep(run, step, key, signal));
   } catch (error) {
     if (run.writer.lost || error instanceof Lapsed) throw run.writer.lost ?? error;
+    if (step.retry && isWorthRetrying(run, step.retry, error)) return retryLater(run, step.retry);
     return failOperation(run, error, { effect: repeatable ? undefined : 'tried', once });
   }
 
@@ -124,30 +123,6 @@ function mustFinish({ writer, execution }: Run): boolean {
 
 function asMismatch(error: unknown): never {
   throw error instanceof NewerData ? new Mismatch(error.message) : error;
-}
-
-/**
- * After a timeout no visitor is there to try again. So a failure that the code would not deal with is kept from it,
- * and the operation comes again after a pause.
- */
-async function failOperation(run: Run, error: unknown, bearing?: Bearing): Promise<Outcome | void> {
-  const { execution, writer, runtime } = run;
-  const failure = errorEntry(run, error, bearing);
-  if (!followsTimeout(execution.entries) || (await writer.persist(() => wouldHandle(execution, failure)))) {
-    return feed(run, failure);
-  }
-  const failures = (progressOf(run.head)?.failures ?? 0) + 1;
-  if (failures >= runtime.limits.cleanUpTries) {
-    run.head = transitions.work(run.head, run.now, { outOfTries: true });
-    return feed(run, failure);
-  }
-  run.publishOnCommit('error', error);
-  await release(
-    run,
-    transitions.pause(run.head, run.here, { failures }),
-    Math.min(2 ** (failures - 1), longestPauseSeconds),
-  );
-  return { kind: 'failed', error };
 }
 
 /** Other blocks queue behind this one, so it does not wait out a store fault as an owner's commit does. */

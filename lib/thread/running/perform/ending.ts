@@ -1,7 +1,7 @@
 import * as transitions from '../../state/transitions.js';
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { checkDocument } from '../../authoring/checks.js';
 import type { Ending } from '../../authoring/operation.js';
-import { checkDocument } from '../../authoring/session.js';
 import type { Pending } from '../../replay/execution.js';
 import type { EntryFields } from '../../replay/journal.js';
 import { nextSeed } from '../../replay/seeds.js';
@@ -29,8 +29,12 @@ export async function finishEnding(
   { ending, page }: Pending & { kind: 'ended' },
 ): Promise<Outcome | undefined> {
   if (ending.kind === 'restart') return void (await restart(run, ending.carried));
+  if (run.execution.entries.some(({ kind }) => kind === 'cancel')) {
+    await terminate(run, { ending: 'expired' }, undefined, 'exit');
+    return { kind: 'expired' };
+  }
   if (ending.kind === 'exit') return exit(run, page);
-  await terminate(run, { location: ending.location }, undefined, 'exit');
+  await terminate(run, { location: ending.location, isUnsent: run.isAwaited ? undefined : true }, undefined, 'exit');
   return { kind: 'redirect', location: ending.location, cookies: run.head.shown?.cookies };
 }
 
@@ -54,11 +58,16 @@ async function exit(run: Run, page: string | undefined): Promise<Outcome> {
 export function terminate(run: Run, how: Farewell, page: string | undefined, cause: 'exit' | 'error'): Promise<void> {
   const { encoding, cookies } = run.execution.host.reply;
   const shown = cause === 'exit' ? { encoding, cookies: cookies.length > 0 ? cookies : undefined } : undefined;
+  // A signal has ended it while its visitor may still be at the other site.
+  const isAway = !run.visit && run.execution.entries.findLast(({ op }) => op === 'leave')?.value !== undefined;
   cutJournal(run, 0);
   clearBook(run);
   dropUnusedUploads(run, []);
   if (cause === 'exit') run.publishOnCommit('exit');
-  const seconds = how.ending === 'expired' ? 0 : secondsOf(run.execution, 'terminatedTimeout');
+  const seconds =
+    how.ending === 'expired'
+      ? 0
+      : Math.max(secondsOf(run.execution, 'terminatedTimeout'), isAway ? secondsOf(run.execution, 'showTimeout') : 0);
   return release(run, transitions.terminate(run.head, run.here, how, shown), seconds, page ?? '');
 }
 

@@ -4,7 +4,7 @@ import { phrase } from '../../../forms/messages.js';
 import { ourProblem } from '../../../forms/problems.js';
 import { randomToken } from '../../../tokens.js';
 import { diagnose, mayHaveCleanedUp, type Diagnosis } from '../../replay/diagnosis.js';
-import { beginsInteraction, followsTimeout, type Entry } from '../../replay/journal.js';
+import { beginsInteraction, followsInterruption, type Entry } from '../../replay/journal.js';
 import { interactionKeyFrom } from '../../replay/seeds.js';
 import { progressOf } from '../../state/head.js';
 import { retreat } from '../journey/steering.js';
@@ -23,7 +23,7 @@ export async function recover(run: Run, error: unknown): Promise<Outcome | void>
   const isTimeout = error instanceof TimeoutException;
   if (!isTimeout) run.publishOnCommit('error', error);
 
-  if (isTimeout || (followsTimeout(execution.entries) && !outOfTries)) {
+  if (isTimeout || (followsInterruption(execution.entries) && !outOfTries)) {
     await terminate(run, { ending: 'expired' }, undefined, 'error');
     return { kind: 'failed', error };
   }
