@@ -9,6 +9,9 @@ export async function benchAgainst() {
   const theirs = pathToFileURL(resolve(checkout, 'test/bench/contenders/jwig.ts'));
   // Two processes of one program differ too, which shows how much of a difference means nothing.
   const names = ['the other checkout', 'this one', 'the other again', 'this one again'];
-  const results = await compareDialogues([theirs, 'jwig', theirs, 'jwig'].map((program) => ({ program })));
+  const results = await compareDialogues(
+    [theirs, 'jwig', theirs, 'jwig'].map((program) => ({ program })),
+    6,
+  );
   return results.map(({ cpu, ratio }, index) => ({ contender: names[index], 'CPU µs': cpu, ratio }));
 }

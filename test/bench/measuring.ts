@@ -111,8 +111,7 @@ export function measureDialogues(bench, nodes, dialogues, visitorCount = clients
 }
 
 /** The CPU time that each contender takes for an interaction, and its ratio to the first one's. */
-export async function compareDialogues(contenders, env) {
-  const dialogues = 6;
+export async function compareDialogues(contenders, dialogues, env) {
   const bench = await startBench();
   try {
     const running = [];
