@@ -1,4 +1,4 @@
-export const codes = ['plug', 'receive', 'validity', 'syntax', 'powerforms', 'replay', 'unknown'] as const;
+export const codes = ['plug', 'receive', 'validity', 'syntax', 'powerforms', 'replay', 'journey', 'unknown'] as const;
 
 export type FindingCode = (typeof codes)[number];
 

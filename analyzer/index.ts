@@ -1,5 +1,6 @@
 import type { Forms } from './checks/forms.js';
 import { GapAnalysis } from './checks/gaps.js';
+import { checkJourney } from './checks/journeys.js';
 import { checkReceives } from './checks/receive.js';
 import { checkShow } from './checks/shows.js';
 import { parseTemplates } from './checks/templates.js';
@@ -38,5 +39,6 @@ export async function analyze(files: readonly string[] = [], options: AnalyzeOpt
     if (forms) formsOf.set(show, forms);
   }
   checkReceives(summary.receives, formsOf, findings);
+  for (const journey of summary.journeys) checkJourney(journey, findings);
   return findings.list(modules.sources);
 }

@@ -5,6 +5,7 @@ import { isXml } from '../domain/documents.js';
 import { isFixed, itemsOf } from '../domain/lists.js';
 import { ANY, joinPatterns, patternOf } from '../domain/strings.js';
 import { isNullish, MISS, UNDEFINED, type Atom, type Value } from '../domain/values.js';
+import { isLive } from '../models/live.js';
 import { holdsXml } from './gaps.js';
 import type { Element, Grammar } from './grammar.js';
 import { holeOf } from './templates.js';
@@ -50,6 +51,8 @@ function atomsIn(grammar: Grammar, fillings: readonly Filling[]): Atom[] {
 }
 
 function textsOf(atom: Atom): string[] {
+  // No type can say what a live value is, so there would be no way to mend a finding about `lang=${live('locale')}`.
+  if (isLive(atom)) return [];
   if (atom.kind !== 'sequence') return [isNullish(atom) ? '' : patternOf(atom)];
   if (!isFixed(atom.items) || itemsOf(atom.items).some(({ kind }) => kind === 'sequence')) return [ANY];
   return atom.items.map(({ value }) => value.flatMap(textsOf)).reduce(joinPatterns, ['']);

@@ -28,8 +28,11 @@ export class IdCheck {
     }
   }
 
-  run(): void {
+  checkDuplicates(): void {
     for (const [id, owners] of this.owners) if (isExact(id)) this.checkUnique(id, [...owners]);
+  }
+
+  checkReferences(): void {
     if (this.page.grammar.uncertain) return;
     const computed = [...this.owners.keys()].filter((id) => !isExact(id));
     for (const [id, users] of this.users) {

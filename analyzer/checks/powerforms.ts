@@ -66,15 +66,15 @@ class Specimens {
   }
 }
 
-/** Checks the PowerForms documents that a show may be given, by the reader that the server uses. */
-export function checkPowerForms(grammar: Grammar, forms: Forms, findings: Findings): void {
+/** Checks the PowerForms documents that a show may be given, by the reader that the server uses. A view has no `forms`. */
+export function checkPowerForms(grammar: Grammar, forms: Forms | undefined, findings: Findings): void {
   const specimens = new Specimens(grammar);
   const { site } = grammar.show;
   const placeOfNode = (node: TemplateNode | undefined) => (node && specimens.places.get(node)?.()) ?? placeOf(site);
   const readings = [...specimens].map((nodes) => readDocument(nodes));
   for (const { node, message } of readings.flatMap(({ faults }) => faults))
     findings.report('powerforms', placeOfNode(node), message);
-  if (forms.page.grammar.uncertain || forms.continuing.length === 0) return;
+  if (!forms || forms.page.grammar.uncertain || forms.continuing.length === 0) return;
 
   const described = forms.describe();
   const has = (patterns: string[], name: string) => patterns.some((pattern) => overlap(pattern, name));

@@ -1,6 +1,7 @@
 import type * as t from '@babel/types';
 import { isSubmitName } from '../../lib/forms/derived-names.js';
-import type { Receive, Show } from '../domain/documents.js';
+import { atomsBelow, type Receive, type Show } from '../domain/documents.js';
+import { holdsPageUrl } from '../domain/journeys.js';
 import { display, isExact, patternsOf } from '../domain/strings.js';
 import { MISS, remember, type Answer } from '../domain/values.js';
 import type { Findings } from '../findings.js';
@@ -26,6 +27,8 @@ export function checkWayOn(show: Show, forms: Forms, findings: Findings): void {
     );
   }
   if (!show.waits || show.linked || forms.page.grammar.uncertain || !forms.mayLackForm()) return;
+  // A task list or a dead end is left by its links to the journey's other pages.
+  if ([...atomsBelow([...show.document, ...show.gapResults.values()].flat())].some(holdsPageUrl)) return;
   const verb = forms.continuing.length > 0 ? 'may have' : 'has';
   findings.report(
     'receive',
@@ -56,7 +59,13 @@ function reportSkipped(reading: Reading, subject: string, findings: Findings): v
   findings.report('receive', reading.receive.site, message, 'skipped');
 }
 
-function checkName(site: t.Node, name: string, readings: readonly Reading[], findings: Findings): void {
+function checkName(
+  site: t.Node,
+  name: string,
+  readings: readonly Reading[],
+  readsView: boolean,
+  findings: Findings,
+): void {
   const shown = `"${display(name)}"`;
   const tallied = readings.map((reading) => {
     const tally = reading.forms.tally(name, reading.answer, reading.receive.method.startsWith('file'));
@@ -70,7 +79,7 @@ function checkName(site: t.Node, name: string, readings: readonly Reading[], fin
   const mayBeThere = reached.some(
     ({ tally, isComputed, uncertain, linked }) => tally.one || tally.several || isComputed || uncertain || linked,
   );
-  if (!mayBeThere) {
+  if (!mayBeThere && !readsView) {
     const { reading } = reached[0]!;
     const types = reading.forms.typesOf(name);
     const hint =
@@ -118,12 +127,15 @@ export function checkReceives(
   findings: Findings,
 ): void {
   const bySite = new Map<t.Node, Map<string, Reading[]>>();
+  const readingViews = new Set<t.Node>();
   for (const receive of receives) {
     const names = patternsOf(
       receive.names.filter((atom) => atom !== MISS && (atom.kind !== 'opaque' || atom.origin.trust !== 'unreached')),
     );
     for (const answer of receive.answers) {
-      const forms = answer.kind === 'answer' && formsOf.get(answer.show);
+      if (answer.kind !== 'answer') continue;
+      if (answer.show.mayBeView) readingViews.add(receive.site);
+      const forms = formsOf.get(answer.show);
       if (!forms) continue;
       const reading = { receive, answer, forms };
       if (receive.method === 'everything' && forms.tally('', answer, false).skipped)
@@ -132,5 +144,6 @@ export function checkReceives(
       for (const name of names) if (!isSubmitName(name)) remember(byName, name, () => []).push(reading);
     }
   }
-  for (const [site, byName] of bySite) for (const [name, readings] of byName) checkName(site, name, readings, findings);
+  for (const [site, byName] of bySite)
+    for (const [name, readings] of byName) checkName(site, name, readings, readingViews.has(site), findings);
 }

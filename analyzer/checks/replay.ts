@@ -6,8 +6,8 @@ import { placeOf } from '../source/source-file.js';
 import { isCall, isMember, spelling } from '../source/syntax-tree.js';
 import { describePlace } from './wording.js';
 
-/** Whose code is running. A session's is replayed; the last three are the parts of a session that are not. */
-type Mode = 'loading' | 'host' | 'session' | 'step' | 'shared block' | 'code gap';
+/** Whose code is running. A session's is replayed; the last four are the parts of a session that are not. */
+type Mode = 'loading' | 'host' | 'session' | 'step' | 'shared block' | 'code gap' | 'check';
 
 const ioModules =
   /^node:(fs|net|tls|https?|http2|dgram|dns|child_process|cluster|worker_threads|readline|timers|sqlite)\b/;
@@ -41,7 +41,7 @@ export class ReplayWatch {
   /** The state when the modules had loaded. What exists in it outlives any thread. */
   moduleState: Store | undefined;
   operationsRun = 0;
-  /** The session's state when the running step, shared block or code gap began. */
+  /** The session's state when the running step, shared block, code gap or check began. */
   private threadState: Store | undefined;
   private readonly madeApart = new Set<number>();
   private readonly reads = new Map<number, Map<t.Node, Set<string | undefined>>>();
@@ -52,6 +52,11 @@ export class ReplayWatch {
 
   get replayed(): boolean {
     return this.mode === 'session';
+  }
+
+  /** Whether a part of a session is running that replay skips. */
+  get isApart(): boolean {
+    return this.mode !== 'loading' && this.mode !== 'host' && this.mode !== 'session';
   }
 
   begin(mode: Mode): void {
@@ -98,7 +103,11 @@ export class ReplayWatch {
       );
     } else if (cellAt(this.threadState, address) && !this.madeApart.has(address) && !isPublic) {
       const mend =
-        this.mode === 'code gap' ? 'Work it out before the show.' : 'Return the value, and assign it outside.';
+        this.mode === 'code gap'
+          ? 'Work it out before the show.'
+          : this.mode === 'check'
+            ? 'Work it out after the show.'
+            : 'Return the value, and assign it outside.';
       this.report(
         at,
         `\`${subjectOf(at)}\` belongs to the thread but is changed in a ${this.mode}, which does not run on replay. ${mend}`,

@@ -3,6 +3,7 @@ import { isXml, type Show } from '../domain/documents.js';
 import type { Atom, Value } from '../domain/values.js';
 import type { Findings } from '../findings.js';
 import { Forms } from './forms.js';
+import { checkFragments } from './fragments.js';
 import { Grammar, type Surroundings } from './grammar.js';
 import { Page } from './page.js';
 import { checkPowerForms } from './powerforms.js';
@@ -27,23 +28,33 @@ function documentsIn(value: Value, show: Show, role: 'page' | 'PowerForms docume
       findings.report(
         role === 'page' ? 'validity' : 'powerforms',
         show.site,
-        `A ${role} must be made with xml\`…\`, but this may be ${describeValue(atom)}.`,
+        `A ${role} must be made with xml\`…\`${role === 'page' ? ' or view()' : ''}, but this may be ${describeValue(atom)}.`,
       );
     }
   }
   return value.filter(isXml);
 }
 
+function checkPages(grammar: Grammar): Forms {
+  const {
+    show,
+    surroundings: { findings },
+  } = grammar;
+  const page = new Page(grammar);
+  for (const doctype of show.doctypes) new ValidityCheck(page, rulesFor(doctype), findings).checkPage();
+  const forms = new Forms(page);
+  checkWayOn(show, forms, findings);
+  return forms;
+}
+
 /** Checks the pages of a show, and gives their forms, unless there is no page that can be followed. */
 export function checkShow(show: Show, surroundings: Surroundings): Forms | undefined {
   const { findings } = surroundings;
   const documents = documentsIn(show.document, show, 'page', findings);
-  if (documents.length === 0) return undefined;
+  if (documents.length === 0 && !show.mayBeView) return undefined;
   try {
-    const page = new Page(new Grammar(documents, show, surroundings));
-    for (const doctype of show.doctypes) new ValidityCheck(page, rulesFor(doctype), findings).run();
-    const forms = new Forms(page);
-    checkWayOn(show, forms, findings);
+    if (show.fragments.length > 0) checkFragments(new Page(new Grammar(show.fragments, show, surroundings)), findings);
+    const forms = documents.length > 0 ? checkPages(new Grammar(documents, show, surroundings)) : undefined;
     const constraints = documentsIn(show.powerforms, show, 'PowerForms document', findings);
     if (constraints.length > 0) checkPowerForms(new Grammar(constraints, show, surroundings), forms, findings);
     return forms;

@@ -28,19 +28,30 @@ export class ValidityCheck {
   constructor(
     private readonly page: Page,
     private readonly rules: Rules,
-    private readonly findings: Findings,
+    private readonly findings: Pick<Findings, 'report'>,
   ) {
     this.ids = new IdCheck(page, (element, fault) => this.report(element, fault));
   }
 
-  run(): void {
+  checkPage(): void {
     this.checkContent(undefined, this.page.grammar.root, this.rules.document);
+    this.checkEntered();
+    this.ids.checkReferences();
+  }
+
+  /** Checks elements of a page whose other parts are not known, each as if it stood in its context. */
+  checkElements(contexts: Iterable<[Element, Context]>): void {
+    for (const [element, context] of contexts) this.enter(element, context);
+    this.checkEntered();
+  }
+
+  private checkEntered(): void {
     for (const [element, rules] of this.pending) {
       for (const fault of rules.faults) this.report(element, fault);
       if (rules.known) this.checkAttributes(element, rules);
       this.checkContent(element, element.content, rules.inside);
     }
-    this.ids.run();
+    this.ids.checkDuplicates();
   }
 
   private report(culprit: Element | Words | undefined, fault: string): void {

@@ -48,7 +48,12 @@ export interface Show {
   readonly doctypes: Set<Doctype>;
   /** The thread gave out `continueUrl()` for it, so it can be answered without a form. */
   linked: boolean;
+  /** What may be sent, views apart. */
   document: Value;
+  /** It may be a view, whose markup and fields are not known. */
+  mayBeView: boolean;
+  /** The templates in the models of its views. */
+  fragments: Value;
   powerforms: Value;
   readonly gapResults: Map<CodeGap, Value>;
   /** Interns what is known about its answer. */

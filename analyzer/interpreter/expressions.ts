@@ -3,13 +3,14 @@ import { append, listOf, MAX_SEGMENTS, renumber, type List, type Segment } from 
 import { joinStores, type Store } from '../domain/store.js';
 import { concatenate } from '../domain/strings.js';
 import { awaited, constant, isNullish, NOTHING, NULL, NUMBER, UNDEFINED, union, type Value } from '../domain/values.js';
+import { refuseLiveText } from '../models/live.js';
 import { evaluateTagged } from '../models/templates.js';
 import { isCall, isMember, spelling, unwrapped } from '../source/syntax-tree.js';
 import { annotated } from './annotations.js';
 import { callMethod, callValue, makeFunction } from './calls.js';
 import { callSuper, construct, defineClass, superMember } from './classes.js';
 import { isTest, test } from './conditions.js';
-import { iterate, runFlow } from './iteration.js';
+import { delegateTo, iterate, runFlow } from './iteration.js';
 import type { Machine } from './machine.js';
 import { evaluateObject } from './objects.js';
 import { evaluateAssignment, evaluateBinary, evaluateUnary, evaluateUpdate, settle } from './operators.js';
@@ -44,6 +45,7 @@ export function evaluate(m: Machine, node: t.Node): Value {
         const expression = node.expressions[index];
         return [constant(value.cooked ?? value.raw), ...(expression ? [evaluate(m, expression)] : [])];
       });
+      refuseLiveText(m, parts, node);
       return settle(m, node, concatenate(parts));
     }
     case 'TaggedTemplateExpression':
@@ -169,18 +171,7 @@ function evaluateYield(m: Machine, node: t.YieldExpression): Value {
     if (m.replay.replayed) m.replay.report(node, 'A session takes `yield*`, with the star, and never a plain `yield`.');
     return flows.length > 0 ? m.fork(flows, (flow) => runFlow(m, flow)) : m.unreached();
   }
-  return m.fork(value, (atom) => {
-    if (atom.kind === 'flow') return runFlow(m, atom);
-    if (atom.kind === 'opaque' && atom.origin.trust === 'unreached') return [atom];
-    if (isNullish(atom) && value.length > 1) return m.leave();
-    const what = `\`${spelling(node.argument!)}\``;
-    if (atom.kind === 'opaque')
-      return m.giveUp(node, `The analysis cannot see the code of ${what}, or the pages that it shows.`);
-    if (m.replay.replayed && atom.kind !== 'promise') {
-      m.replay.report(node, `${what} is not a session operation or a generator, so \`yield*\` cannot run it.`);
-    }
-    return m.unreached();
-  });
+  return delegateTo(m, value, node, `\`${spelling(node.argument!)}\``);
 }
 
 /** A list with more at its end, each new segment named after the place that adds it. */

@@ -27,6 +27,23 @@ export function runFlow(m: Machine, flow: Flow): Value {
   return flow.run(flow);
 }
 
+/** What `yield*` does in a session. `what` names the value in a finding. */
+export function delegateTo(m: Machine, value: Value, at: t.Node, what: string): Value {
+  return m.fork(value, (atom) => {
+    if (atom.kind === 'flow') return runFlow(m, atom);
+    if (isNullish(atom) && value.length > 1) return m.leave();
+    m.summary.noteUnreadCode();
+    if (atom.kind === 'opaque' && atom.origin.trust === 'unreached') return [atom];
+    if (atom.kind === 'opaque')
+      return m.giveUp(at, `The analysis cannot see the code of ${what}, or the pages that it shows.`);
+    if (m.replay.replayed && atom.kind !== 'promise') {
+      const subject = what[0]!.toUpperCase() + what.slice(1);
+      m.replay.report(at, `${subject} is not a session operation or a generator, so \`yield*\` cannot run it.`);
+    }
+    return m.unreached();
+  });
+}
+
 function yieldedBy(m: Machine, flow: Flow, at: t.Node): List {
   const outer = m.yieldsTo;
   const yielded = (m.yieldsTo = m.allocate(at, 'yielded', 'array', { items: [] }));

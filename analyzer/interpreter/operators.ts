@@ -2,6 +2,7 @@ import type * as t from '@babel/types';
 import { blur, concatenate, patternsOf, STRING, text } from '../domain/strings.js';
 import { BOOLEAN, constant, NOTHING, NUMBER, soleConstant, UNDEFINED, union, unionOf } from '../domain/values.js';
 import type { Atom, Value } from '../domain/values.js';
+import { refuseLiveText } from '../models/live.js';
 import { isMember, unwrapped } from '../source/syntax-tree.js';
 import { logical, testValue } from './conditions.js';
 import { evaluate } from './expressions.js';
@@ -45,6 +46,7 @@ function operate(m: Machine, operator: string, left: Value, right: Value, at: t.
   if (/^([<>]=?|in)$/.test(operator)) return BOOLEAN;
   if (operator !== '+' || (left.every(isNumeric) && right.every(isNumeric))) return NUMBER;
   const mayBeNumber = (value: Value) => value.some((atom) => isNumeric(atom) || atom.kind === 'opaque');
+  refuseLiveText(m, [left, right], at);
   const joined = settle(m, at, concatenate([left, right]));
   return mayBeNumber(left) && mayBeNumber(right) ? union(joined, NUMBER) : joined;
 }

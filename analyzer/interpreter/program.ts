@@ -1,6 +1,6 @@
 import type * as t from '@babel/types';
 import type { Doctype } from '../../lib/validity/rules.js';
-
+import type { JourneyOutline } from '../domain/journeys.js';
 import { listOf, manyOf } from '../domain/lists.js';
 import { contentsOf, joinStores, type Store } from '../domain/store.js';
 import {
@@ -17,7 +17,8 @@ import {
 import type { Reference, Value } from '../domain/values.js';
 import type { Findings } from '../findings.js';
 import { copyOf } from '../models/copies.js';
-import { isServiceClass, send, threadKindOf } from '../models/threads.js';
+import { send } from '../models/shows.js';
+import { isJourneyClass, isServiceClass, threadKindOf } from '../models/threads.js';
 import { contains, isCall, spelling } from '../source/syntax-tree.js';
 import { callValue, invoke, type Invocation } from './calls.js';
 import { construct, inherits } from './classes.js';
@@ -88,7 +89,10 @@ function runEntry(m: Machine, { at, context, run }: Entry): void {
   Object.assign(m, { state: m.world.store, frame: { context, scope: new Scope(), jumps: [] } });
   m.summary.thread = undefined;
   m.replay.begin('host');
-  if (!m.summary.unread.has(at) && !m.guarded(at, run)) m.summary.unread.add(at);
+  if (!m.summary.unread.has(at) && !m.guarded(at, run)) {
+    m.summary.unread.add(at);
+    m.summary.noteUnreadCode();
+  }
   m.world.publish();
 }
 
@@ -164,10 +168,12 @@ function threadEntries(m: Machine, services: Map<Reference, Value>, fallback: Do
     const option = service
       ? (m.summary.mounted.get(service) ?? NOTHING)
       : unionOf(m.summary.mounted.values(), (value) => value);
-    const doctypes = doctypesOf([...declared, option, constant(fallback)]);
+    const journey = isJourneyClass(thread) ? { pages: new Map(), links: new Map(), isPartlyRead: false } : undefined;
+    if (journey) m.summary.journeys.push(journey);
+    const doctypes = doctypesOf([...declared, journey ? constant('html5') : option, constant(fallback)]);
     const instance = service ? services.get(service)! : m.modules.unread('a service that is not among the files');
     listed.add(thread);
-    return entry(at, () => runThread(m, thread, instance, doctypes));
+    return entry(at, () => runThread(m, thread, instance, doctypes, journey));
   }
 
   const entries = [...services.keys()].flatMap((service) => {
@@ -197,7 +203,13 @@ function threadEntries(m: Machine, services: Map<Reference, Value>, fallback: Do
   ];
 }
 
-function runThread(m: Machine, type: Reference, service: Value, doctypes: readonly Doctype[]): void {
+function runThread(
+  m: Machine,
+  type: Reference,
+  service: Value,
+  doctypes: readonly Doctype[],
+  journey: JourneyOutline | undefined,
+): void {
   const [site, kind] = [type.code!.node, threadKindOf(type)];
   const carried = m.temporary(site, 'carried', kind === 'Seslet' ? m.data('request') : UNDEFINED);
   let restarted: Store | undefined;
@@ -212,7 +224,7 @@ function runThread(m: Machine, type: Reference, service: Value, doctypes: readon
   m.replay.begin(kind === 'Session' ? 'session' : 'host');
   m.repeat(() => {
     restarted = undefined;
-    m.summary.thread = { service, doctypes, restart, linked: m.temporary(site, 'linked', constant(false)) };
+    m.summary.thread = { service, doctypes, journey, restart, linked: m.temporary(site, 'linked', constant(false)) };
     const self = construct(m, [type], [], site);
     const main = getNamed(m, self, 'main', site);
     if (main.some((atom) => atom.kind === 'opaque')) m.giveUp(site, 'The analysis cannot see the code of this `main`.');

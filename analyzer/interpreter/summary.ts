@@ -1,12 +1,14 @@
 import type * as t from '@babel/types';
 import type { Doctype } from '../../lib/validity/rules.js';
 import type { Content, Receive, Show } from '../domain/documents.js';
+import type { JourneyOutline } from '../domain/journeys.js';
 import type { Reference, Value } from '../domain/values.js';
 
 /** The thread whose code is being read. */
 interface RunningThread {
   readonly service: Value;
   readonly doctypes: readonly Doctype[];
+  readonly journey: JourneyOutline | undefined;
   /** Whether `continueUrl()` has been asked for since the last page. */
   readonly linked: { get(): Value; set(value: Value): void };
   /** Notes a `restart` with what it carries. */
@@ -18,6 +20,7 @@ export class Summary {
   readonly contents: Content[] = [];
   readonly shows: Show[] = [];
   readonly receives: Receive[] = [];
+  readonly journeys: JourneyOutline[] = [];
   readonly classes = new Set<Reference>();
   /** The instances that the program makes of its service classes. */
   readonly instances = new Map<Reference, Value>();
@@ -33,4 +36,9 @@ export class Summary {
   /** The functions that had too many paths, and are taken for outside code. */
   readonly unread = new Set<t.Node>();
   thread: RunningThread | undefined;
+
+  /** Notes that the running thread has code which is not read. */
+  noteUnreadCode(): void {
+    if (this.thread?.journey) this.thread.journey.isPartlyRead = true;
+  }
 }

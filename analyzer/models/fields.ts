@@ -91,9 +91,9 @@ const fieldMethods = natives({
   files: (call) => (note(call, 'files'), call.m.array(call.node, manyOf(uploadedFile(call)))),
 });
 
-/** `this.args`. What a thread is started with comes from no page of ours, so it is not checked. */
-export const startingFields: Value = native('Fields', undefined, (name, { m }) => {
-  return name === 'unchecked' ? startingFields : (fieldMethods.get(name) ?? m.data('request'));
+/** Fields that come from no page of ours, such as `this.args`. Nothing is known of them, so nothing is checked. */
+export const uncheckedFields: Value = native('Fields', undefined, (name, { m }) => {
+  return name === 'unchecked' ? uncheckedFields : (fieldMethods.get(name) ?? m.data('request'));
 });
 
 export function answerMember(m: Machine, answer: Answer, name: string, at: t.Node): Value | undefined {

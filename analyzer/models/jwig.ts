@@ -12,9 +12,11 @@ import {
 } from '../domain/values.js';
 import type { Call } from '../interpreter/calls.js';
 import { getNamed } from '../interpreter/properties.js';
+import { live } from './live.js';
 import { handOver } from './outside.js';
 import { loadTemplate, unsafeXml, xmlTag } from './templates.js';
 import { baseClasses } from './threads.js';
+import { view } from './views.js';
 
 function mount({ m, node, arg }: Call): Value {
   const doctype = getNamed(m, arg(1), 'doctype', node);
@@ -31,6 +33,8 @@ function mount({ m, node, arg }: Call): Value {
 
 const functions = natives({
   jwig: mount,
+  view,
+  live,
   unsafeXml: (call) => unsafeXml(call),
   loadXml: (call) => {
     const { m, node } = call;

@@ -1,0 +1,100 @@
+import type * as t from '@babel/types';
+import { atomsBelow, type CodeGap, type Show } from '../domain/documents.js';
+import { listOf } from '../domain/lists.js';
+import {
+  awaited,
+  constant,
+  isCallable,
+  isNullish,
+  isUndefined,
+  MISS,
+  NOTHING,
+  UNDEFINED,
+  union,
+  type Value,
+} from '../domain/values.js';
+import { callValue, type Call } from '../interpreter/calls.js';
+import type { Machine } from '../interpreter/machine.js';
+import { answerTo } from './fields.js';
+import { notePage } from './journeys.js';
+import { optionOf } from './operations.js';
+import { toContent } from './templates.js';
+import { fragmentsOf, isView } from './views.js';
+
+const MAX_GAP_NESTING = 4;
+
+function runCodeGaps(m: Machine, show: Show, content: Value, outer: readonly CodeGap[]): void {
+  for (const gap of atomsBelow(content)) {
+    if (gap.kind !== 'code' || outer.includes(gap)) continue;
+    const context = m.slot(show.site, gap, () => m.frame.context.child(show.site, `gap ${m.newAddress()}`));
+    m.within(context, () =>
+      m.maybe(() => {
+        const run = () =>
+          toContent(m, awaited(callValue(m, gap.functions, UNDEFINED, [], gap.site)), gap.site, 'result');
+        const result =
+          outer.length < MAX_GAP_NESTING
+            ? run()
+            : m.giveUp(gap.site, 'The analysis cannot follow code gaps that nest this deeply.');
+        show.gapResults.set(gap, union(show.gapResults.get(gap) ?? NOTHING, result));
+        runCodeGaps(m, show, result, [...outer, gap]);
+      }),
+    );
+  }
+}
+
+/** Notes that a document goes to the browser, and runs its code gaps. */
+export function send(m: Machine, site: t.Node, document: Value, waits = false): Show {
+  const show = m.slot<Show>(site, 'show', () => {
+    const made: Show = {
+      site,
+      waits,
+      linked: true,
+      doctypes: new Set(),
+      document: NOTHING,
+      mayBeView: false,
+      fragments: NOTHING,
+      powerforms: NOTHING,
+      gapResults: new Map(),
+      atoms: new Map(),
+    };
+    m.summary.shows.push(made);
+    return made;
+  });
+  if (!m.state) return show;
+  for (const doctype of m.summary.thread?.doctypes ?? []) show.doctypes.add(doctype);
+  const views = document.filter(isView);
+  const fragments = fragmentsOf(m, views, site);
+  show.mayBeView ||= views.length > 0;
+  show.fragments = union(show.fragments, fragments);
+  show.document = union(
+    show.document,
+    document.filter((atom) => !isView(atom) && (waits ? atom !== MISS : !isUndefined(atom))),
+  );
+  m.replay.apart('code gap', m.state, () => runCodeGaps(m, show, union(document, fragments), []));
+  m.mayThrow();
+  return show;
+}
+
+/** The `check` option sees each answer that is not skipped, until it accepts one. */
+function runCheck(call: Call, shown: Show): void {
+  const { m, node, arg } = call;
+  const check = optionOf(call, arg(1), 'check').filter(isCallable);
+  if (check.length === 0) return;
+  const args = listOf([[answerTo(shown, { skipped: false })]]);
+  m.replay.apart('check', m.state, () => m.maybe(() => callValue(m, check, UNDEFINED, args, node)));
+}
+
+export function show(call: Call): Value {
+  const { m, node, arg } = call;
+  const shown = send(m, node, arg(0), true);
+  const { linked } = m.summary.thread ?? {};
+  shown.linked &&= linked?.get().every((atom) => atom === constant(true)[0]) ?? false;
+  linked?.set(constant(false));
+  shown.powerforms = union(
+    shown.powerforms,
+    optionOf(call, arg(1), 'powerforms').filter((atom) => !isNullish(atom)),
+  );
+  notePage(call);
+  runCheck(call, shown);
+  return [answerTo(shown)];
+}
