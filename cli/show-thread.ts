@@ -38,24 +38,52 @@ function readEntry(text: string): Entry {
 
 /** Members are picked by name, so that one added to the journal later is hidden until it is known to be harmless. */
 function describe(entry: Entry, withValues: boolean | undefined) {
-  const { kind, time, op, effect, answer, id, value, read, context, cookies } = entry;
+  const {
+    kind,
+    time,
+    op,
+    effect,
+    once,
+    page,
+    section = page?.section,
+    answer,
+    id,
+    value,
+    read,
+    context,
+    cookies,
+  } = entry;
   const values = { sessionId: id, fields: answer?.values, button: answer?.submit, value, read, context, cookies };
   return {
     kind,
     time: new Date(time).toISOString(),
-    operation: op && withoutIds(op),
+    operation: op && withoutIds(op.replace(/^list .*\n/s, 'list ')),
     effect,
+    once,
+    unseen: page?.unseen,
+    sections: section
+      ?.trimEnd()
+      .split('\n')
+      .map((name) => withoutIds(JSON.parse(name) as string)),
     // Those of a start are left out: no form declared them, so they are whatever the URL held.
     fieldNames: kind === 'answer' ? [...new Set(answer?.values.map(([field]) => withoutIds(field)))] : undefined,
     values: withValues ? values : undefined,
   };
 }
 
-function linesOf({ kind, time, operation, fieldNames, values }: ReturnType<typeof describe>, position: number) {
+function linesOf(entry: ReturnType<typeof describe>, position: number) {
+  const { kind, time, operation, once, unseen, sections, fieldNames, values } = entry;
+  const notes = [
+    sections && `in ${sections.join(' > ')}`,
+    kind === 'open' && 'not answered yet',
+    unseen && 'applied again',
+    once && operation?.startsWith('step ') && 'runs once',
+  ].filter(Boolean);
+  const remarks = notes.length > 0 ? `  [${notes.join(', ')}]` : '';
   const names = fieldNames?.length ? `  (${fieldNames.join(', ')})` : '';
   const given = Object.entries(values ?? {}).filter(([, value]) => value !== undefined);
   return [
-    `${String(position).padStart(3)}  ${time}  ${kind.padEnd(7)}  ${operation ?? ''}${names}`.trimEnd(),
+    `${String(position).padStart(3)}  ${time}  ${kind.padEnd(7)}  ${operation ?? ''}${names}${remarks}`.trimEnd(),
     ...given.map(([name, value]) => `       ${name}: ${typeof value === 'string' ? value : JSON.stringify(value)}`),
   ];
 }

@@ -59,9 +59,11 @@ export class UpdateReport {
   }
 
   #totals(): string[] {
-    const [surviving, diverging, ended] = [this.#with('survives'), this.#with('diverges'), this.#with('ended')];
+    const [asking, diverging, ended] = [this.#with('asks'), this.#with('diverges'), this.#with('ended')];
+    const surviving = [...this.#with('survives'), ...asking];
     const waiting = surviving.length + diverging.length + ended.length;
     const notes: [number, string][] = [
+      [asking.length, 'Journeys that will be asked more'],
       [ended.length, 'Ended, with no finally block run'],
       [this.running.length, 'Running, and so not checked'],
       [this.#unreadable.length, 'Unreadable, and so not checked'],
