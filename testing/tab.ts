@@ -14,6 +14,8 @@ const pollMs = 25;
 export class Tab {
   readonly #visitor: Visitor;
   #shown!: Arrival & Content;
+  readonly #history: (Arrival & Content)[] = [];
+  #place = -1;
 
   /** @internal */
   constructor(visitor: Visitor) {
@@ -92,7 +94,17 @@ export class Tab {
 
   /** Makes the last request again. */
   reload(): Promise<this> {
-    return this.#load(this.#shown.request, this.#shown.request.url);
+    return this.#load(this.#shown.request, this.#shown.request.url, this.#place);
+  }
+
+  /** The browser's Back button. The page is fetched again, unless it may be stored or was the reply to a POST. */
+  back(): Promise<this> {
+    return this.#travel(this.#place - 1, 'back');
+  }
+
+  /** The browser's Forward button. */
+  forward(): Promise<this> {
+    return this.#travel(this.#place + 1, 'forward');
   }
 
   /** Goes to a path, which may be relative to the present page. */
@@ -137,11 +149,25 @@ export class Tab {
     return new URL(path, here && site.serves(here) ? here : site.home.origin);
   }
 
-  async #load(request: Request, from?: URL): Promise<this> {
+  async #travel(place: number, direction: string): Promise<this> {
+    const page = this.#history[place];
+    if (!page) throw new Error(`This tab has no page to go ${direction} to.`);
+    const { request, reply } = page;
+    const isKept = !this.#visitor.site.serves(request.url) || !reply.headers.get('cache-control')?.includes('no-store');
+    if (request.method === 'GET' && !isKept) return this.#load(request, request.url, place);
+    [this.#shown, this.#place] = [page, place];
+    return this;
+  }
+
+  /** With no `place` in the history, the page comes after the present one, and ends it. */
+  async #load(request: Request, from?: URL, place?: number): Promise<this> {
     const arrival = await this.#visitor.navigate(request, from);
     const staysOnPage = this.#shown && [204, 205].includes(arrival.reply.status);
     const content = staysOnPage ? this.#shown : { request: arrival.request, ...(await readContent(arrival.reply)) };
     this.#shown = { ...content, reply: arrival.reply };
+    if (!staysOnPage && place === undefined) this.#history.length = ++this.#place;
+    else if (!staysOnPage) this.#place = place!;
+    this.#history[this.#place] = this.#shown;
     return this;
   }
 }
