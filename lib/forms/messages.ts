@@ -8,7 +8,7 @@ export const defaultMessages = {
   failed: 'Something went wrong, and your answer was not used. Please send it again',
   attached: 'Attached: {filename}',
   remove: 'Remove {filename}',
-  outOfReach: 'That page can no longer be changed. This is where you are now',
+  outOfReach: 'That page can no longer be changed. This is where you are now.',
 
   required: 'Fill in this field',
   choose: 'Choose an option',

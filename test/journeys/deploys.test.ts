@@ -11,6 +11,7 @@ const release = (plan, effects = []) =>
       try {
         for (const name of plan.split(' ')) {
           if (name === 'pay') yield* this.step(name, () => void effects.push(name));
+          else if (name === 'mail') yield* this.step(name, () => void effects.push(answers.join()), { once: true });
           else if (name === 'check') yield* hub(this, name, answers.sort().join(' '));
           else answers.push(`${name}=${yield* question(this, name)}`);
         }
@@ -41,6 +42,37 @@ describe('after a deploy, a journey', () => {
     expect((await answer(await page.submit({ a: '2' }, { via }), '3')).text).toMatch(/^a/);
     const check = await open(at(via, `${sessionUrlOf(page)}~check`));
     expect(check.text).toBe('check a=1 b=2 new=3');
+  });
+
+  it('keeps the answers that now come after the page it waits at', async () => {
+    const page = await (await across('a b c check', 'c a b check', ['1', '2'])).reopen();
+    await answer(page, '3');
+    expect((await open(`${sessionUrlOf(page)}~check`)).text).toBe('check a=1 b=2 c=3');
+  });
+
+  it.each([
+    ['asks again if its values have changed', xml`Pay ${9000}?`, ['price', 'yes']],
+    ['takes the answer if it is only reworded', xml`Please pay ${10}`, ['200 paid', undefined]],
+  ])('that waits at an open page %s', async (_, text, expected) => {
+    const shop = (about) =>
+      class extends Journey {
+        *main() {
+          yield* question(this, 'price', about);
+          return html('paid');
+        }
+      };
+    const old = await serveThread(shop(xml`Pay ${10}?`));
+    const next = await serveThread(shop(text), { store: old.store });
+    expect(stateOf(await (await open(old.start)).submit({ a: 'yes' }, { via: next.url }))).toEqual(expected);
+  });
+
+  it('runs no new step on an answer that the same request replaces', async () => {
+    const effects = [];
+    const old = await serveThread(release('a b check'));
+    const first = await open(old.start);
+    await answer(first, 'old', '2');
+    const next = await serveThread(release('a mail b check', effects), { store: old.store });
+    expect([stateOf(await first.submit({ a: 'new' }, { via: next.url })), effects]).toEqual([['b', '2'], ['a=new']]);
   });
 
   it('runs no effect for a GET', async () => {

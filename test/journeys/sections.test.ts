@@ -76,6 +76,22 @@ it("a list's items are added, changed and removed, and no answer moves to anothe
   expect((await page.submit({ done: '' })).text).toBe('check 2:Bo/none 3:Cy/milk');
 });
 
+it("a step that runs once has an outcome and a key for each of a list's items", async () => {
+  const keys = [];
+  class T extends Household {
+    *person(id) {
+      yield* question(this, `name-${id}`);
+      return yield* this.step('number', ({ key }) => keys.push(key), { once: true });
+    }
+  }
+  let page = await open((await serveThread(T)).start);
+  const add = async () => answer(await page.submit({ add: '' }), 'Ann');
+  page = await add();
+  page = await add();
+  page = await page.submit({ remove: '1' });
+  expect([(await add()).text, new Set(keys).size]).toEqual(['people 2:2 3:3', 3]);
+});
+
 it.each([
   [
     'Two sections show a page named "name"',

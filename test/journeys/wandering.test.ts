@@ -151,6 +151,21 @@ describe('a change', () => {
     expect(mails).toEqual(['a@x', 'b@x']);
   });
 
+  it('can mend an answer that the code throws on after a step that runs once', async () => {
+    const mails = [];
+    class T extends Journey {
+      *main() {
+        const name = yield* question(this, 'name');
+        yield* this.step('mail', () => mails.push(name), { once: true });
+        if (name === 'bad') throw new Error('no');
+        yield* question(this, 'job');
+      }
+    }
+    const page = await open((await serveThread(T)).start);
+    expect((await answer(page, 'bad')).status).toBe(500);
+    expect([titleOf(await answer(await page.reload(), 'Ann')), mails]).toEqual(['job', ['bad']]);
+  });
+
   it('whose answer makes the code throw is asked again, and the rest is kept', async () => {
     class T extends Journey {
       *main() {

@@ -16,6 +16,8 @@ export interface Entry {
   effect?: 'done' | 'tried';
   /** Its outcome is kept if it is cut from the journal, so it may be crossed. */
   once?: true;
+  /** With `once`: the path of the section that it ran in. Each item of a list has outcomes of its own. */
+  section?: string;
   /** Of a journey's page. */
   page?: PageMarks;
   /** The request's facts that the code read before the next entry; `null` for one that was absent. */

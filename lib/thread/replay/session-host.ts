@@ -135,7 +135,9 @@ export class SessionHost implements DialogueHost, RunningThread {
 
   /** The key of the next effect. Another answer has another seed, and so new keys. */
   effectKey(op: string): string {
-    return digest(`effect ${this.id} ${this.#interactionSeed} ${this.#countOf(op)} ${withoutInput(op)}`, 32);
+    // An item that takes the place of a removed one may be given the same answers.
+    const section = this.trail?.current.path ?? '';
+    return digest(`effect ${this.id} ${this.#interactionSeed} ${this.#countOf(op)} ${section}${withoutInput(op)}`, 32);
   }
 
   signalTag(name: string): string {

@@ -13,6 +13,8 @@ export interface Draft {
   page?: PageMarks;
   /** It was on the way that is being rebuilt, and so may be applied unseen. */
   isAhead?: true;
+  /** Where the journey waited when this was cut. If the way there no longer passes it, it is on a dead branch. */
+  goal?: string;
   /** Other pages had its name, which so does not say what it is about. */
   isNamesake?: true;
   /** It was refused. */
@@ -24,8 +26,6 @@ export interface Book {
   drafts: Draft[];
   /** Of steps that run once, and of a journey's lists. */
   outcomes: (EntryFields & { op: string })[];
-  /** The page that a journey stood at when it was cut. Answers that the way there no longer passes are on a dead branch. */
-  goal?: string;
 }
 
 export const bookBlob = 'drafts';

@@ -9,6 +9,7 @@ import { documentsIn, View, type Showable } from '../../page/view.js';
 import type { Doctype } from '../../runtime.js';
 import type { Composition } from '../../xml/composition.js';
 import { holdingsOf, holdsLive } from '../../xml/fragment.js';
+import type { Xml } from '../../xml/xml.js';
 import type { ThreadHost } from '../authoring/host.js';
 import { hostOf } from '../authoring/server-thread.js';
 
@@ -88,6 +89,13 @@ export async function compose(
   const page = renderPage(document, settings, gapValues);
   if (!rules.powerforms && !rules.values) return page;
   return runtime.rules.prepare(await page, rules, ruleSettingOf(host, rules.messages));
+}
+
+/** The forms of a page, with its code gaps left empty. */
+export async function sketchForms({ doctype, service }: ThreadHost['type'], document: Xml): Promise<FormDescription[]> {
+  const { transform } = service.runtime;
+  const settings = { doctype, action: () => '/', urlOf: () => '/', assetUrl: String, transform };
+  return (await renderPage(document, settings, [])).forms;
 }
 
 /** A page as the store keeps it. Only a finished one has `forms`. */

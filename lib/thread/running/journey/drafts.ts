@@ -1,8 +1,9 @@
 import { withoutFields } from '../../../forms/field-kinds.js';
 import type { Answer, Problem } from '../../../forms/submission.js';
 import type { PageMarks } from '../../replay/journal.js';
+import { wordingsFrom } from '../../replay/questions.js';
 import type { Book, Draft } from '../book.js';
-import { bookOf, forgetDrafts, saveBook } from '../perform/keeping.js';
+import { bookOf, cutAndKeep, forgetDrafts, saveBook } from '../perform/keeping.js';
 import type { Run } from '../run.js';
 
 /** The draft that belongs to a page. Of those whose name does not tell them apart, only one to the same question does. */
@@ -21,6 +22,7 @@ export function setAside(run: Run, book: Book, draft: Draft, problems?: Problem[
   Object.assign(draft, {
     answer: withoutFields(draft.answer, draft.answer.fields?.passwords),
     isAhead: undefined,
+    goal: undefined,
     problems,
   });
   saveBook(run, book);
@@ -48,12 +50,28 @@ export async function forgetEarlierAnswers(run: Run, op: string, { question }: P
   forgetDrafts(run, book, (draft) => draft === own || (draft.problems !== undefined && answered.has(draft.op)));
 }
 
-/** The journey is back where it stood. What it has not passed is on a dead branch, unless a section stopped short of it. */
+/**
+ * The journey is about to wait. A draft whose goal it has come to is on a dead branch, unless a section stopped short
+ * of it. One that a deploy has cut has no goal, since its page may have been moved to anywhere.
+ */
 export function closeBranches(run: Run, book: Book): void {
-  const open = run.execution.entries.flatMap(({ kind, page }) => (kind === 'open' ? page!.section! : []));
+  const { entries, pending } = run.execution;
+  const open = entries.flatMap(({ kind, page }) => (kind === 'open' ? page!.section! : []));
+  const reached = new Set([pending.op, ...entries.flatMap(({ op, page }) => (page?.unseen ? op : []))]);
   for (const draft of book.drafts.toReversed()) {
-    if (draft.isAhead && !open.some((section) => draft.page?.section?.startsWith(section))) setAside(run, book, draft);
+    const isPassedBy = draft.isAhead && draft.goal !== undefined && reached.has(draft.goal);
+    if (isPassedBy && !open.some((section) => draft.page?.section?.startsWith(section))) setAside(run, book, draft);
   }
-  book.goal = undefined;
+}
+
+/** Cuts the journal for a change by the visitor, while the journey stood at `goal`. Gives the new drafts. */
+export async function cutForChange(run: Run, position: number, goal: string | undefined): Promise<Draft[]> {
+  const wordings = await run.writer.persist(() => wordingsFrom(run.execution, position));
+  const drafts = await cutAndKeep(run, position, wordings);
+  for (const draft of drafts) draft.goal = goal;
+  const book = await bookOf(run);
+  // What was refused may be right after this change.
+  for (const draft of book.drafts) draft.problems = undefined;
   saveBook(run, book);
+  return drafts;
 }

@@ -5,7 +5,7 @@ import { pageNameOf, type ShowInstruction } from '../../authoring/operation.js';
 import { pagePath } from '../../authoring/page-paths.js';
 import type { Execution } from '../../replay/execution.js';
 import { reachOf, type Entry } from '../../replay/journal.js';
-import { fieldsOf, wordingsFrom } from '../../replay/questions.js';
+import { fieldsOf } from '../../replay/questions.js';
 import { nextSeed } from '../../replay/seeds.js';
 import { tryOut } from '../../replay/trial.js';
 import { refusalOf } from '../action.js';
@@ -13,12 +13,12 @@ import type { Book } from '../book.js';
 import { releaseToVisitor } from '../ownership.js';
 import { drive } from '../perform/drive.js';
 import { entryFor, withAnswer, type Sending } from '../perform/judging.js';
-import { bookOf, cutAndKeep, forgetDrafts, tidyUploads } from '../perform/keeping.js';
+import { bookOf, forgetDrafts, tidyUploads } from '../perform/keeping.js';
 import { catchUp, feed } from '../recording.js';
 import { composeForStore } from '../render.js';
 import type { Run } from '../run.js';
 import type { Outcome } from '../visit.js';
-import { draftFor, forgetEarlierAnswers, keepTyped } from './drafts.js';
+import { cutForChange, draftFor, forgetEarlierAnswers, keepTyped } from './drafts.js';
 import { landingOf } from './landing.js';
 import { filledIn, finishPage, formsOfMade, journeyOccasion, type MadePage } from './making.js';
 
@@ -83,7 +83,7 @@ export async function answerEarlier(run: Run, position: number, sending: Sending
     }
 
     await forgetEarlierAnswers(run, op, marks);
-    const [first] = await cutAndKeep(run, position, await wordingsFrom(execution, position));
+    const [first] = await cutForChange(run, position, run.head.op);
     run.replaced = before.answer && first;
     forgetDrafts(run, await bookOf(run), (draft) => draft === run.replaced);
     run.head = transitions.changeCourse(run.head, run.now, undefined, course);

@@ -57,7 +57,7 @@ export class JourneyPages {
       thread,
       sending.visit,
       (run) => answerEarlier(run, position, sending),
-      (run, from) => ((wasRebuilt = true), rebuild(run, from)),
+      (run, from) => ((wasRebuilt = true), rebuild(run, from, sending.action.key)),
     );
     if (!wasRebuilt || outcome.kind !== 'page') return outcome;
   }

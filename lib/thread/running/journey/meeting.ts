@@ -4,7 +4,7 @@ import { fieldsOf } from '../../replay/questions.js';
 import { progressOf } from '../../state/head.js';
 import type { Book, Draft } from '../book.js';
 import { awaitRequest, saveCompletedEffect } from '../perform/effects.js';
-import { judge } from '../perform/judging.js';
+import { contextOf, judge } from '../perform/judging.js';
 import { bookOf, forgetDrafts, tidyUploads } from '../perform/keeping.js';
 import { leaveShowing, render, Unshowable } from '../perform/showing.js';
 import { feed, feedError } from '../recording.js';
@@ -36,8 +36,7 @@ export async function meetPage(run: Run, { op, document, rules }: ShowInstructio
   if (candidate && (await reapply(run, book, candidate, page))) return;
   if (isInSection) return leaveOpen(run, book);
 
-  if (book.goal === op || execution.entries.some((entry) => entry.op === book.goal && entry.page?.unseen))
-    closeBranches(run, book);
+  closeBranches(run, book);
   const filled = filledIn(
     page,
     draftFor({ ...book, drafts: book.drafts.filter(({ isAhead }) => !isAhead) }, op, question),
@@ -60,7 +59,7 @@ async function reapply(run: Run, book: Book, draft: Draft, page: MadePage): Prom
       forgetDrafts(run, book, (other) => other === draft);
       const { fields } = draft.page!;
       const unseen = draft === run.fresh ? undefined : true;
-      const { encodedContext: context } = run.execution.host;
+      const context = unseen ? run.execution.host.encodedContext : await contextOf(run, run.visit!);
       await feed(run, { kind: 'answer', answer, ...verdict, context, page: { ...marks, fields, unseen } });
       return true;
     }

@@ -11,15 +11,14 @@ import {
   type ReviseInstruction,
 } from '../../authoring/operation.js';
 import { tagOf } from '../../authoring/page-paths.js';
-import type { Execution } from '../../replay/execution.js';
+import type { Execution, Pending } from '../../replay/execution.js';
 import { beginsInteraction, currentInteraction, isBarrier, reachOf, type Entry } from '../../replay/journal.js';
-import { wordingsFrom } from '../../replay/questions.js';
 import { progressOf, type Course } from '../../state/head.js';
 import { refuseToGoBack } from '../perform/history.js';
 import { bookOf, cutAndKeep, forgetDrafts, saveBook } from '../perform/keeping.js';
 import { catchUp, feedError } from '../recording.js';
 import type { Run } from '../run.js';
-import { setAside } from './drafts.js';
+import { cutForChange, setAside } from './drafts.js';
 
 /** `back` and `change` in a journey. The answer that asked for it is not kept as one, and the visitor is sent to the page. */
 export async function navigate(run: Run, { name, isChange }: BackInstruction): Promise<void> {
@@ -49,8 +48,17 @@ export async function revise(run: Run, { target, value, section, isAdded }: Revi
   await withdraw(run, position, from, isAdded ? { into: section } : { to: { name: pageNameOf(entries[from]!.op!) } });
   const book = await bookOf(run);
   book.outcomes.find(({ op }) => op === target)!.value = run.runtime.codec.encode(value);
+  if (!isAdded) {
+    book.outcomes = book.outcomes.filter((outcome) => !outcome.section?.startsWith(section));
+    forgetDrafts(run, book, ({ page }) => page?.section?.startsWith(section) ?? false);
+  }
   saveBook(run, book);
-  if (!isAdded) forgetDrafts(run, book, ({ page }) => page?.section?.startsWith(section) ?? false);
+}
+
+/** A shared block is stopped only if it turns out to write. */
+export function needsConsent(pending: Pending): boolean {
+  if (pending.kind === 'step') return !pending.repeatable && !pending.once;
+  return !['show', 'shared', 'recall', 'threw'].includes(pending.kind);
 }
 
 /** Whether the code has come here on an answer that the visitor has not seen it take. No effect or ending may follow one. */
@@ -65,11 +73,15 @@ export async function askAgain(
   position = lastAnswerInReach(run.execution.entries)!,
   problems?: Problem[],
 ): Promise<void> {
-  const failed = currentInteraction(run.execution.entries).flatMap(({ kind, op }) => (kind === 'error' ? op! : []));
+  const failed = currentInteraction(run.execution.entries).filter(({ kind }) => kind === 'error');
   const [draft] = await cutAndKeep(run, position);
   const book = await bookOf(run);
   // A step whose error is why the page is asked again must run again.
-  if (run.execution.pending.kind === 'threw') book.outcomes = book.outcomes.filter(({ op }) => !failed.includes(op));
+  if (run.execution.pending.kind === 'threw') {
+    book.outcomes = book.outcomes.filter(
+      ({ op, section }) => !failed.some((entry) => entry.op === op && entry.section === section),
+    );
+  }
   setAside(run, book, draft!, problems);
   await catchUp(run);
 }
@@ -117,12 +129,11 @@ export function lastAnswerInReach(entries: readonly Entry[]): number | undefined
 async function withdraw(run: Run, position: number, from: number, course: Course): Promise<void> {
   const { execution, replaced } = run;
   const { op } = execution.entries[from]!;
-  const drafts = await cutAndKeep(run, position, await run.writer.persist(() => wordingsFrom(execution, position)));
+  const drafts = await cutForChange(run, position, op);
   const book = await bookOf(run);
   const pressed = drafts.at(-1)!;
   if (replaced && replaced.op === op) Object.assign(pressed, replaced);
   else setAside(run, book, pressed);
-  book.goal ??= op;
   run.replaced = undefined;
   run.head = transitions.changeCourse(run.head, run.now, undefined, course);
   await catchUp(run);

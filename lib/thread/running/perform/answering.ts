@@ -2,18 +2,19 @@ import * as transitions from '../../state/transitions.js';
 import { readAnswer } from '../../../forms/answer.js';
 import type { FormDescription } from '../../../forms/description.js';
 import { withoutRefusedUploads } from '../../../forms/field-kinds.js';
-import { renderPage } from '../../../page/render.js';
 import { fieldNamesOf } from '../../../page/signature.js';
 import { View } from '../../../page/view.js';
 import { outputEncodingOf } from '../../../service/service.js';
 import { digest } from '../../../tokens.js';
 import { pageNameOf, type ShowInstruction } from '../../authoring/operation.js';
 import { pagePath } from '../../authoring/page-paths.js';
-import { fieldsOf } from '../../replay/questions.js';
+import { fieldsOf, wordingOf } from '../../replay/questions.js';
 import { storyOf } from '../../replay/seeds.js';
 import type { Action } from '../action.js';
 import { forgetEarlierAnswers, keepTyped } from '../journey/drafts.js';
+import { rebuildWithAnswer } from '../journey/rebuilding.js';
 import { feed } from '../recording.js';
+import { sketchForms } from '../render.js';
 import type { Run } from '../run.js';
 import type { Outcome, Visit } from '../visit.js';
 import { drive } from './drive.js';
@@ -56,6 +57,9 @@ export function applyAnswer(
   const shown = run.head.shown!;
   const { marks } = shown;
   const { goal } = sending.action;
+  // After a deploy the stored page may ask what the code no longer does, as where a price has changed.
+  if (marks && mayBeOutdated && wordingOf(execution) !== marks.key)
+    return rebuildWithAnswer(run, execution.entries.length, sending, forms);
   return withAnswer(run, sending, forms, shown, async (answer) => {
     if (mayBeOutdated && (await hasNewFields(run, forms))) {
       run.head = transitions.work(run.head, run.now);
@@ -94,14 +98,9 @@ async function hasNewFields(run: Run, forms: FormDescription[]): Promise<boolean
   if (document instanceof View) return false;
   const shownNames = new Set(forms.flatMap(({ controls }) => controls.map(({ name }) => name)));
   if (fieldNamesOf(document).every((name) => shownNames.has(name))) return false;
-  // Post-processing or a transform may have taken the others out. Code gaps are left empty.
-  const { transform } = run.runtime;
-  const made = await renderPage(
-    document,
-    { doctype: type.doctype, action: () => '/', urlOf: () => '/', assetUrl: String, transform },
-    [],
-  );
-  return made.forms.some(({ controls }) => controls.some(({ name }) => !shownNames.has(name)));
+  // Post-processing or a transform may have taken the others out.
+  const made = await sketchForms(type, document);
+  return made.some(({ controls }) => controls.some(({ name }) => !shownNames.has(name)));
 }
 
 /** Goes on from the operation that failed. */

@@ -1,9 +1,8 @@
 import { LimitException } from '../../../exceptions.js';
 import { blameSite, type Instruction } from '../../authoring/operation.js';
-import type { Pending } from '../../replay/execution.js';
 import { verifyReplay } from '../../replay/verify.js';
 import { meetPage } from '../journey/meeting.js';
-import { askAgain, followsUnseenAnswer, navigate, revise } from '../journey/steering.js';
+import { askAgain, followsUnseenAnswer, navigate, needsConsent, revise } from '../journey/steering.js';
 import { feed, feedError } from '../recording.js';
 import type { Run } from '../run.js';
 import type { Outcome } from '../visit.js';
@@ -72,12 +71,6 @@ function perform(run: Run): Promise<Outcome | void> {
     case 'threw':
       return recover(run, pending.error);
   }
-}
-
-/** A shared block is stopped only if it turns out to write. */
-function needsConsent(pending: Pending): boolean {
-  if (pending.kind === 'step') return !pending.repeatable && !pending.once;
-  return !['show', 'shared', 'recall', 'threw'].includes(pending.kind);
 }
 
 async function recall(run: Run, { op, initial }: Instruction & { kind: 'recall' }): Promise<void> {

@@ -31,13 +31,12 @@ export async function cutAndKeep(run: Run, position: number, wordings?: Readonly
 
   const drafts: Draft[] = [];
   const outcomes: Book['outcomes'] = [];
-  for (const [offset, { kind, op, answer, page, once, value, effect }] of entries.slice(position).entries()) {
-    if (once) outcomes.push({ kind, op: op!, value, effect, once });
+  for (const [offset, { kind, op, answer, page, once, section, value, effect }] of entries.slice(position).entries()) {
+    if (once) outcomes.push({ kind, op: op!, value, effect, once, section });
     if (!answer) continue;
     const draft: Draft = { op, answer, wording: wordings?.get(position + offset), page };
     drafts.push(type.isJourney ? { ...draft, isAhead: true, isNamesake: showings.get(op)! > 1 || undefined } : draft);
   }
-  if (type.isJourney && run.head.state.status === 'showing') book.goal ??= run.head.op;
   book.drafts.unshift(...drafts);
   book.outcomes.unshift(...outcomes);
   saveBook(run, book);
@@ -48,7 +47,8 @@ export async function cutAndKeep(run: Run, position: number, wordings?: Readonly
 /** The outcome that this operation had before it was cut, if it had one. */
 export async function takeOutcome(run: Run, op: string): Promise<EntryFields | undefined> {
   const book = await bookOf(run);
-  const index = book.outcomes.findIndex((outcome) => outcome.op === op);
+  const section = run.execution.host.trail?.current.path || undefined;
+  const index = book.outcomes.findIndex((outcome) => outcome.op === op && outcome.section === section);
   if (index < 0) return undefined;
   const [outcome] = book.outcomes.splice(index, 1);
   saveBook(run, book);

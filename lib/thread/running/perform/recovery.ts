@@ -4,7 +4,7 @@ import { phrase } from '../../../forms/messages.js';
 import { ourProblem } from '../../../forms/problems.js';
 import { randomToken } from '../../../tokens.js';
 import { diagnose, mayHaveCleanedUp, type Diagnosis } from '../../replay/diagnosis.js';
-import { beginsInteraction, followsInterruption, type Entry } from '../../replay/journal.js';
+import { beginsInteraction, currentInteraction, followsInterruption, type Entry } from '../../replay/journal.js';
 import { interactionKeyFrom } from '../../replay/seeds.js';
 import { progressOf } from '../../state/head.js';
 import { retreat } from '../journey/steering.js';
@@ -31,7 +31,7 @@ export async function recover(run: Run, error: unknown): Promise<Outcome | void>
   if (outOfTries) await parkCleanUp(run, found, error);
   else if (found.kind === 'cleanedUp') await terminate(run, { ending: 'terminated' }, undefined, 'error');
   else if (
-    found.isBlank &&
+    (found.isBlank || canCrossInteraction(run)) &&
     answerAt !== undefined &&
     !(await writer.persist(() => mayHaveCleanedUp(execution, answerAt)))
   ) {
@@ -41,6 +41,11 @@ export async function recover(run: Run, error: unknown): Promise<Outcome | void>
   } else if (found.isBlank && !run.head.shown) await abandonStart(run);
   else await offerRetry(run, found.position);
   return { kind: 'failed', error };
+}
+
+/** A journey keeps the outcomes of steps that run once, so they do not hold it to an answer that its code throws on. */
+function canCrossInteraction({ execution: { type, entries } }: Run): boolean {
+  return type.isJourney && currentInteraction(entries).every(({ effect, once }) => effect !== 'done' || once);
 }
 
 /** A session can take back only the answer to its stored page. A journey makes any page again. */
