@@ -31,7 +31,16 @@ describe('docs/api.md', () => {
   });
 
   test('names every member of a service and a thread, and the options of their methods', () => {
-    const types = ['Service', 'ServerThread', 'Session', 'Seslet', 'ShowOptions', 'Requirements', 'StepOptions'];
+    const types = [
+      'Service',
+      'ServerThread',
+      'Session',
+      'Journey',
+      'Seslet',
+      'ShowOptions',
+      'Requirements',
+      'StepOptions',
+    ];
     const members = [...types, 'StepContext', 'CookieOptions', 'PageFacts', 'ThreadEvent'].flatMap(membersOf);
     expect(members.filter((name) => !named.has(name))).toEqual([]);
   });
