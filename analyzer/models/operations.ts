@@ -6,17 +6,21 @@ import { spelling } from '../source/syntax-tree.js';
 
 export type Model = (call: Call) => Value;
 
+/** Reports a call that only the replayed part of a session may make. */
+export function requireOwnCode({ m, node }: Call): void {
+  const { mode, isApart } = m.replay;
+  if (isApart)
+    m.replay.report(
+      node,
+      `\`${spelling(node)}\` cannot be used inside a ${mode}. Move it out, into the session's own code.`,
+    );
+}
+
 /** A session operation, which does its work when `yield*` runs it. */
 export function operation(model: Model): Model {
   return (call) => {
     const { m, node, self, args } = call;
-    const { mode, isApart } = m.replay;
-    if (isApart) {
-      m.replay.report(
-        node,
-        `\`${spelling(node)}\` cannot be used inside a ${mode}. Move it out, into the session's own code.`,
-      );
-    }
+    requireOwnCode(call);
     const flow = defer(m, node, model, self, args, (made) => {
       m.replay.operationsRun++;
       return model({ ...call, args: made.args, arg: (index) => itemAt(made.args, index, UNDEFINED) });

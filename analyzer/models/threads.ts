@@ -17,6 +17,7 @@ import { checkStepInSection, journeyMember } from './journeys.js';
 import { operation, optionOf, promised, type Model } from './operations.js';
 import { send, show } from './shows.js';
 import { loadTemplate } from './templates.js';
+import { waitingMethods } from './waiting.js';
 
 /** Runs the function of a step or a shared block. What it returns is stored, so the thread gets a copy. */
 function recorded({ m, node }: Call, mode: 'step' | 'shared block', work: Value, argument: Value): Value {
@@ -111,6 +112,10 @@ function threadMember(m: Machine, name: string): Value | undefined {
   return name === 'canGoBack' ? BOOLEAN : threadMethods.get(name);
 }
 
+function sessionMember(m: Machine, name: string): Value | undefined {
+  return waitingMethods.get(name) ?? threadMember(m, name);
+}
+
 const instanceFields = new Map([
   ...Object.entries(each('showTimeout replyTimeout terminatedTimeout', NUMBER)),
   ['validateXhtml', BOOLEAN],
@@ -130,8 +135,8 @@ function baseClass(
 }
 
 export const baseClasses = {
-  Session: baseClass(Session, threadMember),
-  Journey: baseClass(Journey, (m, name) => journeyMember(name) ?? threadMember(m, name)),
+  Session: baseClass(Session, sessionMember),
+  Journey: baseClass(Journey, (m, name) => journeyMember(name) ?? sessionMember(m, name)),
   Page: baseClass(Page, threadMember),
   Seslet: baseClass(Seslet, threadMember),
   Service: baseClass(Service, (_, name) => serviceMethods.get(name)),

@@ -1,0 +1,27 @@
+import type * as t from '@babel/types';
+import { text, TOKEN } from '../domain/strings.js';
+import { BOOLEAN, natives, NULL, UNDEFINED, union, type Value } from '../domain/values.js';
+import { annotated } from '../interpreter/annotations.js';
+import type { Call } from '../interpreter/calls.js';
+import { copyOf } from './copies.js';
+import { uncheckedFields } from './fields.js';
+import { operation, optionOf, requireOwnCode } from './operations.js';
+import { send } from './shows.js';
+
+function waitFor(call: Call): Value {
+  const { m, node, arg } = call;
+  send(m, node, optionOf(call, arg(1), 'page'));
+  // It is stored like a step's result, and so is the thread's own.
+  const signal = copyOf(m, m.data('signal'), node);
+  return annotated(m, signal, (node as t.CallExpression).typeParameters?.params[0]);
+}
+
+/** The members with which a session waits for the world outside. */
+export const waitingMethods = natives({
+  signalId: () => text(TOKEN),
+  returnUrl: () => text(`https://${TOKEN}/`),
+  patched: (call) => (requireOwnCode(call), BOOLEAN),
+  waitFor: operation(waitFor),
+  leave: operation(() => union(uncheckedFields, NULL)),
+  sleep: operation(() => UNDEFINED),
+});
