@@ -4,9 +4,11 @@ import type { Services } from '../lib/service/catalogue.js';
 import type { ThreadEvent } from '../lib/thread/events.js';
 import { threadKeyOf } from '../lib/thread/references.js';
 import type { Engine } from '../lib/thread/running/engine.js';
+import { sendSignal } from '../lib/thread/running/outside/signals.js';
 import { jwig, type JwigMiddleware } from '../middleware/jwig.js';
 import type { JwigOptions } from '../middleware/options.js';
 import { engineWatchers } from '../middleware/test-hook.js';
+import { msToNextPause } from './pauses.js';
 import { roundTrip, type Reply, type Request } from './round-trip.js';
 
 const errorChannel = 'jwig:thread:error';
@@ -54,8 +56,7 @@ export class Site {
 
   async send(request: Request): Promise<Reply> {
     this.#assertOpen();
-    for (const [id] of request.url.pathname.matchAll(/(?<=\/)[0-9a-f]{32}(?=\/)/g))
-      this.#threadKeys.add(threadKeyOf(id));
+    for (const key of threadKeysIn(request.url)) this.#threadKeys.add(key);
     try {
       return await roundTrip(request, (req, res) => {
         engineWatchers.set(req.socket, (engine) => this.#prepare(engine));
@@ -72,7 +73,29 @@ export class Site {
       throw new TypeError('advanceClock() takes a number of seconds, 0 or more.');
     }
     if (this.#engines.size === 0) throw new Error('No request has reached jwig yet, so there is no clock to move.');
-    const ms = Math.ceil(seconds * 1000);
+    // A sleep or a retry may lead to another, which begins when it ends.
+    let remainingMs = Math.ceil(seconds * 1000);
+    for (let ms; (ms = await msToNextPause(this.#engines, remainingMs)) !== undefined; remainingMs -= ms)
+      await this.#move(ms);
+    await this.#move(remainingMs);
+  }
+
+  /** Moves the clock to the end of the sleep or retry that the thread at this URL is in, if it is in one. */
+  async skipPause(url: URL): Promise<void> {
+    const [key] = threadKeysIn(url);
+    const ms = key === undefined ? undefined : await msToNextPause(this.#engines, Infinity, key);
+    if (ms !== undefined) await this.#move(ms);
+  }
+
+  async signal(id: string, data: unknown): Promise<boolean> {
+    this.#assertOpen();
+    for (const { runtime, sweeper } of this.#engines) {
+      if (await sendSignal(runtime, sweeper, id, data)) return this.#move(0).then(() => true);
+    }
+    return false;
+  }
+
+  async #move(ms: number): Promise<void> {
     this.#clockOffsetMs += ms;
     for (const engine of this.#engines) engine.runtime.clockOffsetMs += ms;
     for (const engine of this.#engines) await engine.sweeper.drain();
@@ -105,4 +128,8 @@ export class Site {
   #assertOpen(): void {
     if (this.#closed) throw new Error('This visit has been closed. Call visit() again.');
   }
+}
+
+function threadKeysIn({ pathname }: URL): string[] {
+  return [...pathname.matchAll(/(?<=\/)[0-9a-f]{32}(?=\/)/g)].map(([id]) => threadKeyOf(id));
 }

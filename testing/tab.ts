@@ -122,11 +122,12 @@ export class Tab {
     return new Tab(new Visitor(this.#visitor.site, options)).goto(this.#resolve(path).href);
   }
 
-  /** Reloads for as long as the page is one that refreshes itself, as a "please wait" page does. */
+  /** Reloads for as long as the page is one that refreshes itself, as a "please wait" page does. Sleeps and retries are skipped. */
   async waitForReply({ timeout = 30 }: { timeout?: number } = {}): Promise<this> {
     const deadline = performance.now() + timeout * 1000;
     while (this.headers.has('refresh') || this.document.querySelector('meta[http-equiv="refresh" i]')) {
       if (performance.now() > deadline) throw new Error(`The page still refreshes itself after ${timeout} seconds.`);
+      await this.#visitor.site.skipPause(this.#shown.request.url);
       await sleep(pollMs);
       await this.reload();
     }
@@ -136,6 +137,24 @@ export class Tab {
   /** Moves jwig's clock forward, and waits for the timeouts that fall due. The tab keeps its page, as a browser would. */
   advanceClock(seconds: number): Promise<void> {
     return this.#visitor.site.advanceClock(seconds);
+  }
+
+  /** As `dialogues.signal`, and waits for what the thread then does. */
+  signal(id: string, data?: unknown): Promise<boolean> {
+    return this.#visitor.site.signal(id, data);
+  }
+
+  /** Comes back from another site to a thread's `returnUrl()`. A POST carries no cookies, as from a browser. */
+  comeBack(
+    returnUrl: string,
+    fields: Record<string, string> = {},
+    { method = 'GET' }: { method?: 'GET' | 'POST' } = {},
+  ): Promise<this> {
+    const url = this.#resolve(returnUrl);
+    const query = String(new URLSearchParams(fields));
+    if (method === 'GET') return this.#load({ url: Object.assign(url, { search: query }), method });
+    const headers = { 'content-type': 'application/x-www-form-urlencoded', 'sec-fetch-site': 'cross-site' };
+    return this.#load({ url, method, headers, body: Buffer.from(query) });
   }
 
   /** Ends the visit, for all its tabs. Services that `visit` started are closed; an app is left as it is. */

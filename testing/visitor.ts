@@ -50,7 +50,8 @@ export class Visitor {
   }
 
   #headersFor({ url, method, headers }: Request, from: URL | undefined): Record<string, string> {
-    const cookie = [this.#headers.cookie, this.#jar.headerFor(url)].filter(Boolean).join('; ');
+    const isFromElsewhere = headers?.['sec-fetch-site'] === 'cross-site';
+    const cookie = [this.#headers.cookie, !isFromElsewhere && this.#jar.headerFor(url)].filter(Boolean).join('; ');
     return {
       accept: 'text/html,application/xhtml+xml,*/*;q=0.8',
       'user-agent': 'jwig/testing',

@@ -120,7 +120,7 @@ export interface Progress {
   readonly rewound?: true;
   /** Where a journey's visitor is to be taken. */
   readonly course?: Course;
-  /** When the wait that it stands at is over, by the store's clock. */
+  /** When the wait or the pause that it stands at is over, by the store's clock. */
   readonly until?: number;
   /** How often the operation that it stands at has failed. */
   readonly failures?: number;

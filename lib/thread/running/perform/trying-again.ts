@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import * as transitions from '../../state/transitions.js';
+import { storeTime } from '../../../runtime.js';
 import type { Retry } from '../../authoring/operation.js';
 import { wouldHandle } from '../../replay/diagnosis.js';
 import { followsInterruption } from '../../replay/journal.js';
@@ -28,7 +29,7 @@ export async function retryLater(run: Run, { delay = 1 }: Retry): Promise<Outcom
   const failures = failuresOf(run);
   const seconds = pauseAfter(failures, delay);
   if (seconds > longestHeldPauseSeconds) {
-    await release(run, transitions.pause(run.head, run.here, { failures }), seconds);
+    await pause(run, failures, seconds);
     return { kind: 'page', origin: run.head.origin };
   }
   run.head = transitions.work(run.head, run.now, { failures });
@@ -51,7 +52,7 @@ export async function failOperation(run: Run, error: unknown, bearing?: Bearing)
     return feed(run, failure);
   }
   run.publishOnCommit('error', error);
-  await release(run, transitions.pause(run.head, run.here, { failures }), pauseAfter(failures, 1));
+  await pause(run, failures, pauseAfter(failures, 1));
   return { kind: 'failed', error };
 }
 
@@ -62,4 +63,9 @@ function failuresOf({ head }: Run): number {
 
 function pauseAfter(failures: number, firstSeconds: number): number {
   return Math.min(firstSeconds * 2 ** Math.min(failures - 1, 60), Math.max(firstSeconds, longestPauseSeconds));
+}
+
+function pause(run: Run, failures: number, seconds: number): Promise<void> {
+  const until = storeTime(run.runtime) + Math.ceil(seconds * 1000);
+  return release(run, transitions.pause(run.head, run.here, { failures, until }), seconds);
 }
