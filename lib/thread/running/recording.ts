@@ -24,7 +24,7 @@ export async function feed(run: Run, fields: EntryFields, seed?: string): Promis
   const time = head.keptTimes?.[seed] ?? committedTimes.get(runtime)?.get(place) ?? now(runtime);
   const entry: Entry = Object.assign(fields, { op, time, seed });
   if (entry.once) entry.section = execution.host.trail?.current.path || undefined;
-  run.head = transitions.advance(head, fields.effect === 'done' || fields.kind === 'start');
+  run.head = transitions.advance(head, (fields.effect === 'done' && !fields.once) || fields.kind === 'start');
   execution.append(entry);
   try {
     await catchUp(run);
