@@ -1,4 +1,5 @@
 import { createWording } from '../lib/forms/messages.js';
+import { isRecipe } from '../lib/page/recipe.js';
 import type { ThreadType } from '../lib/service/bound.js';
 import { parsePagePath, type PagePath } from '../lib/thread/authoring/page-paths.js';
 import { returnFolder, returnTokenFor, threadKeyOf } from '../lib/thread/references.js';
@@ -12,7 +13,7 @@ import { ThreadFailure } from './errors.js';
 import type { Exchange } from './exchange.js';
 import { serveFile } from './files.js';
 import { Refusal } from './refusal.js';
-import { privateHeaders, sendRedirect } from './replies.js';
+import { privateHeaders, sendPage, sendRedirect } from './replies.js';
 import { sendStored } from './send-document.js';
 import { messagesFor } from './views/scene.js';
 import type { Showing } from './views/showing.js';
@@ -45,7 +46,7 @@ export async function showSession(
   const { response, method, site } = exchange;
   const { head, page, revision, wantsRequest } = await readAdmitted(exchange, type, id);
   const { state, shown, origin } = head;
-  const reply = { status, headers: privateHeaders, cookies: shown?.cookies };
+  const reply = { status, headers: privateHeaders, encoding: shown?.encoding, cookies: shown?.cookies };
 
   if (state.status === 'showing' && state.at !== undefined && !path) {
     // The query may be the host's, as where it switches the language.
@@ -76,6 +77,7 @@ export async function showSession(
   if (state.status === 'terminated') {
     if (state.ending) return sendBuiltIn(exchange, 'terminated', { cookies: shown?.cookies });
   } else if (state.status !== 'showing') return sendTemporaryReply(exchange, head);
+  if (!type.isJourney && !isRecipe(page)) return sendPage(exchange, page, reply);
   const showing = type.isJourney ? await showingFor(exchange, head, path) : exchange.showingOf(head);
   const forms = await sendStored(exchange, page, showing, reply);
   if (forms && state.status === 'showing' && !shown!.forms) site.learntForms.keep(revision, forms);

@@ -12,11 +12,11 @@ import { Execution } from './execution.js';
 import { interactionKeyFrom } from './seeds.js';
 import type { SessionHost } from './session-host.js';
 /** A digest of all that the page at which the code stands says, and for a journey of which showing it is. */
-export function wordingOf({ host, pending }: Execution): string {
+export function wordingOf({ host, pending, entries }: Execution): string {
   // A journey's links follow from the way to a page, and are no part of its question.
   const text = replacePageLinks(String((pending as ShowInstruction).document), host.sessionUrl, () => '');
   const key = host.interactionKey;
-  return interactionKeyFrom(`${host.id} ${host.trail?.showing} ${text.replaceAll(key, '')}`);
+  return interactionKeyFrom(`${entries[0]!.seed} ${host.trail?.showing} ${text.replaceAll(key, '')}`);
 }
 
 /** `wordingOf` each page from `position` on, as today's code gives it. */

@@ -49,6 +49,7 @@ export class SessionHost implements DialogueHost, RunningThread {
   readonly deferred: (() => void)[] = [];
 
   #interactionSeed = '';
+  #interactionKey: string | undefined;
   #dice = '';
   #leaves = 0;
   #patches: readonly string[] | undefined;
@@ -99,7 +100,7 @@ export class SessionHost implements DialogueHost, RunningThread {
 
   #beginInteraction(entry: Entry): void {
     this.#interactionSeed = entry.seed;
-    this.#effects = undefined;
+    this.#effects = this.#interactionKey = undefined;
     this.keyWasAsked = false;
     this.#recordedFacts?.beginInteraction();
     this.temporaryReply = undefined;
@@ -130,7 +131,11 @@ export class SessionHost implements DialogueHost, RunningThread {
   }
 
   get interactionKey(): string {
-    return interactionKeyFrom(this.#interactionSeed);
+    return (this.#interactionKey ??= interactionKeyFrom(this.#interactionSeed));
+  }
+
+  get hasMadeKey(): boolean {
+    return this.#interactionKey !== undefined;
   }
 
   /** The key of the next effect. Another answer has another seed, and so new keys. */

@@ -76,7 +76,8 @@ export class Engine {
   async read(type: ThreadType, id: string): Promise<CurrentPage | undefined> {
     const key = threadKeyOf(id);
     const stored = await this.runtime.store.readPage(key);
-    const head = stored && parseHead(stored.head);
+    const cached = this.cache.peek(key);
+    const head = stored && (cached?.revision === stored.revision ? cached.head : parseHead(stored.head));
     // A thread that ended on another node would stay in this one's cache until it was pushed out.
     if (head?.state.status === 'terminated') this.cache.take(key);
     if (!head || !this.#resumer.isAlive(head, type)) return undefined;

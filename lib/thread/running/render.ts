@@ -78,7 +78,8 @@ export async function compose(
   }
 
   const gapValues = hasCodeGaps(document) ? await runCodeGaps(document as Composition) : [];
-  const isLive = [document as Composition, ...gapValues].some((value) => holdingsOf(value) & holdsLive);
+  const isLive =
+    holdingsOf(document as Composition) & holdsLive || gapValues.some((value) => holdingsOf(value) & holdsLive);
   if (isLive || asRecipe || (rules.powerforms && runtime.wordsByRequest)) {
     const trial = await renderPage(document, { ...settings, transform: undefined, validate: undefined }, gapValues);
     // A transform may yet add the fields that the rules name.

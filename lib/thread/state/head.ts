@@ -92,7 +92,7 @@ export interface Head {
 }
 
 export interface Shown {
-  /** The interaction key that `continueUrl()` gave. An exit page has no keys. */
+  /** The interaction key that `continueUrl()` gave, if it may have been asked. An exit page has no keys. */
   readonly key?: string;
   /** The one in its forms' actions. It depends on what the page says, so an answer fits no other page. */
   readonly formKey?: string;

@@ -36,13 +36,47 @@ export interface Stance {
 const receiptsKept = 24;
 const timesKept = 64;
 
-function enter(head: Head, state: State, { time, code = head }: Stance): Head {
+type Draft = { -readonly [Name in keyof Required<Head>]: Head[Name] };
+
+/** Written out, so that all heads have one shape. Adding to what a spread has copied is several times slower. */
+function copy(head: Head): Draft {
+  return {
+    format: head.format,
+    service: head.service,
+    thread: head.thread,
+    version: head.version,
+    state: head.state,
+    since: head.since,
+    op: head.op,
+    origin: head.origin,
+    shown: head.shown,
+    history: head.history,
+    owner: head.owner,
+    listedFor: head.listedFor,
+    secret: head.secret,
+    access: head.access,
+    uploads: head.uploads,
+    drafts: head.drafts,
+    wroteShared: head.wroteShared,
+    receipts: head.receipts,
+    keptTimes: head.keptTimes,
+    crossings: head.crossings,
+    discarded: head.discarded,
+  };
+}
+
+function enter(head: Head, state: State, { time, code = head }: Stance): Draft {
   const from = head.state.status;
   const isNew = state.status !== from;
   if (isNew && state.status !== 'terminated' && !successors[from].includes(state.status)) {
     throw new JwigException(`A thread that is ${from} cannot become ${state.status}. This is a fault in jwig.`);
   }
-  return { ...head, state, since: isNew ? time : head.since, op: code.op, origin: code.origin };
+  const next = copy(head);
+  next.state = state;
+  if (isNew) next.since = time;
+  next.op = code.op;
+  next.origin = code.origin;
+  return next;
 }
 
 function progress(head: Head): Progress {
@@ -93,7 +127,9 @@ export function pause(head: Head, at: Stance, news?: Progress): Head {
 }
 
 export function show(head: Head, at: Stance, shown: Shown, deadline: number, path?: string): Head {
-  return { ...enter(head, { status: 'showing', deadline, at: path }, at), shown };
+  const next = enter(head, { status: 'showing', deadline, at: path }, at);
+  next.shown = shown;
+  return next;
 }
 
 export function awaitRequest(head: Head, at: Stance, deadline: number, news?: Progress): Head {
@@ -134,8 +170,23 @@ export function unpark(head: Head, at: Stance): Head {
 /** Keeps what its URL, its files and its collection need. The journal, uploads and drafts go with this commit. */
 export function terminate(head: Head, { time, code = head }: Stance, farewell: Farewell, shown?: Shown): Head {
   const { format, service, thread, version, owner, listedFor, secret, access, receipts, wroteShared } = head;
-  const kept = { format, service, thread, version, owner, listedFor, secret, access, receipts, wroteShared };
-  return { ...kept, state: { status: 'terminated', ...farewell }, since: time, origin: code.origin, shown };
+  const state = { status: 'terminated', ...farewell } as const;
+  return {
+    format,
+    service,
+    thread,
+    version,
+    state,
+    since: time,
+    origin: code.origin,
+    shown,
+    owner,
+    listedFor,
+    secret,
+    access,
+    receipts,
+    wroteShared,
+  };
 }
 
 // Within a state.
@@ -168,7 +219,9 @@ export function withDepartureMade(head: Head): Head {
 }
 
 export function withHistory(head: Head, history: string): Head {
-  return { ...head, history };
+  const next = copy(head);
+  next.history = history;
+  return next;
 }
 
 export function withReceipts(head: Head, receipts: readonly string[]): Head {

@@ -8,6 +8,7 @@ import { isRecipe, recipeFilledIn } from '../../../page/recipe.js';
 import { View, type Showable } from '../../../page/view.js';
 import { blameSite, type ShowInstruction } from '../../authoring/operation.js';
 import type { Execution } from '../../replay/execution.js';
+import { beginsInteraction } from '../../replay/journal.js';
 import { interactionKeyFrom } from '../../replay/seeds.js';
 import { progressOf, type Shown } from '../../state/head.js';
 import { bounded } from '../deadlines.js';
@@ -32,14 +33,15 @@ export async function performShow(
   typed?: Answer,
 ): Promise<Outcome | void> {
   const { host } = run.execution;
-  const standIn = `${host.interactionKey}F0rm`;
+  const standIn = `${run.thread.key}F0rm`;
   const url = (host.reply.origin ?? '') + host.sessionUrl + standIn;
 
   const page = await render(run, document, { action: (form) => formAction(url, form), rules });
   if (page instanceof Unshowable) return feedError(run, page.error);
 
   const { key, formKey, html } = withKeys(run, page.html, standIn);
-  const blank = { shown: { key, formKey, forms: page.forms, ...replySettingsOf(run.execution, document) }, html };
+  const { encoding, cookies } = replySettingsOf(run.execution, document);
+  const blank = { shown: { key, formKey, forms: page.forms, encoding, cookies }, html };
   const tidies = typed !== undefined || run.head.drafts;
   const answer = typed ?? (run.head.drafts && (await takeDraft(run, op)));
   const filled = answer ? await fillIn(run, blank.shown, html, withoutComputed(answer, page.forms), [], rules) : blank;
@@ -68,14 +70,17 @@ export async function leaveShowing(
 }
 
 /** Each key follows from the one before, so a page that comes again has new ones, unless the store has lost it. */
-function withKeys({ head, execution: { host } }: Run, html: string, standIn: string) {
+function withKeys({ head, execution: { host, entries } }: Run, html: string, standIn: string) {
   const before = head.shown?.formKey;
+  const last = entries.at(-1)!;
   const isRewound = progressOf(head)?.rewound;
-  const key = isRewound ? interactionKeyFrom(`${before} again`) : host.interactionKey;
-  const formKey = host.keyWasAsked ? key : interactionKeyFrom(`${before} ${html}`);
+  // A step that asked for the key may have run on another node.
+  const mayBeKnown = host.hasMadeKey || !beginsInteraction(last);
+  const key = !mayBeKnown ? undefined : isRewound ? interactionKeyFrom(`${before} again`) : host.interactionKey;
+  const formKey = host.keyWasAsked ? key! : interactionKeyFrom(`${before} ${last.seed} ${html}`);
   html = html.replaceAll(standIn, formKey);
   // The code computed `continueUrl()` from the key that this page had before `back`.
-  return { key, formKey, html: isRewound ? html.replaceAll(host.interactionKey, key) : html };
+  return { key, formKey, html: isRewound && key ? html.replaceAll(host.interactionKey, key) : html };
 }
 
 /** Code gaps run once for each showing and may be slow, so a page that has any is rendered under a claim. */
