@@ -16,7 +16,10 @@ export function hostCallsOf({ runtime, sweeper, hosts }: Engine) {
     if (typeof key === 'string') return /^[\w-]{22}$/.test(key) ? [key] : [];
     if (typeof url !== 'string')
       throw new TypeError('cancel() takes { owner }, { key }, or { url } with a session URL.');
-    const id = /\/([\da-f]{32})(?:[/?#][^/]*)?$/.exec(url)?.[1];
+    const id = url
+      .replace(/[?#].*/s, '')
+      .split('/')
+      .findLast((segment) => /^[\da-f]{32}$/.test(segment));
     return id === undefined ? [] : [threadKeyOf(id)];
   }
 

@@ -18,7 +18,12 @@ export function keepSessionNamedBy(owner: string, { session, sessionID }: WithSe
   if (Object.keys(session).every((name) => name === 'cookie')) session.jwig = true;
 }
 
-/** express-session has made a new session for a request that came without its cookie. That must not replace the real one. */
+/** Whether express-session has made a session for this request, as it does when its cookie has not come. */
+export function hasNewHostSession({ sessionID, sessionStore, headers }: WithSession): boolean {
+  return Boolean(sessionStore && sessionID && !headers.cookie?.includes(encodeURIComponent(sessionID)));
+}
+
+/** Keeps a new session from replacing the real one: with no id, express-session neither stores it nor sets its cookie. */
 export function withholdHostSession(request: WithSession): void {
-  if (request.sessionStore) delete request.session;
+  delete request.sessionID;
 }

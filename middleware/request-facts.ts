@@ -1,6 +1,7 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import { parseCookies } from '../lib/http-text.js';
 import type { HostRequest, RequestFacts } from '../lib/thread/request.js';
+import { isSwap } from './sending/swaps.js';
 
 /** What Express and Connect add to a request. Bare `node:http` has none of it. */
 export interface FrameworkRequest extends HostRequest {
@@ -67,6 +68,11 @@ export function isCrossSite(headers: IncomingHttpHeaders, hasInteractionKey: boo
   // A page on another site cannot set either header, so they need no trusted proxy.
   const ownHosts = [host, ...String(forwardedHost ?? '').split(',')].map((name) => name?.trim().toLowerCase());
   return !URL.canParse(origin) || !ownHosts.includes(new URL(origin).host);
+}
+
+/** Whether a browser will show the reply. Over plain HTTP it sends no `Sec-Fetch` headers. */
+export function isFromBrowser(headers: IncomingHttpHeaders): boolean {
+  return headers['sec-fetch-mode'] === 'navigate' || 'upgrade-insecure-requests' in headers || isSwap(headers);
 }
 
 export function prefersJson({ accept = '*/*', 'content-type': sent = '' }: IncomingHttpHeaders): boolean {

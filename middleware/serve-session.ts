@@ -8,7 +8,7 @@ import type { CurrentPage } from '../lib/thread/running/engine.js';
 import type { Facing, Outcome } from '../lib/thread/running/visit.js';
 import { departureOf, progressOf, type Departure, type Head } from '../lib/thread/state/head.js';
 import { sendBuiltIn } from './built-in-reply.js';
-import { leavingQuery, needsPageToLeave, sendLeaving } from './departure.js';
+import { leavingQuery, needsPageToLeave, sendAway, sendLeaving } from './departure.js';
 import { ThreadFailure } from './errors.js';
 import type { Exchange } from './exchange.js';
 import { serveFile } from './files.js';
@@ -24,7 +24,7 @@ export async function startSession(exchange: Exchange, type: ThreadType, owner: 
   const { id, outcome } = await exchange.site.engine.start(type, owner, exchange);
   // The host's error page is the only thing that can lead the visitor to a retry.
   if (outcome.kind === 'failed') exchange.response.setHeader('Location', exchange.sessionUrl(id));
-  sendOutcome(exchange, id, outcome);
+  return sendOutcome(exchange, id, outcome);
 }
 
 export async function answerSession(exchange: Exchange, type: ThreadType, id: string, action: Action): Promise<void> {
@@ -32,7 +32,7 @@ export async function answerSession(exchange: Exchange, type: ThreadType, id: st
   if (outcome.kind === 'page' && outcome.isRefused && exchange.wantsJson) {
     return showSession(exchange, type, id, outcome.at === undefined ? undefined : parsePagePath(outcome.at), 422);
   }
-  sendOutcome(exchange, id, outcome);
+  return sendOutcome(exchange, id, outcome);
 }
 
 /** The session URL, which always leads to the newest page, or the URL of the journey's page that `path` names. */
@@ -95,13 +95,10 @@ async function showDeparture(
     isUnsent &&
     exchange.method === 'GET' &&
     (await exchange.site.engine.visitors.noteDeparture(threadKeyOf(id), revision, head));
-  const needsPage = needsPageToLeave(exchange, location);
-  if (isDue || (state.status === 'terminated' && !needsPage))
-    return sendOutcome(exchange, id, { kind: 'redirect', location, cookies });
-  const returnUrl =
-    state.status === 'waiting'
-      ? `${exchange.startUrl}/${returnFolder}/${returnTokenFor(id, state.away!.tag)}`
-      : undefined;
+  const livesOn = state.status === 'waiting';
+  const needsPage = needsPageToLeave(exchange, { location, livesOn });
+  if (isDue || !(livesOn || needsPage)) return sendAway(exchange, id, { location, cookies, livesOn });
+  const returnUrl = livesOn ? `${exchange.startUrl}/${returnFolder}/${returnTokenFor(id, state.away!.tag)}` : undefined;
   return sendLeaving(exchange, location, returnUrl, needsPage && exchange.url.endsWith(leavingQuery), cookies);
 }
 
@@ -140,18 +137,14 @@ async function sendTemporaryReply(exchange: Exchange, head: Head): Promise<void>
   await sendStored(exchange, reply.html, { encoding: reply.encoding }, { headers: privateHeaders, refreshSeconds });
 }
 
-export function sendOutcome(exchange: Exchange, id: string, outcome: Outcome): void {
+export function sendOutcome(exchange: Exchange, id: string, outcome: Outcome): void | Promise<void> {
   switch (outcome.kind) {
     case 'page':
       return sendRedirect(exchange.response, (outcome.origin ?? '') + exchange.sessionUrl(id) + (outcome.at ?? ''));
     case 'outOfReach':
       return sendRedirect(exchange.response, (outcome.origin ?? '') + exchange.sessionUrl(id) + outOfReachQuery);
-    case 'redirect': {
-      const location = needsPageToLeave(exchange, outcome.location)
-        ? exchange.sessionUrl(id) + leavingQuery
-        : outcome.location;
-      return sendRedirect(exchange.response, location, outcome.cookies);
-    }
+    case 'redirect':
+      return sendAway(exchange, id, outcome);
     case 'expired':
       throw new Refusal(410, 'expired');
     case 'held':

@@ -5,7 +5,11 @@ import type { IncomingHttpHeaders } from 'node:http';
  * Content-Security-Policy, and takes no notice of a `Refresh` header.
  */
 export function isSwap(headers: IncomingHttpHeaders): boolean {
-  return isFromHtmx(headers) || headers['x-turbo-request-id'] !== undefined;
+  return isFromHtmx(headers) || isFromTurbo(headers);
+}
+
+export function isFromTurbo(headers: IncomingHttpHeaders): boolean {
+  return headers['x-turbo-request-id'] !== undefined;
 }
 
 /** For Back and Forward, htmx 4 leaves out its usual header. */

@@ -203,7 +203,12 @@ export class Engine {
     }
     const departure = head && departureOf(head);
     return departure
-      ? { kind: 'redirect', location: departure.location, cookies: head!.shown?.cookies }
+      ? {
+          kind: 'redirect',
+          location: departure.location,
+          cookies: head!.shown?.cookies,
+          livesOn: head!.state.status === 'waiting',
+        }
       : { kind: 'page', origin: head?.origin };
   }
 }

@@ -37,7 +37,8 @@ export interface Visit {
 /** Where a request that started or resumed a thread is sent next. `at` is a path below the session URL. */
 export type Outcome =
   | { kind: 'page'; origin?: string; at?: string; isRefused?: true }
-  | { kind: 'redirect'; location: string; cookies?: string[] }
+  /** The thread `livesOn` after a `leave`. */
+  | { kind: 'redirect'; location: string; cookies?: string[]; livesOn?: boolean }
   | { kind: 'failed'; error: unknown }
   | { kind: 'expired' }
   /** It is half way through its effects, and this node cannot replay it. */

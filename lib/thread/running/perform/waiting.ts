@@ -51,7 +51,9 @@ export async function performWait(run: Run, wait: WaitInstruction, returned?: An
     const dueInSeconds = (await look()) === undefined ? secondsUntil(runtime, until) : 0;
     await writer.amend(dueInSeconds).catch(unlessDisplaced);
   }
-  return away ? { kind: 'redirect', location: away.location, cookies } : { kind: 'page', origin: run.head.origin };
+  return away
+    ? { kind: 'redirect', location: away.location, cookies, livesOn: true }
+    : { kind: 'page', origin: run.head.origin };
 }
 
 export function secondsUntil(runtime: Runtime, until: number): number {
