@@ -1,16 +1,21 @@
 import express from 'express';
+import session, { type Store as SessionStore } from 'express-session';
 import { jwig, type JwigOptions } from 'jwig';
 import { Authentication } from './authentication.js';
 import { Calendar } from './calendar.js';
 import { Chat } from './chat.js';
 import { recogniseBuyer } from './checkout/buyer.js';
-import type { Gateway } from './checkout/stand-in-gateway.js';
+import type { Gateway } from './checkout/gateway.js';
 import { Outbox } from './checkout/stand-in-outbox.js';
 import { Tickets } from './checkout/tickets.js';
+import { paymentWebhook } from './checkout/webhook.js';
 import { PowerFreebie } from './freebie.js';
 import { gallery } from './gallery.js';
 import { Guess } from './guess.js';
 import { Hello } from './hello.js';
+import { oidcCallback } from './members/callback.js';
+import type { Identity } from './members/identity.js';
+import { Members } from './members/members.js';
 import { Phone } from './phone.js';
 import { Checksum } from './seslet.js';
 import { Upload } from './upload.js';
@@ -18,22 +23,27 @@ import { Upload } from './upload.js';
 export interface AppOptions extends JwigOptions {
   /** Without it, mail goes to the stand-in outbox. */
   smtpUrl?: string;
-  gateway?: Gateway;
+  gateway: Gateway;
+  identity: Identity;
+  /** For express-session. Without a store, its sessions are kept in memory. */
+  sessions: { secret: string; store?: SessionStore };
 }
 
 /** Every example, and the gallery that shows them. */
-export function createApp({ smtpUrl, gateway, ...options }: AppOptions = {}) {
-  const outbox = new Outbox();
+export function createApp({ smtpUrl, gateway, identity, sessions, ...options }: AppOptions) {
+  const [tickets, outbox, members] = [new Tickets(gateway), new Outbox(), new Members(identity)];
   const delivery = smtpUrl ? { url: smtpUrl } : { transporter: outbox.transporter };
   const dialogues = jwig(
-    [Hello, Guess, PowerFreebie, Phone, Upload, Authentication, Chat, Calendar, Checksum, new Tickets(gateway), outbox],
+    [Hello, Guess, PowerFreebie, Phone, Upload, Authentication, Chat, Calendar, Checksum, tickets, outbox, members],
     { doctype: 'html5', mail: { from: 'Tickets <tickets@example.org>', ...delivery }, ...options },
   );
+  const cookie = { sameSite: 'lax', secure: 'auto' } as const;
 
   const app = express();
   app.set('trust proxy', 'loopback');
-  app.use('/Tickets', recogniseBuyer);
+  app.get('/Tickets/Checkout', recogniseBuyer);
+  app.use('/Members', session({ ...sessions, cookie, resave: false, saveUninitialized: false }));
   app.use(dialogues);
-  app.use(gallery);
-  return { app, close: () => dialogues.close() };
+  app.use(paymentWebhook(dialogues, tickets), oidcCallback, gallery);
+  return { app, dialogues, close: () => dialogues.close() };
 }

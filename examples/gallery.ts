@@ -19,14 +19,21 @@ const examples: Example[] = [
   {
     name: 'Checkout',
     path: '/Tickets/Checkout',
-    about: 'One to start from: a held seat, Back, change links, an upload, a slow payment, a receipt and a mail.',
-    files: ['tickets', 'pages', 'seats', 'order', 'buyer', 'stand-in-gateway'].map((name) => `checkout/${name}.ts`),
+    about:
+      'One to start from: a held seat, Back, change links, an upload, a payment on another site, a receipt and a mail.',
+    files: ['tickets', 'webhook', 'gateway', 'pages', 'seats', 'order', 'buyer'].map((name) => `checkout/${name}.ts`),
   },
   {
     name: 'Outbox',
     path: '/Outbox/Read',
     about: "A stand-in for a mail server, where the checkout's mails end up.",
     files: ['checkout/stand-in-outbox.ts'],
+  },
+  {
+    name: 'OpenID Connect',
+    path: '/Members/LogIn',
+    about: 'A login at another site, with openid-client.',
+    files: ['members', 'callback', 'identity'].map((name) => `members/${name}.ts`),
   },
   {
     name: 'Guess',

@@ -1,10 +1,18 @@
 // `npm start`. Reads PORT, HOST, REDIS_URL and SMTP_URL. Any number of these can share one Redis.
+// Each starts stand-in providers of its own, unless STAND_INS holds the accounts, in JSON, of ones that they share.
+import { once } from 'node:events';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
+import { RedisStore } from 'connect-redis';
+import { Redis } from 'ioredis';
 import { redisStore } from 'jwig';
 import { createApp } from './app.js';
+import { gatewayAt } from './checkout/gateway.js';
+import { identityAt } from './members/identity.js';
+import type { Accounts } from './stand-ins/accounts.js';
+import { startStandIns } from './stand-ins/start.js';
 
-const { REDIS_URL, SMTP_URL } = process.env;
+const { REDIS_URL, SMTP_URL, STAND_INS } = process.env;
 const host = process.env.HOST || '127.0.0.1';
 const port = process.env.PORT || '3000';
 
@@ -15,8 +23,7 @@ function fail(message: string): never {
 
 if (!/^\d+$/.test(port) || Number(port) > 65535) fail(`PORT must be a number from 0 to 65535, not "${port}".`);
 
-const { app, close } = createApp({ store: REDIS_URL ? redisStore(REDIS_URL) : undefined, smtpUrl: SMTP_URL });
-const server = createServer(app);
+const server = createServer();
 
 server.on('error', (error: NodeJS.ErrnoException) => {
   if (error.code === 'EADDRINUSE')
@@ -24,14 +31,33 @@ server.on('error', (error: NodeJS.ErrnoException) => {
   fail(`Cannot listen on ${host}, port ${port}: ${error.message}. Check HOST and PORT.`);
 });
 
-server.listen(Number(port), host, () => {
-  const address = `${host.includes(':') ? `[${host}]` : host}:${(server.address() as AddressInfo).port}`;
-  console.log(`The examples are at http://${address}/ (threads are kept in ${REDIS_URL ? 'Redis' : 'memory'})`);
+// The providers must know our port, and we theirs. A request that comes in the meantime is asked to come again.
+server.on('request', (req, res) => res.writeHead(503, { 'Retry-After': 1, Refresh: 1 }).end('Starting\n'));
+await once(server.listen(Number(port), host), 'listening');
+const urlAt = (name: string) =>
+  `http://${name.includes(':') ? `[${name}]` : name}:${(server.address() as AddressInfo).port}`;
+const standIns = STAND_INS
+  ? { accounts: JSON.parse(STAND_INS) as Accounts, stop: undefined }
+  : await startStandIns(urlAt(['0.0.0.0', '::'].includes(host) ? '127.0.0.1' : host));
+const { payments, identity } = standIns.accounts;
+
+// jwig reports a connection that fails, on the one that it has opened.
+const sessionRedis = REDIS_URL ? new Redis(REDIS_URL, { lazyConnect: true }).on('error', () => {}) : undefined;
+const { app, close } = createApp({
+  store: REDIS_URL ? redisStore(REDIS_URL) : undefined,
+  smtpUrl: SMTP_URL,
+  gateway: gatewayAt(payments.url, payments.secret),
+  identity: identityAt(identity.issuer, identity.clientId, identity.clientSecret),
+  // An app has a secret of its own for this. That of the stand-in is one which all nodes know.
+  sessions: { secret: identity.clientSecret, store: sessionRedis && new RedisStore({ client: sessionRedis }) },
 });
+server.removeAllListeners('request').on('request', app);
 
 async function shutDown(): Promise<void> {
   server.close();
   await close();
+  sessionRedis?.disconnect();
+  await standIns.stop?.();
   server.closeIdleConnections();
   // Replies that are on their way get a moment. A browser's spare connections would otherwise stay for a minute.
   setTimeout(() => server.closeAllConnections(), 1000).unref();
@@ -39,3 +65,4 @@ async function shutDown(): Promise<void> {
 
 process.on('SIGINT', () => void shutDown());
 process.on('SIGTERM', () => void shutDown());
+console.log(`The examples are at ${urlAt(host)}/ (threads are kept in ${REDIS_URL ? 'Redis' : 'memory'})`);

@@ -9,6 +9,7 @@ export function buyerOf(req: IncomingMessage): string | undefined {
   return /(?:^|; )buyer=([\w-]{36})(?:;|$)/.exec(req.headers.cookie ?? '')?.[1] ?? newBuyers.get(req);
 }
 
+/** For the start only. A return from the bank comes without the cookie, and a new one would replace it. */
 export const recogniseBuyer: RequestHandler = (req, res, next) => {
   if (buyerOf(req) === undefined) {
     const buyer = randomUUID();

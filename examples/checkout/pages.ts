@@ -26,11 +26,12 @@ export function seats(free: string[], problem: string): Xml {
   );
 }
 
-export function details(seat: string): Xml {
+/** It does not name the seat, so that it says the same after a change of seat, and comes filled in. */
+export function details(): Xml {
   return page(
     'Your details',
     xml`
-      <p>We are holding seat ${seat} for you. You have five minutes for each page.</p>
+      <p>We are holding your seat. You have five minutes for each page.</p>
       <form>
         <label>Full name <input type="text" name="name" required="required" maxlength="80" autocomplete="name"/></label>
         <label>Email <input type="email" name="email" required="required" maxlength="254" autocomplete="email"/></label>
@@ -81,13 +82,10 @@ function answer(question: string, value: string, askedOn: string): Xml {
     <dd>${value} <button name="change" value=${askedOn} aria-label=${label} class="link">Change</button></dd>`;
 }
 
-export function paying(percent: number): Xml {
+export function confirming(): Xml {
   return page(
-    'Taking your payment',
-    xml`
-      <p><progress max="100" value=${percent} aria-label="Payment"></progress></p>
-      <p>This page refreshes by itself. Reloading it will not charge you twice.</p>
-      ${standIn}`,
+    'Confirming your payment',
+    xml`<p>We are waiting for word from the bank. This page refreshes by itself.</p>`,
   );
 }
 
@@ -104,9 +102,16 @@ export function soldOut(): Xml {
 }
 
 export function timedOut(startUrl: string): Xml {
-  return page('Your time ran out', xml`<p>No seat is held for you now. <a href=${startUrl}>Start again</a></p>`);
+  return page(
+    'Your time ran out',
+    xml`<p>No seat is held for you now, and anything you have paid comes back. <a href=${startUrl}>Start again</a></p>`,
+  );
 }
 
 export function declined(startUrl: string): Xml {
   return page('Payment declined', xml`<p>You have not been charged. <a href=${startUrl}>Start again</a></p>`);
+}
+
+export function unpaid(startUrl: string): Xml {
+  return page('You have not paid', xml`<p>No seat is held for you now. <a href=${startUrl}>Start again</a></p>`);
 }

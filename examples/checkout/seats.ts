@@ -18,6 +18,11 @@ export function hold(seating: Seating, seat: string, order: string): boolean {
   return true;
 }
 
+/** Whether it holds one, or has bought one. */
+export function hasSeat({ taken }: Seating, order: string): boolean {
+  return Object.values(taken).some((claim) => claim.order === order);
+}
+
 export function release({ taken }: Seating, order: string): void {
   for (const [seat, claim] of Object.entries(taken)) {
     if (claim.order === order && !claim.sold) delete taken[seat];

@@ -1,35 +1,40 @@
 import { Service, Session, TimeoutException, type Fields, type Flow, type Xml } from 'jwig';
 import { buyerOf } from './buyer.js';
+import type { Gateway, PaymentEvent } from './gateway.js';
 import { priceOf, receiptFor, type Order } from './order.js';
 import * as pages from './pages.js';
 import { freeSeats, hold, release, sell, type Seating } from './seats.js';
-import { standInGateway, type Gateway } from './stand-in-gateway.js';
+
+const secondsToPay = 15 * 60;
+const retry = { attempts: 3, delay: 0.2 };
 
 class Checkout extends Session<Tickets> {
   static owner = buyerOf;
 
   *main() {
     this.showTimeout = 5 * 60;
-    this.replyTimeout = 1;
     this.terminatedTimeout = 60 * 60;
 
     const id = this.uuid();
     let order: Order;
+    let payment: string | undefined;
+    let isSold = false;
     try {
       order = yield* this.takeOrder(id);
+      const opened = yield* this.openPayment(id, order);
+      payment = opened.id;
+      const status = yield* this.pay(payment, opened.url);
+      if (status === 'unpaid') return pages.unpaid(this.getUrl(Checkout));
+      if (status === 'declined') return pages.declined(this.getUrl(Checkout));
+      yield* this.shared('sell the seat', (seating) => sell(seating, order.seat, id));
+      isSold = true;
     } catch (error) {
       if (!(error instanceof TimeoutException)) throw error;
-      yield* this.shared('release the seat', (seating) => release(seating, id));
       return pages.timedOut(this.getUrl(Checkout));
+    } finally {
+      // Also after an error, and when the host cancels the thread.
+      if (!isSold) yield* this.giveUp(id, payment);
     }
-
-    // Outside the `try`: once money has moved, no timeout gives the seat away.
-    const payment = yield* this.pay(order);
-    if (payment === null) {
-      yield* this.shared('release the seat', (seating) => release(seating, id));
-      return pages.declined(this.getUrl(Checkout));
-    }
-    yield* this.shared('sell the seat', (seating) => sell(seating, order.seat, id));
 
     const receipt = receiptFor(order, payment);
     yield* this.writeFile('receipt.txt', receipt, { download: `ticket-${order.seat}.txt` });
@@ -39,7 +44,7 @@ class Checkout extends Session<Tickets> {
 
   *takeOrder(id: string): Flow<Order> {
     const seat = yield* this.chooseSeat(id);
-    const details = yield* this.ask('details', pages.details(seat));
+    const details = yield* this.ask('details', pages.details());
     const order = {
       seat,
       name: details.receive('name', ''),
@@ -77,22 +82,29 @@ class Checkout extends Session<Tickets> {
     return form;
   }
 
-  *pay(order: Order): Flow<string | null> {
-    const charge = { amount: priceOf(order), email: order.email };
-    this.setTemporaryReply(pages.paying(0));
-    // If this node dies here, another runs the step again with the same key, and the gateway charges once.
-    // A call that threw may still have charged. If the visitor then leaves, a real shop must find and refund that.
-    return yield* this.step(
-      'pay',
-      ({ key, signal }) =>
-        this.service.gateway.charge({
-          ...charge,
-          idempotencyKey: key,
-          signal,
-          onProgress: (percent) => this.setTemporaryReply(pages.paying(percent)),
-        }),
-      { input: charge },
-    );
+  *openPayment(id: string, order: Order): Flow<{ id: string; url: string }> {
+    const metadata = { order: id, signalId: this.signalId('payment') };
+    const payment = { amount: priceOf(order), returnUrl: this.returnUrl(), metadata };
+    // Every attempt has the same key, also on another node, so the provider opens one payment.
+    return yield* this.step('open the payment', ({ key, signal }) => this.service.gateway.open(payment, key, signal), {
+      input: payment.amount,
+      retry,
+    });
+  }
+
+  /** Anyone can forge a return, so only the signed webhook says that a payment is made. */
+  *pay(payment: string, url: string): Flow<PaymentEvent['status'] | 'unpaid'> {
+    const { gateway } = this.service;
+    const isBack = (yield* this.leave(url, { until: 'payment', timeout: secondsToPay })) !== null;
+    if (isBack && !(yield* this.step('ask the provider', () => gateway.isFinished(payment), { retry })))
+      return 'unpaid';
+    return yield* this.waitFor<PaymentEvent['status']>('payment', { timeout: secondsToPay, page: pages.confirming() });
+  }
+
+  /** What is paid before the seat is released is refunded here, and what is paid after it by the webhook. */
+  *giveUp(id: string, payment: string | undefined): Flow<void> {
+    yield* this.shared('release the seat', (seating) => release(seating, id));
+    if (payment !== undefined) yield* this.step('refund', () => this.service.gateway.refund(payment), { retry });
   }
 }
 
@@ -101,7 +113,7 @@ export class Tickets extends Service {
   static doctype = 'html5';
   initialState: Seating = { taken: {} };
 
-  constructor(readonly gateway: Gateway = standInGateway()) {
+  constructor(readonly gateway: Gateway) {
     super();
   }
 }

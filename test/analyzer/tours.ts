@@ -52,15 +52,25 @@ async function authenticate(tab) {
   if (await answer(tab)) await answer(await tab.newVisitor(url, { auth: { user: 'guest', password } }));
 }
 
+/** The payment that was opened last. */
+const opened = {};
+const gateway = {
+  open: (payment) => (Object.assign(opened, payment), { id: 'payment', url: 'https://bank.example/' }),
+  isFinished: () => opened.status !== 'unpaid',
+  refund() {},
+};
+
 async function buyTickets(tab) {
   const payButton = () =>
     [...tab.document.querySelectorAll('form button')].findIndex((button) => button.textContent.startsWith('Pay'));
-  for (const details of [{ choice: -1 }, { email: 'declined@example.org' }]) {
+  for (const status of ['paid', 'declined', 'unpaid']) {
     await answer(tab);
-    await answer(tab, details);
-    if (details.choice) await answer(tab);
+    await answer(tab, { choice: status === 'paid' ? -1 : 0 });
+    if (status === 'paid') await answer(tab);
     await answer(tab, { button: Math.max(payButton(), 0) });
-    await tab.waitForReply();
+    opened.status = status;
+    await tab.comeBack(opened.returnUrl);
+    await tab.signal(opened.metadata.signalId, status);
     await tab.goto('/Tickets/Checkout');
   }
   await tab.advanceClock(301);
@@ -98,11 +108,11 @@ export const tours = [
       }),
   },
   {
-    entries: ['checkout/tickets.ts', 'checkout/stand-in-outbox.ts', 'checkout/stand-in-gateway.ts'],
+    entries: ['checkout/tickets.ts', 'checkout/stand-in-outbox.ts'],
     mutated: ['checkout/tickets.ts', 'checkout/pages.ts', 'checkout/stand-in-outbox.ts'],
-    run({ Tickets, Outbox, standInGateway }) {
+    run({ Tickets, Outbox }) {
       const outbox = new Outbox();
-      return tour({ Tickets: new Tickets(standInGateway(0)), Outbox: outbox }, '/Tickets/Checkout', buyTickets, {
+      return tour({ Tickets: new Tickets(gateway), Outbox: outbox }, '/Tickets/Checkout', buyTickets, {
         headers: { cookie: `buyer=${'0'.repeat(36)}` },
         mail: { from: 'tickets@example.org', transporter: outbox.transporter },
       });

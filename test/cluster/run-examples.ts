@@ -1,6 +1,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { fileURLToPath } from 'node:url';
+import { startStandIns } from '../../examples/stand-ins/start.js';
 import { freePort } from '../support/ports.js';
 import { startRedis } from '../support/redis.js';
 import { startNginx } from './nginx.js';
@@ -15,11 +16,17 @@ function stopAll(exitCode) {
 }
 for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => void stopAll(0));
 
-async function startExamples(redisUrl) {
+async function startExamples(redisUrl, accounts) {
   const port = await freePort();
   const server = fileURLToPath(new URL('../../examples/server.ts', import.meta.url));
   const child = spawn(process.execPath, ['--import', 'tsx', server], {
-    env: { ...process.env, HOST: '127.0.0.1', PORT: String(port), REDIS_URL: redisUrl },
+    env: {
+      ...process.env,
+      HOST: '127.0.0.1',
+      PORT: String(port),
+      REDIS_URL: redisUrl,
+      STAND_INS: JSON.stringify(accounts),
+    },
     stdio: ['ignore', 'pipe', 'inherit'],
   });
   const exited = once(child, 'exit');
@@ -36,8 +43,11 @@ try {
   const redis = await startRedis();
   stops.push(redis.stop);
   console.log(`redis  ${redis.url}`);
-  const ports = await Promise.all([startExamples(redis.url), startExamples(redis.url)]);
-  const nginx = await startNginx(Number(process.env.PORT ?? 3000), ports);
+  const port = Number(process.env.PORT ?? 3000);
+  const { accounts, stop } = await startStandIns(`http://127.0.0.1:${port}`);
+  stops.push(stop);
+  const ports = await Promise.all([startExamples(redis.url, accounts), startExamples(redis.url, accounts)]);
+  const nginx = await startNginx(port, ports);
   stops.push(nginx.stop);
   console.log(
     `nginx  ${nginx.url}\nOpen the last one. Kill a node in mid-dialogue if you like; Ctrl-C stops everything.`,

@@ -19,7 +19,7 @@ async function start(service, path, options) {
 }
 
 function wholeApp() {
-  const { app, close } = createApp({ validateXhtml: true });
+  const { app, close } = createApp({ validateXhtml: true, sessions: { secret: 'test' } });
   onTestFinished(close);
   return app;
 }

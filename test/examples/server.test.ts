@@ -8,7 +8,7 @@ import { startRedis } from '../support/redis.js';
 
 function run(env) {
   const child = spawn(process.execPath, ['--import', 'tsx', 'examples/server.ts'], {
-    env: { ...process.env, HOST: '', REDIS_URL: '', SMTP_URL: '', PORT: '0', ...env },
+    env: { ...process.env, HOST: '', REDIS_URL: '', SMTP_URL: '', STAND_INS: '', PORT: '0', ...env },
   });
   onTestFinished(() => void child.kill('SIGKILL'));
   return child;
@@ -35,7 +35,7 @@ it('carries one checkout across two processes on one Redis, and ends on a signal
   const action = new URL(/action="([^"]+)"/.exec(await page.text())[1], page.url);
   const body = new URLSearchParams({ seat: 'B3', next: '' });
   expect(await (await fetch(action, { method: 'POST', headers: { cookie }, body })).text()).toContain(
-    'holding seat B3',
+    'holding your seat',
   );
 
   const exits = nodes.map((node) => once(node, 'exit'));

@@ -1,0 +1,5 @@
+/** What the examples and the stand-in providers know of each other. A real one gives you these when you sign up. */
+export interface Accounts {
+  payments: { url: string; secret: string };
+  identity: { issuer: string; clientId: string; clientSecret: string };
+}
