@@ -1,7 +1,8 @@
-import { Journey, Session, xml } from 'jwig';
+import { Journey, Session, view, xml } from 'jwig';
 import { describe, expect, it } from 'vitest';
 import { html, serveThread, soon } from '../support/app.js';
 import { at, open } from '../support/client.js';
+import { formView, serveViews } from '../views/support.js';
 import { answer, hub, question, sessionUrlOf, stateOf } from './support.js';
 
 const release = (plan, effects = []) =>
@@ -113,6 +114,29 @@ describe.each([
     const page = await (await open(old.start)).submit({ a: 'typed' }, { via: next.url });
     expect(page.html).toMatch(/value="typed".*name="phone"/);
     expect((await page.submit({ a: 'typed', phone: '1' })).text).toBe('typed 1');
+  });
+});
+
+describe.each([
+  ['session', Session],
+  ['journey', Journey],
+])('a new field in a view of a %s', (_, Base) => {
+  const contact = (names) =>
+    class extends Base {
+      *main() {
+        const form = yield* this.show(view('contact'));
+        return html(names.map((name) => `${name}=${form.receive(name)}`).join(' '));
+      }
+    };
+  const field = '<input name="a" value="{{ form.values.a }}">';
+
+  it('gives the visitor the new page, filled in', async () => {
+    const old = await serveViews(contact(['a']), { contact: formView(field) });
+    const templates = { contact: formView(`${field}<input name="phone">`) };
+    const next = await serveViews(contact(['a', 'phone']), templates, { store: old.store });
+    const page = await (await open(old.start)).submit({ a: 'typed' }, { via: next.url });
+    expect(page.html).toMatch(/value="typed".*name="phone"/);
+    expect((await page.submit({ a: 'typed', phone: '1' })).text).toBe('a=typed phone=1');
   });
 });
 

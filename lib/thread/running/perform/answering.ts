@@ -2,8 +2,6 @@ import * as transitions from '../../state/transitions.js';
 import { readAnswer } from '../../../forms/answer.js';
 import type { FormDescription } from '../../../forms/description.js';
 import { withoutRefusedUploads } from '../../../forms/field-kinds.js';
-import { fieldNamesOf } from '../../../page/signature.js';
-import { View } from '../../../page/view.js';
 import { outputEncodingOf } from '../../../service/service.js';
 import { digest } from '../../../tokens.js';
 import { pageNameOf, type ShowInstruction } from '../../authoring/operation.js';
@@ -14,12 +12,12 @@ import type { Action } from '../action.js';
 import { forgetEarlierAnswers, keepTyped } from '../journey/drafts.js';
 import { rebuildWithAnswer } from '../journey/rebuilding.js';
 import { feed } from '../recording.js';
-import { sketchForms } from '../render.js';
 import type { Run } from '../run.js';
 import type { Outcome, Visit } from '../visit.js';
 import { drive } from './drive.js';
 import { contextOf, entryFor, withAnswer, type Sending } from './judging.js';
 import { tidyUploads } from './keeping.js';
+import { hasNewFields, missesFieldsOfView } from './outdated-pages.js';
 import { performShow, showAgain } from './showing.js';
 import { admitUploads, uploadBlobName } from './upload-accounts.js';
 
@@ -66,7 +64,9 @@ export function applyAnswer(
       if (marks) await keepTyped(run, show.op, answer, marks);
       return (marks ? undefined : await performShow(run, show, answer)) ?? drive(run);
     }
-    const judged = await entryFor(run, sending, answer, forms);
+    let judged = await entryFor(run, sending, answer, forms);
+    if (mayBeOutdated && 'entry' in judged && (await missesFieldsOfView(run, judged.entry, forms[answer.form ?? 0])))
+      judged = { problems: [] };
     if ('problems' in judged) {
       const at = marks && pagePath({ name: pageNameOf(show.op), goal });
       // A change on another page would otherwise lose what was typed here.
@@ -88,19 +88,6 @@ export function applyAnswer(
     if (shown.kept) await tidyUploads(run);
     return drive(run);
   });
-}
-
-/** Whether a deploy has given the page fields that the visitor was not shown. */
-async function hasNewFields(run: Run, forms: FormDescription[]): Promise<boolean> {
-  const { type, pending } = run.execution;
-  const { op, document } = pending as ShowInstruction;
-  if (op !== run.head.op) return true;
-  if (document instanceof View) return false;
-  const shownNames = new Set(forms.flatMap(({ controls }) => controls.map(({ name }) => name)));
-  if (fieldNamesOf(document).every((name) => shownNames.has(name))) return false;
-  // Post-processing or a transform may have taken the others out.
-  const made = await sketchForms(type, document);
-  return made.some(({ controls }) => controls.some(({ name }) => !shownNames.has(name)));
 }
 
 /** Goes on from the operation that failed. */
