@@ -59,6 +59,9 @@ export async function showSession(
     return sendOutcome(exchange, id, { kind: state.status === 'terminated' ? 'outOfReach' : 'page', origin });
   if (path) {
     const sight = await site.engine.journeys.look(type, threadKeyOf(id), path.name, revision, exchange);
+    // A rebuilding must not swallow the notice that an answer was not taken.
+    if (sight.kind === 'page' && exchange.url.endsWith(outOfReachQuery))
+      return sendOutcome(exchange, id, { kind: 'outOfReach', origin });
     if (sight.kind !== 'found') return sendOutcome(exchange, id, sight);
     if (sight.earlier) {
       const showing = await showingFor(exchange, { state, shown: sight.earlier.shown, origin }, path);

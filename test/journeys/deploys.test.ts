@@ -89,6 +89,14 @@ describe('after a deploy, a journey', () => {
     ]);
   });
 
+  it('still says that a page beyond an effect cannot be changed', async () => {
+    const old = await serveThread(release('a pay b'));
+    const first = await open(old.start);
+    await answer(first, '1');
+    const { url: via } = await serveThread(release('a pay new b'), { store: old.store });
+    expect((await first.submit({ a: '2' }, { via })).text).toMatch(/can no longer be changed.* new/);
+  });
+
   it('still runs its clean-up', async () => {
     const { effects } = await across('a b', 'new a b', ['1'], { showTimeout: 2 });
     await expect.poll(() => effects, soon).toEqual(['release']);
