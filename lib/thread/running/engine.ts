@@ -160,7 +160,7 @@ export class Engine {
         : this.#resumer.resume(thread, visit, goOn));
     } catch (error) {
       if (error instanceof Displaced) return;
-      if (!(error instanceof Mismatch) || !(isOwned(head.state) || head.state.status === 'paused')) throw error;
+      if (!(error instanceof Mismatch) || head.state.status === 'needsRequest') throw error;
       return this.#strand(thread, error);
     }
   }
@@ -189,7 +189,9 @@ export class Engine {
       return { kind: 'held' };
     }
     const deadline = storeTime(runtime) + runtime.showTimeout * 1000;
-    const waiting = transitions.awaitRequest(head, { time: now(runtime) }, deadline);
+    // One that is starting waits for a request already, but the node that began it may be about to claim it.
+    const waiting =
+      head.state.status === 'starting' ? head : transitions.awaitRequest(head, { time: now(runtime) }, deadline);
     if (await rewrite(runtime, key, revision!, waiting, runtime.showTimeout)) throw error;
   }
 
