@@ -1,6 +1,7 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { memoryStore, Session, StoreException } from 'jwig';
 import { expect, it } from 'vitest';
-import { retryParked } from '../../lib/thread/running/operator.js';
+import { endStored, retryParked } from '../../lib/thread/running/operator.js';
 import { createEngine } from '../../middleware/create-engine.js';
 import { ask, gate, serveThread, soon, threadKeys } from '../support/app.js';
 import { open, reloadUntil } from '../support/client.js';
@@ -66,4 +67,44 @@ it('runs no step of a start whose visitor has been sent to start again while its
   await answer.opened;
   await old.middleware.close();
   expect(holds).toBe(0);
+});
+
+it('leaves a thread due, with its outcome, when a step ends as close() hands it over', async () => {
+  const inner = memoryStore();
+  const handOver = gate();
+  const commitThread = async (key, change) => {
+    if (change.dueInMs === 0) handOver.open();
+    await sleep(10);
+    return inner.commitThread(key, change);
+  };
+  const ran = [];
+  class T extends Session {
+    *main() {
+      yield* this.step('first', () => handOver.opened.then(() => ran.push('first')));
+      yield* this.step('second', () => ran.push('second'));
+    }
+  }
+  const closing = await serveThread(T, { store: { ...inner, commitThread }, replyTimeout: 0.1 });
+  await open(closing.start);
+  await closing.middleware.close();
+  await sleep(50);
+
+  expect(await inner.dueThreads(1, 0)).toHaveLength(1);
+  await serveThread(T, { store: inner });
+  await expect.poll(() => ran, soon).toEqual(['first', 'second']);
+});
+
+it('does not fill in the page of a thread that was ended while its step ran', async () => {
+  class T extends Session {
+    *main() {
+      yield* this.show(ask('a'));
+      yield* this.step('pay', async () => {
+        await endStored(createEngine({}, { store }).runtime, (await threadKeys(store))[0]);
+        throw new Error('down');
+      });
+    }
+  }
+  const { start, store, logs } = await serveThread(T);
+  expect((await (await open(start)).submit({ a: '1' })).text).toContain('Session terminated');
+  expect(logs.join()).not.toContain('TypeError');
 });

@@ -2,7 +2,7 @@ import * as transitions from '../state/transitions.js';
 import { Log } from '../../log.js';
 import { storeTime } from '../../runtime.js';
 import type { Head } from '../state/head.js';
-import { refreshSecondsOf, secondsOf } from './deadlines.js';
+import { Lapsed, refreshSecondsOf, secondsOf } from './deadlines.js';
 import type { Run } from './run.js';
 
 /** Makes the journal durable and this node the thread's owner, for as long as it keeps renewing its lease. */
@@ -33,7 +33,9 @@ export async function claimForEffect(run: Run): Promise<void> {
 /** Commits a head that this node owns. */
 export async function holdAs(run: Run, head: Head, dueInSeconds = run.lease.seconds): Promise<void> {
   run.head = head;
-  await run.writer.commit(dueInSeconds);
+  // A run that has been handed over gives back what it has gathered, and takes nothing on.
+  if (!run.isHandedOver) await run.writer.commit(dueInSeconds);
+  if (run.isHandedOver) throw new Lapsed();
   if (run.lease.isHeld) return;
   run.lease.hold();
   run.onClaim?.();
@@ -56,6 +58,7 @@ export function releaseToVisitor(run: Run, headUntil: (deadline: number) => Head
 export async function handOver(run: Run): Promise<void> {
   if (!run.lease.isHeld) return;
   run.stop();
+  run.isHandedOver = true;
   const { head } = run;
   const handedOver = run.writer.amend(0, (saved) => transitions.handOver(saved, run.now));
   // A step that ends just now may still get its outcome in.

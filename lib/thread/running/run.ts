@@ -23,6 +23,8 @@ export class Run {
   onClaim: (() => void) | undefined;
   /** Set while a step that needs the request keeps it waiting. */
   requestHeld: Promise<unknown> | undefined;
+  /** Set once `close()` has left the thread to other nodes. */
+  isHandedOver = false;
   /** False once the request has had its reply. */
   replyOwed: boolean;
   /** The length of the page that it left waiting for an answer, if its generator stands at that page. */

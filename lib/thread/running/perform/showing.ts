@@ -107,7 +107,8 @@ export async function showAgain(
   path?: string,
 ): Promise<void> {
   const stored = await run.writer.persist(() => run.runtime.store.readPage(run.thread.key));
-  if (!stored) throw run.writer.lose();
+  // A thread that was ended meanwhile may have no page.
+  if (!stored?.page) throw run.writer.lose();
   const { shown, html } = await fillIn(run, run.head.shown!, stored.page, answer, problems, rules);
   await tidyUploads(run, shown);
   const at = { ...run.now, code: { op, origin: run.head.origin } };
