@@ -41,6 +41,17 @@ export const expectedSituations = [
   'an operator retries a thread',
   'an operator ends a thread',
 
+  // Signals, sleeps and retries.
+  'a signal is accepted',
+  'a signal is refused',
+  'a signal comes while a step runs',
+  'a signal comes before its visitor',
+  'a visitor is back before the signal',
+  'a wait times out',
+  'a sleep ends',
+  'a step is retried',
+  'a step runs out of attempts',
+
   // What visitors are told.
   'a dialogue is finished',
   'a start gets 503',

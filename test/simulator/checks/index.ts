@@ -15,6 +15,7 @@ import * as replies from './replies.js';
 import * as sharedData from './shared-data.js';
 import * as unreadable from './unreadable.js';
 import * as versions from './versions.js';
+import * as waiting from './waiting.js';
 
 /** All that these files export are checks. */
 const checks: Record<string, Check> = {
@@ -33,6 +34,7 @@ const checks: Record<string, Check> = {
   ...sharedData,
   ...unreadable,
   ...versions,
+  ...waiting,
 };
 
 /** Each check reports a thread once: what follows from a violation is seldom news. */

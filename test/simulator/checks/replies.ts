@@ -7,6 +7,7 @@ const statusesByKind = {
   form: [200],
   goodbye: [200],
   wait: [200],
+  away: [200],
   retry: [200],
   redirect: [303],
   startAgain: [200, 409, 410],

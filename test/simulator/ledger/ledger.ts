@@ -47,7 +47,8 @@ export class Ledger {
   /** Nothing for a start, whose URL names no thread. */
   threadOf({ request }: Exchange): ThreadRecord | undefined {
     const id = sessionIdIn(request.url);
-    return id && this.thread(digest(id));
+    const key = id ? digest(id) : /\/return\/([\w-]{22})/.exec(request.url)?.[1];
+    return key && this.thread(key);
   }
 
   /** The stored thread, if it was the same from the request until now. */

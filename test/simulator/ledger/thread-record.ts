@@ -2,6 +2,7 @@ import type { Commit, Write } from '../cluster/database.js';
 import type { Exchange } from '../cluster/http.js';
 import type { Node } from '../cluster/node.js';
 import type { Attempt } from '../cluster/outside.js';
+import type { Signal } from '../cluster/provider.js';
 import type { Call } from '../programs/script.js';
 
 /** All that has happened to one thread, lost commits included, each list in order of time. */
@@ -17,6 +18,7 @@ export class ThreadRecord {
   readonly removals: Write[] = [];
   readonly attempts: Attempt[] = [];
   readonly sharedWrites: { call: Call; write: Write }[] = [];
+  readonly signals: Signal[] = [];
   readonly exchanges: Exchange[] = [];
   /** From the `jwig:thread:*` channels. */
   readonly events: { name: string; at: number; node: Node }[] = [];

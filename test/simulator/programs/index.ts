@@ -4,9 +4,22 @@ import { Basket, Order, Seat } from './clean-up.js';
 import { Donation, Purchase, Transfer } from './payments.js';
 import { Poison } from './poison.js';
 import { Login, Newsletter, Papers } from './requests.js';
+import { Checkout, Review } from './waits.js';
 
 /** What visitors choose among. */
-export const everydayPrograms = { Transfer, Donation, Purchase, Order, Seat, Basket, Papers, Login, Newsletter };
+export const everydayPrograms = {
+  Transfer,
+  Donation,
+  Purchase,
+  Order,
+  Seat,
+  Basket,
+  Papers,
+  Login,
+  Newsletter,
+  Checkout,
+  Review,
+};
 
 /** What only a fault sends a visitor to. */
 const specialPrograms = { Poison };

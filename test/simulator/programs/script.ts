@@ -2,6 +2,7 @@ import { Session, TimeoutException, xml, type Flow, type Xml } from 'jwig';
 import { digest } from '../../../lib/tokens.js';
 import type { Node } from '../cluster/node.js';
 import { attempt, type Attempt } from '../cluster/outside.js';
+import { orderSignal } from '../cluster/provider.js';
 import type { ThreadRecord } from '../ledger/thread-record.js';
 
 /**
@@ -10,11 +11,15 @@ import type { ThreadRecord } from '../ledger/thread-record.js';
  */
 export type Seen = string;
 
+/** The timeout of every wait for a signal. */
+export const waitSeconds = 15;
+
 export interface CallOptions {
   /** A sale must not go on after clean-up. */
   role?: 'sale' | 'cleanUp';
   repeatable?: boolean;
   needsRequest?: boolean;
+  retry?: { attempts: number; delay: number };
   /** The chances that it throws, and that it may outlast a lease. */
   fails?: number;
   slow?: number;
@@ -84,9 +89,14 @@ export abstract class Script extends Session {
 
   *call(name: string, options: CallOptions = {}) {
     const call = this.#describe(name, options);
-    const { repeatable, needsRequest } = options;
+    const { repeatable, needsRequest, retry } = options;
     const input = this.node.world.settings.stepsHaveInput ? call.parameters : undefined;
-    const step = this.step(name, (context) => attempt(this.node, call, context), { input, repeatable, needsRequest });
+    const step = this.step(name, (context) => attempt(this.node, call, context), {
+      input,
+      repeatable,
+      needsRequest,
+      retry,
+    });
     const result = yield* this.#noting(step, name);
     this.#seen.push(`result:${name}:${result}`);
     return result;
@@ -100,6 +110,33 @@ export abstract class Script extends Session {
       name,
     );
     this.#seen.push(`result:${name}:${count}`);
+  }
+
+  /** The work of a step that asks a provider for a webhook. */
+  ordersSignal(name: string, id: string) {
+    return () => orderSignal(this.node.world, this.#thread, name, id);
+  }
+
+  *awaitSignal(name: string) {
+    const [{ world }, thread] = [this.node, this.#thread];
+    world.emit('waitBegins', { thread, name, position: this.#seen.length + 1 });
+    const data = yield* this.#noting(this.waitFor(name, { timeout: waitSeconds }), name);
+    world.emit('signalSeen', { thread, name, data });
+    this.#seen.push(`result:${name}:${data}`);
+  }
+
+  *goAway(returnUrl: string, until: string) {
+    this.node.world.emit('waitBegins', { thread: this.#thread, name: until, position: this.#seen.length + 1 });
+    const url = `http://bank.test/?${new URLSearchParams({ back: new URL(returnUrl).pathname })}`;
+    const fields = yield* this.#noting(this.leave(url, { until, timeout: waitSeconds }), 'leave');
+    this.node.world.count(fields ? 'a visitor is back before the signal' : 'a signal comes before its visitor');
+    this.#seen.push(`result:leave:${fields?.receive('status') ?? ''}`);
+  }
+
+  *rest(seconds: number) {
+    this.node.world.emit('sleepBegins', { thread: this.#thread, ms: seconds * 1000 });
+    yield* this.sleep(seconds);
+    this.#seen.push('result:sleep:');
   }
 
   again(round: number) {

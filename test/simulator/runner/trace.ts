@@ -29,6 +29,8 @@ export function trace(world: World, print: (line: string) => void): void {
     refusal: ({ node, key }) => line(node, key, 'hears that a commit was refused'),
     removal: ({ node, key }) => line(node, key, 'removed'),
     sharedWrite: ({ call, write }) => line(write.node, call.thread.key, `shared ${call.name} is written`),
+    signalAnswered: ({ thread, name, data, isAccepted }) =>
+      line(undefined, thread.key, `signal ${name} ${data}: ${isAccepted}`),
     stepStart: step(({ key, call }) => `starts: key ${key.slice(0, 6)}, time ${call.parameters.time % 1e6}`),
     stepAbort: step(() => 'is aborted'),
     stepEnd: step(({ outcome }) => outcome),

@@ -31,11 +31,21 @@ export const reload: Move = {
   make: (visitor) => visitor.reload(),
 };
 
+const comeBack: Move = {
+  name: 'comes back from the provider',
+  on: ['away'],
+  when: ({ returnUrl }) => returnUrl !== undefined,
+  weight: 25,
+  make: (visitor) => visitor.open({ method: 'POST', url: visitor.returnUrl, body: urlencoded({ status: 'back' }) }),
+};
+
 export const moves: Move[] = [
   answer,
   reload,
+  comeBack,
+  { ...comeBack, name: 'comes back again', on: ['wait', 'retry', 'goodbye', ...troubles], weight: 5 },
   { ...answer, name: 'uploads', when: ({ page }) => page.offers.includes('upload') },
-  { ...reload, name: 'looks again', on: ['form', 'retry', 'goodbye', 'startAgain'], weight: 4 },
+  { ...reload, name: 'looks again', on: ['form', 'retry', 'away', 'goodbye', 'startAgain'], weight: 4 },
   {
     // No visitor knows of a failover. But one who sends the lost page to its node clears that node's stale copy away.
     name: 'looks again after a failover',
@@ -46,7 +56,7 @@ export const moves: Move[] = [
   },
   {
     name: 'leaves',
-    on: ['form', 'wait', 'retry', 'stalled', ...troubles],
+    on: ['form', 'wait', 'away', 'retry', 'stalled', ...troubles],
     weight: 4,
     make: (visitor) => void (visitor.hasLeft = true),
   },

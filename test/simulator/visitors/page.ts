@@ -6,6 +6,7 @@ export interface Page {
     | 'form'
     | 'goodbye'
     | 'wait'
+    | 'away'
     | 'retry'
     | 'startAgain'
     | 'outOfDate'
@@ -26,6 +27,7 @@ export interface Page {
 const kindsByHeading = {
   Goodbye: 'goodbye',
   'Please wait': 'wait',
+  'The next step is on another page': 'away',
   'Something went wrong': 'retry',
   'That page is out of date': 'outOfDate',
   'This is taking longer than it should': 'stalled',
@@ -49,5 +51,5 @@ export function readPage(html: string): Page {
 
 /** The session id in a URL. */
 export function sessionIdIn(url: string): string | undefined {
-  return /^\/Shop\/\w+\/([\w-]+)\//.exec(url)?.[1];
+  return /^\/Shop\/\w+\/(?!return)([\w-]+)\//.exec(url)?.[1];
 }

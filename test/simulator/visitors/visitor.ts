@@ -11,6 +11,8 @@ export class Visitor {
   page: Page;
   shownAt: number;
   sessionUrl: string | undefined;
+  /** Where the provider sends them back to. */
+  returnUrl: string | undefined;
   /** Every form that was shown, as if each were still open in a tab. */
   readonly forms: Page[] = [];
   lastSubmission: Request | undefined;
@@ -57,7 +59,9 @@ export class Visitor {
     const leadsToSession = location !== undefined && sessionIdIn(location) !== undefined;
     if (leadsToSession) this.sessionUrl = location;
     if (reply.status === 303 && leadsToSession) return this.reload();
-    this.page = reply.status === 303 ? { kind: 'goodbye' } : readReply(reply);
+    const [, back] = /bank\.test\/\?back=([^"]+)/.exec(location ?? reply.body) ?? [];
+    if (back) this.returnUrl = decodeURIComponent(back);
+    this.page = reply.status === 303 ? { kind: back ? 'away' : 'goodbye' } : readReply(reply);
     this.shownAt = this.world.now;
     if (this.page.kind === 'form') this.forms.push(this.page);
   }

@@ -22,12 +22,14 @@ export async function performWait(run: Run, wait: WaitInstruction, returned?: An
   const look = () => writer.persist(async () => (signal === undefined ? undefined : mailbox.signal(signal)));
   await saveCompletedEffect(run);
 
+  // Read before the look, so that a signal which comes in time is not missed behind a slow reply.
+  const now = storeTime(runtime);
   const data = await look();
   if (data !== undefined)
     return feed(run, { kind: 'result', value: away ? runtime.codec.encode(null) : data, effect: 'done' });
   const seconds = wait.seconds ?? secondsOf(execution, 'showTimeout');
-  const until = progressOf(run.head)?.until ?? storeTime(runtime) + Math.ceil(seconds * 1000);
-  if (until <= storeTime(runtime)) return endWait(run, wait);
+  const until = progressOf(run.head)?.until ?? now + Math.ceil(seconds * 1000);
+  if (until <= now) return endWait(run, wait);
   if (returned) return feed(run, { kind: 'result', answer: returned, effect: 'done' });
 
   const document = wait.page ?? execution.host.temporaryReply;
