@@ -39,11 +39,11 @@ export class Visitor {
     for (let hops = 0; hops <= mostRedirects; hops++) {
       const reply = await this.site.send({ ...request, headers: this.#headersFor(request, from) });
       for (const cookie of reply.headers.getSetCookie()) this.#jar.store(cookie, request.url);
-      const location = redirects.has(reply.status) ? reply.headers.get('location') : null;
-      if (location === null) return { request, reply };
+      const location = onwardLocation(reply);
+      if (location === undefined) return { request, reply };
 
       const url = new URL(location, request.url);
-      request = reply.status >= 307 ? { ...request, url } : { url, method: 'GET' };
+      request = [307, 308].includes(reply.status) ? { ...request, url } : { url, method: 'GET' };
       if (!this.site.serves(url)) return { request, reply: { ...reply, body: Buffer.alloc(0) } };
     }
     throw new Error(`The app redirected more than ${mostRedirects} times in a row.`);
@@ -62,4 +62,10 @@ export class Visitor {
       ...(cookie && { cookie }),
     };
   }
+}
+
+/** Under a policy with `form-action`, jwig leaves a site by a page that goes on at once. */
+function onwardLocation({ status, headers }: Reply): string | undefined {
+  if (redirects.has(status)) return headers.get('location') ?? undefined;
+  return /^0; url=(.+)/.exec(headers.get('refresh') ?? '')?.[1];
 }

@@ -1,4 +1,6 @@
-import { Service, Session } from 'jwig';
+import express from 'express';
+import helmet from 'helmet';
+import { jwig, Service, Session } from 'jwig';
 import { visit } from 'jwig/testing';
 import { expect, it, onTestFinished } from 'vitest';
 import { html } from '../support/app.js';
@@ -57,4 +59,21 @@ it.each(['GET', 'POST'])('a tab comes back by %s, and signals', async (method) =
   expect((await tab.comeBack(given.returnUrl, { status: 'ok' }, { method })).text).toContain('Please wait');
   expect([await tab.signal('unknown'), await tab.signal(given.id, new Date(0))]).toEqual([false, true]);
   expect((await tab.reload()).text).toBe('ok 1970-01-01T00:00:00.000Z');
+});
+
+it.each(['leave', 'redirect'])('a tab follows %s to another site under helmet', async (way) => {
+  class T extends Session {
+    *main() {
+      yield* this[way]('https://bank.example/pay');
+    }
+  }
+  const dialogues = jwig({
+    S: class extends Service {
+      static threads = { T };
+    },
+  });
+  onTestFinished(() => dialogues.close());
+  const tab = await visit(express().use(helmet(), dialogues), '/S/T');
+  onTestFinished(() => tab.close());
+  expect(tab.url).toBe('https://bank.example/pay');
 });
