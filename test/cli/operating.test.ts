@@ -62,6 +62,16 @@ function plant(store, key, head) {
 }
 
 describe.concurrent('with a live node on Redis', { timeout: 120_000 }, () => {
+  test('threads tells what a thread waits for, and until when', async (context) => {
+    const { expect } = context;
+    const site = await startSite(context);
+    const key = await site.begin('Shop/Review');
+    const [list, shown] = await Promise.all([site.jwig('threads --status waiting'), site.jwig(`threads show ${key}`)]);
+    expect(list.stdout).toMatch(new RegExp(`${key} +waiting .* Shop.Review +waitFor verdict`));
+    const [, until] = /until (\S+) at the latest/.exec(shown.stdout);
+    expect((Date.parse(until) - Date.now()) / 3_600_000).toBeCloseTo(1, 1);
+  });
+
   test('threads lists, shows and hides', async (context) => {
     const { expect } = context;
     const site = await startSite(context);

@@ -63,6 +63,12 @@ class Parked extends Session {
   }
 }
 
+class Review extends Session {
+  *main() {
+    yield* this.waitFor('verdict', { timeout: 3600 });
+  }
+}
+
 class Survey extends Session {
   *main() {
     yield* this.show(ask('opinion'));
@@ -77,7 +83,7 @@ class Publish extends Page {
 }
 
 export class Shop extends Service {
-  static threads = { Order, Attach, Slow, Failing, Parked, Publish, ...(NEXT_RELEASE ? {} : { Survey }) };
+  static threads = { Order, Attach, Slow, Failing, Parked, Review, Publish, ...(NEXT_RELEASE ? {} : { Survey }) };
   initialState = { buyers: [] };
 }
 
