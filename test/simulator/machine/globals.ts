@@ -83,5 +83,8 @@ function replaceGlobals(): void {
     poolWasFilled = true;
     return buffer;
   };
+  // Journals hold stacks, and a stack names the bundle's folder, which is another in each run.
+  Error.prepareStackTrace = (error, frames) =>
+    [error, ...frames.map((frame) => frame.getFunctionName() ?? '<anonymous>')].join('\n    at ');
   syncBuiltinESMExports();
 }

@@ -65,4 +65,22 @@ export const mends: Record<string, Mend> = {
     checks: ['noSaleAfterCleanUp', 'timeoutsCleanUp'],
     faults: '',
   },
+  signals: {
+    promise: 'a signal wakes its thread, and goes with it',
+    mutations: [
+      mutation('running/outside/signals.ts', 'state.signal !== tag', 'true'),
+      mutation('running/belongings.ts', 'head.secret !== undefined', 'false'),
+    ],
+    checks: ['signalsWake', 'signalsStayAside'],
+    faults: '',
+  },
+  pauses: {
+    promise: 'sleeps and retries take their time',
+    mutations: [
+      mutation('running/perform/waiting.ts', 'Math.ceil(seconds * 1000)', 'Math.ceil(seconds * 500)'),
+      mutation('running/perform/trying-again.ts', 'pauseAfter(failures, delay)', 'delay / 2'),
+    ],
+    checks: ['waitsLastTheirTime', 'retriesBackOff'],
+    faults: '',
+  },
 };
