@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { redisStore } from 'jwig';
 import { expect, onTestFinished, test } from 'vitest';
-import { threadKeyOf } from '../../lib/thread/running/live-thread.js';
+import { threadKeyOf } from '../../lib/thread/references.js';
 import { open } from '../support/client.js';
 import { startRedis } from '../support/redis.js';
 import { createProject } from './project.js';
