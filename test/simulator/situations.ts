@@ -31,6 +31,10 @@ export const expectedSituations = [
   'a step reads an upload',
   'a step that needs a request is recorded',
 
+  // Journeys.
+  'a step that runs once gets a new input',
+  'a sale follows a changed answer',
+
   // Clean-up and parking.
   'clean-up throws',
   'clean-up is tried again',

@@ -25,9 +25,12 @@ export const redirectedAnswersAreStored: Check = (world, report) => {
     const { answer } = exchange.request;
     // One with no value went back or was refused, and leaves nothing to look for.
     if (exchange.reply.status !== 303 || !answer?.value) return;
+    if (exchange.reply.headers.location.includes('notice=outOfReach')) return;
     const thread = world.ledger.threadOf(exchange);
     const holdsIt = (text: string | undefined) => text?.includes(answer.page) && text.includes(answer.value);
     if (thread.commits.some(({ change }) => holdsIt(change.page) || change.append?.some(holdsIt))) return;
+    // A journey keeps an answer in its book while something new is asked first.
+    if (thread.commits.some(({ blobs }) => holdsIt(blobs.get('drafts')?.toString()))) return;
     // The last answer of a thread that ends in a redirect is on no page, and its journal is dropped in the same commit.
     if (exchange.reply.headers.location === '/elsewhere' || thread.commits.some(({ entries }) => entries.length === 0))
       return;

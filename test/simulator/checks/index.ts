@@ -8,6 +8,7 @@ import * as dismissals from './dismissals.js';
 import * as draining from './draining.js';
 import * as history from './history.js';
 import * as hostSession from './host-session.js';
+import * as journeys from './journeys.js';
 import * as keys from './keys.js';
 import * as ownership from './ownership.js';
 import * as parking from './parking.js';
@@ -27,6 +28,7 @@ const checks: Record<string, Check> = {
   ...draining,
   ...history,
   ...hostSession,
+  ...journeys,
   ...keys,
   ...ownership,
   ...parking,

@@ -84,6 +84,8 @@ export class Ledger {
     for (const attempt of thread.attempts) if (takesInOutcome(commit, attempt)) attempt.record = commit;
     if (!commit.change.page) return;
     const page = readPage(commit.page);
+    // A journey's pages do not show its history.
+    if (!page.seen) return;
     this.#onActing(thread, page.seen);
     this.#world.emit('pageStored', { thread, commit, page });
   }

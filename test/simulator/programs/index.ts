@@ -1,6 +1,7 @@
 import { Service } from 'jwig';
 import type { Node } from '../cluster/node.js';
 import { Basket, Order, Seat } from './clean-up.js';
+import { Application } from './journey.js';
 import { Donation, Purchase, Transfer } from './payments.js';
 import { Poison } from './poison.js';
 import { Login, Newsletter, Papers } from './requests.js';
@@ -19,6 +20,7 @@ export const everydayPrograms = {
   Newsletter,
   Checkout,
   Review,
+  Application,
 };
 
 /** What only a fault sends a visitor to. */

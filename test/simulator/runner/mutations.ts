@@ -83,4 +83,18 @@ export const mends: Record<string, Mend> = {
     checks: ['waitsLastTheirTime', 'retriesBackOff'],
     faults: '',
   },
+  journeys: {
+    promise: "a journey's changes are heeded, and cross a step that runs once",
+    mutations: [
+      mutation('running/perform/keeping.ts', 'if (once) outcomes', "if (once && !op.startsWith('step')) outcomes"),
+      // Only for one of the two values: changes to the other must go through, to cross the step.
+      mutation(
+        'running/journey/earlier-pages.ts',
+        '=== before.seed &&',
+        "=== before.seed || JSON.stringify(answer).includes('9000') &&",
+      ),
+    ],
+    checks: ['onceStepsOutliveChanges', 'changesAreHeeded'],
+    faults: '',
+  },
 };

@@ -1,3 +1,4 @@
+import { journeyMoves } from './journey-moves.js';
 import type { Page } from './page.js';
 import { submissionOf, urlencoded } from './submission.js';
 import type { Visitor } from './visitor.js';
@@ -44,6 +45,7 @@ export const moves: Move[] = [
   reload,
   comeBack,
   { ...comeBack, name: 'comes back again', on: ['wait', 'retry', 'goodbye', ...troubles], weight: 5 },
+  ...journeyMoves,
   { ...answer, name: 'uploads', when: ({ page }) => page.offers.includes('upload') },
   { ...reload, name: 'looks again', on: ['form', 'retry', 'away', 'goodbye', 'startAgain'], weight: 4 },
   {
@@ -141,6 +143,16 @@ export const moves: Move[] = [
       const { random, settings } = visitor.world;
       await visitor.world.sleep(settings.showMs + random.between(-1500, 500));
       await visitor.submit(filledIn(visitor));
+    },
+  },
+  {
+    name: 'looks again soon after the deadline',
+    on: ['form'],
+    weight: 3,
+    async make(visitor) {
+      const { random, settings } = visitor.world;
+      await visitor.world.sleep(settings.showMs + random.between(0, 2000));
+      await visitor.reload();
     },
   },
   {
