@@ -10,8 +10,10 @@ const slow = { timeout: 300_000 };
 it('keeps every promise in 3,000 dialogues, in which every fault and situation arises', slow, async () => {
   // Some checks are strict only where a fault comes alone.
   const alone = Object.keys(faults).flatMap((name) => worldsOf(1, 1, name));
-  const mixed = worldsOf(1, 2200);
-  const { results } = await simulate({ worlds: [...alone, ...mixed] });
+  // Few deploys meet a step that outlasts `closeTimeout`.
+  const deploys = worldsOf(2, 400, 'deploy');
+  const mixed = worldsOf(1, 1800);
+  const { results } = await simulate({ worlds: [...alone, ...deploys, ...mixed] });
 
   expect(results.flatMap(({ seed, violations }) => violations.map((violation) => ({ seed, ...violation })))).toEqual(
     [],
