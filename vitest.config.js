@@ -6,7 +6,7 @@ import { BaseSequencer } from 'vitest/node';
 const root = fileURLToPath(new URL('.', import.meta.url));
 
 /** vitest starts the largest files first. These are small and slow, and would run on alone at the end. */
-const slow = /test\/(chaos|cluster|docs|package|nodes)\/|(examples|two-processes|reference-checkers)\.test/;
+const slow = /test\/(chaos|cluster|docs|package|nodes|simulator)\/|(examples|two-processes|reference-checkers)\.test/;
 
 class SlowFirst extends BaseSequencer {
   async sort(files) {
