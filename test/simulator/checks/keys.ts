@@ -1,6 +1,7 @@
 import type { Attempt } from '../cluster/outside.js';
 import { entryOf } from '../ledger/journal.js';
 import { stands } from '../ledger/thread-record.js';
+import { epochMs } from '../machine/globals.js';
 import type { Call } from '../programs/script.js';
 import type { Check } from './check.js';
 
@@ -82,7 +83,7 @@ function wasCrossedByBack({ call, outcome, record }: Attempt): boolean {
 
 /**
  * A failover lost the commit that recorded the earlier time. Only the process that made it still knows that time, and
- * only until the journal is cut. It is of no help to a second click whose commit was on its way already.
+ * only until the journal is cut. It is of no help to a second click that was under way before the failover.
  */
 function timeWasLost(earlier: Attempt, later: Attempt): boolean {
   const recorderOf = ({ call }: Attempt) =>
@@ -91,5 +92,6 @@ function timeWasLost(earlier: Attempt, later: Attempt): boolean {
     );
   const [first, second] = [recorderOf(earlier), recorderOf(later)];
   if (first?.lostAt === undefined || !second) return false;
-  return first.node !== second.node || first.previous?.epoch !== second.previous?.epoch || second.sentAt < first.lostAt;
+  const wasUnderWay = later.call.parameters.time - epochMs - second.node.skewMs < first.lostAt;
+  return first.node !== second.node || first.previous?.epoch !== second.previous?.epoch || wasUnderWay;
 }

@@ -1,3 +1,4 @@
+import { stands } from '../ledger/thread-record.js';
 import { clockErrorMs, seconds, type Check } from './check.js';
 
 /** A thread that cannot be read goes after `graceTimeout`, with one line in the log when it is met and one when it goes. */
@@ -35,8 +36,8 @@ export const unreadableThreadsGo: Check = (world, report) => {
 export const soundThreadsAreKept: Check = (world, report) => {
   world.on('removal', ({ key, last }) => {
     const thread = world.ledger.thread(key);
-    // One that never got past its first commit has no visitor, and has done nothing.
-    const hasBegun = last.entries.length > 1 || last.page || last.previous?.previous?.change.head;
+    // A start that was never claimed has shown nothing and done nothing, and simply goes.
+    const hasBegun = last.entries.length > 1 || last.page || thread.attempts.some(({ claim }) => stands(claim));
     if (last.entries.length > 0 && hasBegun) report(thread, 'it was removed before it had ended');
   });
 };
