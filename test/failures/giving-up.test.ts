@@ -69,6 +69,32 @@ it('runs no step of a start whose visitor has been sent to start again while its
   expect(holds).toBe(0);
 });
 
+it('refuses an answer that reaches the store after its visitor has been sent to start again', async () => {
+  const inner = memoryStore();
+  let late;
+  const commitThread = (key, change) => {
+    if (change.expected === undefined) return inner.commitThread(key, change);
+    late ??= () => inner.commitThread(key, change);
+    return Promise.reject(new StoreException('no reply'));
+  };
+  const versionOf = (version) =>
+    class T extends Session {
+      static version = version;
+      *main() {
+        yield* this.show(ask('a'));
+        yield* this.step('charge', () => 1);
+      }
+    };
+  const old = await serveThread(versionOf(1), { store: { ...inner, commitThread } });
+  const next = await serveThread(versionOf(2), { store: inner });
+  const page = await open(old.start);
+  expect((await page.submit({ a: '1' })).status).toBe(503);
+
+  const action = new URL(new URL(page.action, page.url).pathname, next.start);
+  expect((await fetch(action, { method: 'POST', body: new URLSearchParams({ a: '1' }) })).status).toBe(409);
+  expect(await late()).toBe(false);
+});
+
 it('leaves a thread due, with its outcome, when a step ends as close() hands it over', async () => {
   const inner = memoryStore();
   const handOver = gate();

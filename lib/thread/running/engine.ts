@@ -19,7 +19,7 @@ import { findEarlier } from './journey/earlier-pages.js';
 import { JourneyPages } from './journey/journey-pages.js';
 import { rebuildWithAnswer } from './journey/rebuilding.js';
 import { newLiveThread, type LiveThread } from './live-thread.js';
-import { rewrite } from './operator.js';
+import { fence, rewrite } from './operator.js';
 import { Hosts } from './outside/hosts.js';
 import { Visitors } from './outside/visitors.js';
 import { applyAnswer, receiptOf, retry, startThread } from './perform/answering.js';
@@ -94,10 +94,13 @@ export class Engine {
       const isUnread = thread !== undefined && isCurrent(thread.head, action);
       if (!isUnread) thread = await this.#resumer.load(type, key, thread);
       if (!thread) return { kind: 'expired' };
+      const { head, revision } = thread;
       try {
         const outcome = await this.#answer(thread, id, action, visit, isUnread);
         if (outcome) return outcome;
       } catch (error) {
+        const isTurnedAway = error instanceof Mismatch && !isUnread && thread.revision === revision;
+        if (isTurnedAway && !(await fence(this.runtime, key, revision!, head))) continue;
         // What an unread copy refuses, the store's may know as an answer that was applied.
         if (!(error instanceof Displaced || (isUnread && !(error instanceof StoreException)))) throw error;
       }

@@ -1,9 +1,9 @@
 import * as transitions from '../state/transitions.js';
-import { dueInMs, now, type Runtime } from '../../runtime.js';
+import { dueInMs, now, storeTime, type Runtime } from '../../runtime.js';
 import type { ThreadChange } from '../../store.js';
 import { randomToken } from '../../tokens.js';
 import type { Farewell, Head } from '../state/head.js';
-import { parseHead } from '../state/stored-head.js';
+import { parseHead, unknownDeadline } from '../state/stored-head.js';
 import { bookBlob } from './book.js';
 import { commitDue } from './writer.js';
 
@@ -70,4 +70,16 @@ async function untilApplied(
 
 function changeTo(runtime: Runtime, expected: string, head: Head, dueInSeconds: number): ThreadChange {
   return { expected, revision: randomToken(9), dueInMs: dueInMs(runtime, dueInSeconds), head: JSON.stringify(head) };
+}
+
+/**
+ * Gives a waiting page a new revision, so that an answer which is still on its way to the store finds it changed. The
+ * head is left as it is, for the nodes that can go on with it. False if that answer has come first.
+ */
+export async function fence(runtime: Runtime, key: string, expected: string, { state }: Head): Promise<boolean> {
+  if (!('deadline' in state) || state.deadline === unknownDeadline) return true;
+  const seconds = (state.deadline - storeTime(runtime)) / 1000;
+  // It is late now, and its revision may say since when the thread has been set aside.
+  if (seconds <= 0) return true;
+  return commitDue(runtime, key, { expected, revision: randomToken(9), dueInMs: dueInMs(runtime, seconds) });
 }

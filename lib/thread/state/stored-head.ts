@@ -1,6 +1,8 @@
 import { StoreException } from '../../exceptions.js';
 import { THREAD_FORMAT, type Farewell, type Head, type Progress, type State } from './head.js';
 
+export const unknownDeadline = Number.MAX_SAFE_INTEGER;
+
 /** The head of stored format 1, whose state was a status and some flags. */
 type FirstHead = Omit<Head, 'format' | 'state'> &
   Farewell & {
@@ -41,7 +43,7 @@ function upgrade(first: FirstHead): Head {
 function stateOf({ status, progress: given, retryKey, ending, location }: FirstHead): State {
   const { needsRequest, ...progress } = given ?? {};
   // Only the store knows when such a thread is due.
-  const deadline = Number.MAX_SAFE_INTEGER;
+  const deadline = unknownDeadline;
   switch (status) {
     case 'running':
       return needsRequest ? { status: 'needsRequest', progress, deadline } : { status, progress };

@@ -23,13 +23,6 @@ export const dismissedThreadsDoNothing: Check = (world, report) => {
     if (thread.lostCommitSince(exchange.arrivedAt)) return world.count('excused: a failover undid the end of a thread');
     // A second tab or click, whose request was under way, is the visitor going back to it.
     if (thread.exchanges.some((other) => other !== exchange && !(other.repliedAt < exchange.arrivedAt))) return;
-    // A node of another version writes nothing to a thread that shows a page, and so cannot fence such a commit off.
-    const isLate = ({ sentAt, at }) => sentAt < exchange.arrivedAt && at > dismissal.at;
-    if (
-      exchange.reply.status === 409 &&
-      thread.commits.some((commit) => commit.previous?.change.page && isLate(commit))
-    )
-      return world.count('excused: an answer that got 503 reaches the store after a 409');
     report(
       thread,
       `${name} ran ${seconds(begunAt - dismissal.at)} after a ${exchange.reply.status} that gave the thread up`,
