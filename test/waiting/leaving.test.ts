@@ -22,7 +22,7 @@ async function checkout(headers = ann) {
   }
   const served = await serveThread(T);
   const page = await open(served.start, { headers });
-  return { ...served, world, page, left: await page.submit({ a: '' }, manual) };
+  return { ...served, T, world, page, left: await page.submit({ a: '' }, manual) };
 }
 
 it('a program is redirected, and comes back any number of times', async () => {
@@ -60,6 +60,15 @@ it('a POST with no cookie reaches the thread only by way of its owner', async ()
   expect([stranger.status, world.isBack]).toEqual([403, undefined]);
   expect(world.returnUrl + next + stranger.html).not.toContain(page.url.split('/').at(-2));
   expect((await open(next, { headers: ann })).text).toBe('Returned ok');
+});
+
+it('a return to a node of another version offers no fresh start, and can be made again', async () => {
+  const { world, store, url, T } = await checkout();
+  const next = await serveThread(T, { store, statics: { version: 2 } });
+  const held = await open(world.returnUrl.replace(url, next.url), { headers: ann });
+  expect(held.text).toContain('do not send it a second time');
+  expect(held.text).not.toContain('Start again');
+  expect((await open(world.returnUrl, { headers: ann })).text).toBe('Returned empty');
 });
 
 it('a POST to extendUrl restarts the timeout, and leaves the page answerable', async () => {

@@ -5,6 +5,7 @@ import type { Runtime } from '../../../runtime.js';
 import type { ThreadType } from '../../../service/bound.js';
 import type { WaitInstruction } from '../../authoring/operation.js';
 import { sessionIdIn, type Reference } from '../../references.js';
+import { Mismatch } from '../../replay/execution.js';
 import type { Head } from '../../state/head.js';
 import { isOverdue } from '../deadlines.js';
 import type { LiveThread } from '../live-thread.js';
@@ -13,6 +14,7 @@ import { releaseToVisitor } from '../ownership.js';
 import { drive } from '../perform/drive.js';
 import { performWait } from '../perform/waiting.js';
 import type { Resumer } from '../resumer.js';
+import type { Run } from '../run.js';
 import type { ThreadCache } from '../thread-cache.js';
 import type { Outcome, Visit } from '../visit.js';
 import { Displaced } from '../writer.js';
@@ -39,11 +41,12 @@ export class Visitors {
     return this.#untilApplied(type, key, visit, async (thread) => {
       const { state, origin } = thread.head;
       if (state.status !== 'waiting' || state.away?.tag !== tag) return { kind: 'page', origin };
-      return this.resumer.resume(thread, visit, async (run) => {
+      const takeReturn = async (run: Run) => {
         run.head = transitions.work(run.head, run.now);
         run.publishOnCommit('resume');
         return (await performWait(run, run.execution.pending as WaitInstruction, answer)) ?? drive(run);
-      });
+      };
+      return this.resumer.resume(thread, visit, takeReturn).catch(holdOnMismatch);
     });
   }
 
@@ -86,4 +89,10 @@ export class Visitors {
       }
     }
   }
+}
+
+/** The visitor may have paid, and a node with the thread's code may yet get the signal. So no fresh start is offered. */
+function holdOnMismatch(error: unknown): Outcome {
+  if (error instanceof Mismatch) return { kind: 'held' };
+  throw error;
 }
