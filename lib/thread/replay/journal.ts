@@ -85,7 +85,7 @@ export function isAction({ kind, op, effect }: Entry): boolean {
 }
 
 /** Whether something beyond the store may have changed for good. */
-export function isOutsideEffect({ op, effect }: Entry): boolean {
+export function isOutsideEffect({ op, effect }: Pick<Entry, 'op' | 'effect'>): boolean {
   return effect !== undefined && !op!.startsWith('shared ');
 }
 

@@ -1,3 +1,4 @@
+import { asideOf } from '../../../lib/thread/state/set-aside.js';
 import type { Write } from '../cluster/database.js';
 import type { Exchange } from '../cluster/http.js';
 import type { Node } from '../cluster/node.js';
@@ -76,7 +77,7 @@ export const graceIsGranted: Check = (world, report) => {
     const thread = world.ledger.thread(key);
     const ending = thread.commits.findLast(({ change }) => change.truncate === 0);
     let waiting = ending.previous;
-    while (waiting.change.head === undefined) waiting = waiting.previous;
+    while (asideOf(waiting.change.revision)) waiting = waiting.previous;
     const waited = ending.at - waiting.dueAt;
     if (waited < graceMs - clockErrorMs(world)) report(thread, `it was given up after ${seconds(waited)}`);
     if (world.isCalmSince(waiting.at) && waited > graceMs + 10_000 + clockErrorMs(world))

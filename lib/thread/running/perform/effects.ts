@@ -115,10 +115,9 @@ export async function saveCompletedEffect(run: Run): Promise<void> {
 }
 
 /** Whether newer shared data must not stop the thread: its answer has been taken, or it has acted on the world. */
-function mustFinish({ writer, execution }: Run): boolean {
-  return (
-    writer.owned || execution.entries.some(isOutsideEffect) || currentInteraction(execution.entries).some(isAction)
-  );
+function mustFinish({ writer, execution: { entries }, book }: Run): boolean {
+  const hasActed = entries.some(isOutsideEffect) || book?.outcomes.some(isOutsideEffect);
+  return writer.owned || hasActed || currentInteraction(entries).some(isAction);
 }
 
 function asMismatch(error: unknown): never {
