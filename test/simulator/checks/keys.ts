@@ -82,8 +82,9 @@ function wasCrossedByBack({ call, outcome, record }: Attempt): boolean {
 }
 
 /**
- * A failover lost the commit that recorded the earlier time. Only the process that made it still knows that time, and
- * only until the journal is cut. It is of no help to a second click that was under way before the failover.
+ * A failover lost the commit that recorded the earlier time. Only the process that made it still knows that time, if it
+ * heard that the commit was applied, and only until the journal is cut. That is of no help to a second click that was
+ * under way before the failover.
  */
 function timeWasLost(earlier: Attempt, later: Attempt): boolean {
   const recorderOf = ({ call }: Attempt) =>
@@ -92,6 +93,7 @@ function timeWasLost(earlier: Attempt, later: Attempt): boolean {
     );
   const [first, second] = [recorderOf(earlier), recorderOf(later)];
   if (first?.lostAt === undefined || !second) return false;
+  if (!first.isAcknowledged) return true;
   const wasUnderWay = later.call.parameters.time - epochMs - second.node.skewMs < first.lostAt;
   return first.node !== second.node || first.previous?.epoch !== second.previous?.epoch || wasUnderWay;
 }

@@ -26,6 +26,8 @@ export interface Commit extends Write {
   entries: readonly string[];
   blobs: ReadonlyMap<string, Buffer>;
   dueAt: number;
+  /** Its node has heard that it was applied. */
+  isAcknowledged?: boolean;
 }
 
 /** The store's server. It keeps the way back from every write, so that a failover can lose the latest. */

@@ -87,6 +87,7 @@ export function linkTo(world: World, node: Node): Store {
       // What is on the wire cannot change, whatever the engine does with its object later.
       const change = { ...given, append: given.append?.slice(), blobs: given.blobs && new Map(given.blobs) };
       const commit = await write(change, (sending) => database.commitThread(key, change, sending));
+      if (commit) commit.isAcknowledged = true;
       world.emit(commit ? 'acknowledgement' : 'refusal', { node, key, change, commit });
       return commit !== undefined;
     },
