@@ -4,7 +4,16 @@ import { memoryStore } from '../../stores/memory.js';
 
 export function sharedData(initialState, { classes = [], ...options } = {}) {
   const codec = createCodec({ classes, uploadsOf: () => undefined });
-  return new SharedData({ store: memoryStore(), codec, service: 'Game', version: 1, clock: Date, leaseSeconds: 30, initialState, ...options });
+  return new SharedData({
+    store: memoryStore(),
+    codec,
+    service: 'Game',
+    version: 1,
+    clock: Date,
+    leaseSeconds: 30,
+    initialState,
+    ...options,
+  });
 }
 
 /** The store with `around(call, method, args)` wrapped about each of its record methods. */

@@ -145,7 +145,7 @@ export class Engine {
   }
 
   #formsOf({ key, head, revision }: LiveThread, visit: Visit): Promise<FormDescription[]> {
-    return visit.formsOf(head, revision!, async () => {
+    return visit.formsOf(head, revision, async () => {
       const stored = await this.runtime.store.readPage(key);
       if (!stored || stored.revision !== revision) throw new Displaced();
       return stored.page;
