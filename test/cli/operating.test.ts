@@ -121,7 +121,7 @@ describe.concurrent('with a live node on Redis', { timeout: 120_000 }, () => {
     ).toEqual(['--dashed failed', 'KEY STATUS', 'damaged unreadable']);
     expect([ambiguous.code, absent.code]).toEqual([2, 1]);
     expect((await site.jwig('threads end --da')).code).toBe(0);
-    expect((await site.head('--dashed')).status).toBe('terminated');
+    expect((await site.head('--dashed')).state.status).toBe('terminated');
   });
 
   test('an ended thread loses its journal and uploads, runs nothing more, and is collected', async (context) => {
@@ -180,8 +180,8 @@ describe.concurrent('with a live node on Redis', { timeout: 120_000 }, () => {
     };
     await site.open('Shopping/Order');
     site.signal('park');
-    await until(async () => (await site.head(keys.parked)).progress?.needsRequest);
-    expect((await site.head(keys.failed)).status).toBe('failed');
+    await until(async () => (await site.head(keys.parked)).state.status === 'needsRequest');
+    expect((await site.head(keys.failed)).state.status).toBe('failed');
     const everything = () =>
       Promise.all([site.effects(), ...Object.values(keys).map((key) => site.store.readThread(key))]);
     const before = await everything();
@@ -227,7 +227,7 @@ describe.concurrent('with a live node on Redis', { timeout: 120_000 }, () => {
     site.signal('go');
     expect(await update.ended).toMatchObject({ code: 0, stdout: expect.stringContaining('1 of 3 waiting threads') });
     expect(await startStatus()).toBe(200);
-    expect((await site.head(slow)).status).toBe('terminated');
+    expect((await site.head(slow)).state.status).toBe('terminated');
     expect((await late.reload()).text).toContain('Session terminated');
     expect((await early.submit({ name: 'Bo' })).text).toBe('card?');
   });

@@ -95,7 +95,11 @@ test.each([true, false])('an upload is kept while another field is corrected, wi
   const page = await open(body, { rules, schema: z.object({ a: z.literal('x', 'Say x') }) }, scripts);
   await page.setInputFiles('[type=file]', { name: 'notes.txt', mimeType: 'text/plain', buffer: Buffer.from('hello') });
   await send(page);
-  expect(await page.locator('.jwig-error, .jwig-attached').allTextContents()).toEqual(['Say x', 'Attached: notes.txt']);
+  expect(await page.locator('.jwig-error, .jwig-attached').allTextContents()).toEqual([
+    'Say x',
+    'Attached: notes.txt',
+    ' Remove notes.txt',
+  ]);
   await page.fill('[name=a]', 'x');
   expect(await page.locator('.jwig-error').count()).toBe(scripts ? 0 : 1);
   await send(page);

@@ -19,6 +19,6 @@ test.each([
     ['colour', 'red'],
     ['cv', file('cv.pdf')],
   ]);
-  expect(refused.match(/jwig-error|"jwig-attached"|jwig-blank/g)).toHaveLength(5);
+  expect(refused.match(/jwig-error|"jwig-attached"|jwig-blank/g)).toHaveLength(6);
   expect(await errorsOf([page.html, refused])).toEqual([[], []]);
 });
