@@ -6,7 +6,8 @@ import { BaseSequencer } from 'vitest/node';
 const root = fileURLToPath(new URL('.', import.meta.url));
 
 /** vitest starts the largest files first. These are small and slow, and would run on alone at the end. */
-const slow = /test\/(chaos|cluster|docs|package|nodes|simulator)\/|(examples|two-processes|reference-checkers)\.test/;
+const slow =
+  /test\/(chaos|cluster|docs|package|nodes|simulator)\/|(browser|examples|two-processes|reference-checkers)\.test/;
 
 class SlowFirst extends BaseSequencer {
   async sort(files) {
@@ -27,6 +28,6 @@ export default defineConfig({
     hookTimeout: 60_000,
     sequence: { sequencer: SlowFirst },
     // Many tests wait for other processes or for timeouts, which leaves room for more workers than cores.
-    maxWorkers: availableParallelism() + 1,
+    maxWorkers: availableParallelism() + 2,
   },
 });
