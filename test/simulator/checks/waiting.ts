@@ -84,10 +84,14 @@ export const signalsStayAside: Check = (world, report) => {
     const wasHeld = previous?.node === running.node && previous.dueAt > world.now && !running.node.isDead;
     if (wasHeld && node !== running.node) report(thread, `${running.call.name} was displaced within its lease`);
   });
+  const lastWrites = new Map<string, number>();
+  world.on('recordsWritten', ({ space, at }) => lastWrites.set(space, at));
   world.on('end', () => {
     for (const thread of world.ledger.threads.values()) {
       if (world.database.recordNames(`signals:${thread.key}`).length === 0) continue;
       if (world.database.failedOverAt > 0) world.count('excused: a failover leaves a signal behind');
+      else if (lastWrites.get(`signals:${thread.key}`) > thread.commits.at(-1).at && !world.isCalmSince(0))
+        world.count('excused: a signal that failed reaches the store after its thread has ended');
       else report(thread, 'its signals outlived it');
     }
   });
@@ -129,6 +133,7 @@ function isKept(world: World, { isAccepted, sentAt }: Signal): boolean {
 function notBefore(commit: Commit, ending: string): number {
   const position = commit.entries.indexOf(ending);
   let before = commit;
-  while (before.previous && before.entries.length >= position) before = before.previous;
+  while (before.previous && (before.entries.length >= position || before.change.head === undefined))
+    before = before.previous;
   return before.sentAt;
 }

@@ -131,7 +131,7 @@ export class Database {
     const written = new Map([...writes].map(([name, value]) => [name, value && { revision, value }]));
     this.records.set(space, withWrites(before, written));
     this.#appliedRecordChanges.add(revision);
-    const write = { ...sending, at: this.#world.now, before, writes };
+    const write = { ...sending, at: this.#world.now, space, before, writes };
     const undo = () => {
       this.records.set(space, before);
       this.#appliedRecordChanges.delete(revision);
