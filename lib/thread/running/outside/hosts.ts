@@ -14,9 +14,7 @@ import { realignFor } from '../journey/realigning.js';
 import type { LiveThread } from '../live-thread.js';
 import { commitEnding } from '../operator.js';
 import { listOf } from '../owner-lists.js';
-import { drive } from '../perform/drive.js';
-import { terminate } from '../perform/ending.js';
-import { feed } from '../recording.js';
+import { interrupt } from '../perform/resuming.js';
 import type { Resumer } from '../resumer.js';
 import type { Run } from '../run.js';
 import type { Outcome } from '../visit.js';
@@ -114,10 +112,5 @@ export class Hosts {
 async function unwind(run: Run): Promise<Outcome> {
   if (run.head.state.status === 'parked') run.head = transitions.unpark(run.head, run.now);
   run.head = transitions.changeCourse(run.head, run.now);
-  if (run.execution.pending.op === undefined) {
-    await terminate(run, { ending: 'expired' }, undefined, 'exit');
-    return { kind: 'expired' };
-  }
-  await feed(run, { kind: 'cancel' });
-  return drive(run);
+  return interrupt(run, 'cancel');
 }

@@ -37,10 +37,15 @@ export async function timeOut(run: Run): Promise<Outcome> {
 
 async function throwTimeout(run: Run): Promise<Outcome> {
   run.head = transitions.work(run.head, run.now);
+  return interrupt(run, 'timeout');
+}
+
+/** Throws into the operation that the code waits at. Code that waits at none has no clean-up left to run. */
+export async function interrupt(run: Run, kind: 'timeout' | 'cancel'): Promise<Outcome> {
   if (run.execution.pending.op === undefined) {
-    await terminate(run, { ending: 'expired' }, undefined, 'error');
+    await terminate(run, { ending: 'expired' }, undefined, kind === 'timeout' ? 'error' : 'exit');
     return { kind: 'expired' };
   }
-  await feed(run, { kind: 'timeout' });
+  await feed(run, { kind });
   return drive(run);
 }
