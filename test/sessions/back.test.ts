@@ -161,3 +161,35 @@ it('an answer that back left behind does not fill in a page beyond an effect', a
   const page = await answerAll(await open(start), { kind: 'gift' }, { address: 'Secret', ...back }, { kind: 'own' });
   expect([page.text, valueOf(page), await store.blobBytes()]).toEqual(['address false', undefined, 0]);
 });
+
+describe('a later page whose words have changed', () => {
+  const form = xml`<form><input name="a"/></form>`;
+  const inPassing = (who) => xml`<h1>Details</h1><p>${who}</p>${form}`;
+
+  it.each([
+    ['is filled in if it is named and only its running text differs', 'a', inPassing, 'Ann', 'Ann!'],
+    ['is empty if it has no name', undefined, inPassing, 'Ann', undefined],
+    ['is empty if its name stood for several pages', 'a', inPassing, 'Ann,Cy', undefined],
+    ['is empty if its heading differs', 'a', (who) => xml`<h2>${who}</h2>${form}`, 'Ann', undefined],
+    ['is empty if it has no heading', 'a', (who) => xml`<p>${who}</p>${form}`, 'Ann', undefined],
+    [
+      'is empty if its form differs',
+      'a',
+      (who) => xml`<h1>A</h1><form>${who}<input name="a"/></form>`,
+      'Ann',
+      undefined,
+    ],
+  ])('%s', async (_, name, pageOf, first, expected) => {
+    class T extends Session {
+      *main() {
+        const people = (yield* this.show(html(form), { name: 'people' })).receive('a');
+        for (const person of people.split(',')) yield* this.show(html(pageOf(person)), { name });
+        yield* this.back('people');
+      }
+    }
+    let page = await (await open((await serveThread(T)).start)).submit({ a: first });
+    for (const person of first.split(',')) page = await page.submit({ a: `${person}!` });
+    page = await page.submit({ a: 'Bo' });
+    expect([page.text, valueOf(page)]).toEqual([expect.stringContaining('Bo'), expected]);
+  });
+});

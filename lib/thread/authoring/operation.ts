@@ -145,6 +145,11 @@ export function showSignature(name: string): string {
   return `show ${name}`;
 }
 
+/** A page that its author gave no name is named by its fields, in brackets. */
+export function isUnnamedShow(op: string | undefined): boolean {
+  return op?.startsWith(showSignature('[')) ?? false;
+}
+
 export function pageNameOf(op: string): string {
   return op.slice('show '.length);
 }

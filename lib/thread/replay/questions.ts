@@ -2,25 +2,46 @@ import { inspect } from 'node:util';
 import type { FormDescription } from '../../forms/description.js';
 import { rolesOf } from '../../forms/roles.js';
 import type { Recipe } from '../../page/recipe.js';
+import { View } from '../../page/view.js';
 import { digest } from '../../tokens.js';
 import type { Composition, Value } from '../../xml/composition.js';
 import { Cursor } from '../../xml/cursor.js';
 import { liveReferenceOf } from '../../xml/live.js';
-import type { ShowInstruction } from '../authoring/operation.js';
+import { isUnnamedShow, type ShowInstruction } from '../authoring/operation.js';
 import { replacePageLinks } from '../authoring/page-paths.js';
 import { Execution } from './execution.js';
 import { interactionKeyFrom } from './seeds.js';
 import type { SessionHost } from './session-host.js';
+
 /** A digest of all that the page at which the code stands says, and for a journey of which showing it is. */
-export function wordingOf({ host, pending, entries }: Execution): string {
+export function wordingOf(execution: Execution): string {
+  const text = String((execution.pending as ShowInstruction).document);
   // A journey's links follow from the way to a page, and are no part of its question.
-  const text = replacePageLinks(String((pending as ShowInstruction).document), host.sessionUrl, () => '');
+  return digestOf(
+    execution,
+    replacePageLinks(text, execution.host.sessionUrl, () => ''),
+  );
+}
+
+/** A digest of what a named page asks: its title, headings and forms. Without a heading, the rest may say whom it is about. */
+export function subjectOf(execution: Execution): string | undefined {
+  const { op, document } = execution.pending as ShowInstruction;
+  if (isUnnamedShow(op) || document instanceof View) return undefined;
+  const parts = String(document).match(/<(title|h[1-6]|form)\b[^]*?<\/\1>/gi) ?? [];
+  return parts.some((part) => /^<h/i.test(part)) ? digestOf(execution, parts.join('')) : undefined;
+}
+
+function digestOf({ host, entries }: Execution, text: string): string {
   const key = host.interactionKey;
   return interactionKeyFrom(`${entries[0]!.seed} ${host.trail?.showing} ${text.replaceAll(key, '')}`);
 }
 
-/** `wordingOf` each page from `position` on, as today's code gives it. */
-export async function wordingsFrom(execution: Execution, position: number): Promise<Map<number, string>> {
+/** A digest of each page from `position` on, as today's code gives it. */
+export async function wordingsFrom(
+  execution: Execution,
+  position: number,
+  digestPage = wordingOf,
+): Promise<Map<number, string>> {
   const wordings = new Map<number, string>();
   const { type, uploads, entries } = execution;
   const copy = new Execution(
@@ -29,7 +50,7 @@ export async function wordingsFrom(execution: Execution, position: number): Prom
     entries.map((entry) => ({ ...entry })),
   );
   copy.aroundEntry = (at, feed) => {
-    if (at >= position && entries[at]!.kind === 'answer') wordings.set(at, wordingOf(copy));
+    if (at >= position && entries[at]!.kind === 'answer') wordings.set(at, digestPage(copy));
     feed();
   };
   await copy.catchUp();

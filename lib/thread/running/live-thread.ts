@@ -4,7 +4,7 @@ import { View } from '../../page/view.js';
 import type { ThreadType } from '../../service/bound.js';
 import type { Store, StoredThread } from '../../store.js';
 import { digest } from '../../tokens.js';
-import { showSignature } from '../authoring/operation.js';
+import { isUnnamedShow } from '../authoring/operation.js';
 import { Execution, Mismatch, type Pending } from '../replay/execution.js';
 import { parseEntry } from '../replay/journal.js';
 import { ThreadUploads } from '../replay/uploads.js';
@@ -75,7 +75,7 @@ export async function replay({ execution, head }: LiveThread): Promise<void> {
 function isSamePage({ state, op, shown }: Head, pending: Pending): boolean {
   if (pending.op === op) return true;
   if (state.status !== 'showing' || pending.kind !== 'show' || pending.document instanceof View) return false;
-  if (![op, pending.op].every((signature) => signature?.startsWith(showSignature('[')))) return false;
+  if (![op, pending.op].every(isUnnamedShow)) return false;
   const names = new Set(fieldNamesOf(pending.document));
   return (
     shown?.forms?.some(({ controls }) => controls.some(({ type, name }) => !isButton(type) && names.has(name))) ?? false

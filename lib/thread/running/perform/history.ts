@@ -1,9 +1,10 @@
 import * as transitions from '../../state/transitions.js';
 import { ShowException } from '../../../exceptions.js';
 import type { Answer } from '../../../forms/submission.js';
-import { blameSite, showSignature } from '../../authoring/operation.js';
+import { blameSite, showSignature, type ShowInstruction } from '../../authoring/operation.js';
+import type { Execution } from '../../replay/execution.js';
 import { isBarrier, type Entry } from '../../replay/journal.js';
-import { wordingOf, wordingsFrom } from '../../replay/questions.js';
+import { subjectOf, wordingOf, wordingsFrom } from '../../replay/questions.js';
 import { progressOf } from '../../state/head.js';
 import { catchUp, feedError } from '../recording.js';
 import type { Run } from '../run.js';
@@ -14,7 +15,12 @@ export async function goBack(run: Run, name: string | undefined): Promise<void> 
   const { execution } = run;
   const target = findTarget(execution.entries, name);
   if (target === undefined) return refuseToGoBack(run, 'back', name);
-  const [own] = await cutAndKeep(run, target, await run.writer.persist(() => wordingsFrom(execution, target)));
+  // A name that stands for several pages, as in a loop, does not say which question a page is.
+  const isAskedOnce = ({ pending }: Execution) =>
+    execution.entries.filter(({ op }) => op === (pending as ShowInstruction).op).length === 1;
+  const digestPage = (copy: Execution) => (isAskedOnce(copy) && subjectOf(copy)) || wordingOf(copy);
+  const wordings = await run.writer.persist(() => wordingsFrom(execution, target, digestPage));
+  const [own] = await cutAndKeep(run, target, wordings);
   own!.wording = undefined;
   run.head = transitions.changeCourse(run.head, run.now, true);
   await catchUp(run);
@@ -39,15 +45,15 @@ function findTarget(entries: readonly Entry[], name: string | undefined): number
 }
 
 /**
- * The earlier answer to a page that said the same, if any: one that says something else may be about someone else.
+ * The earlier answer to a page that asked the same, if any: one that asks something else may be about someone else.
  * Drafts before it belong to a branch that was abandoned, and go.
  */
 export async function takeDraft(run: Run, op: string): Promise<Answer | undefined> {
   const book = await bookOf(run);
   // After an effect these are other pages, whatever they say.
   const isInReach = run.execution.host.canGoBack || progressOf(run.head)?.rewound;
-  const wording = wordingOf(run.execution);
-  const index = book.drafts.findIndex((draft) => draft.op === op && (draft.wording ?? wording) === wording);
+  const fitting = [undefined, wordingOf(run.execution), subjectOf(run.execution)];
+  const index = book.drafts.findIndex((draft) => draft.op === op && fitting.includes(draft.wording));
   const found = isInReach ? book.drafts[index] : undefined;
   const spent = new Set(isInReach ? book.drafts.slice(0, index + 1) : book.drafts);
   forgetDrafts(run, book, (draft) => spent.has(draft));
