@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs what is missing: npm's packages always, and Debian's for "cluster" or "test".
+# Installs what is missing: npm's packages always, and Debian's for "cluster", "bench" or "test".
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -7,9 +7,12 @@ install_npm_packages() {
   local stamp=node_modules/.jwig-installed
   cmp -s package-lock.json "$stamp" && return
   # No package of ours needs an install script, and vnu-jar's would download a Java of its own.
-  npm ci --ignore-scripts --include=dev
+  npm ci --ignore-scripts --include=dev --no-audit --no-fund "$@"
   cp package-lock.json "$stamp"
 }
+
+# The benchmarks' peers ask for a newer Node than they need.
+if [ "${1:-}" = bench ]; then (cd test/bench && install_npm_packages --loglevel=error); fi
 
 missing=()
 need() { command -v "$1" >/dev/null || [ -e "$1" ] || [ -x "/usr/sbin/$1" ] || missing+=("$2"); }
@@ -35,12 +38,12 @@ fi
 install_npm_packages &
 npm_job=$!
 
-install="apt-get update && DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends ${missing[*]}"
+install=(bash "$PWD/scripts/install-debian-packages.sh" "${missing[@]}")
 as_root=()
 [ "$(id -u)" -eq 0 ] || as_root=(sudo -n)
-if ! ${as_root[@]+"${as_root[@]}"} sh -c "$install"; then
+if ! command -v apt-get >/dev/null || ! ${as_root[@]+"${as_root[@]}"} "${install[@]}"; then
   wait "$npm_job"
-  printf '\nThese are missing and could not be installed: %s\nOn Debian, run:\n  sudo sh -c "%s"\n' "${missing[*]}" "$install" >&2
+  printf '\nThese are missing and could not be installed: %s\nOn Debian, run:\n  sudo %s\n' "${missing[*]}" "${install[*]}" >&2
   exit 1
 fi
 wait "$npm_job"
