@@ -1,20 +1,21 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
-import { join } from 'node:path';
+import { existsSync, mkdirSync, mkdtempSync, rmSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 
-const root = fileURLToPath(new URL('../..', import.meta.url));
 const bundles = new Map();
 const cleanUps = new Set();
 process.once('exit', () => cleanUps.forEach((cleanUp) => cleanUp()));
+
+const packageOf = (path) => (existsSync(join(path, 'package.json')) ? path : packageOf(dirname(path)));
 
 /** A TypeScript program as plain JavaScript, so that each of many processes starts without compiling it. */
 export function bundle(entry) {
   if (!bundles.has(entry.href)) {
     // Under node_modules, the bundle finds the packages that it leaves out.
-    const cache = join(root, 'node_modules', '.cache');
+    const cache = join(packageOf(fileURLToPath(entry)), 'node_modules', '.cache');
     mkdirSync(cache, { recursive: true });
     const outdir = mkdtempSync(join(cache, 'jwig-'));
     cleanUps.add(() => rmSync(outdir, { recursive: true, force: true }));
