@@ -32,7 +32,8 @@ export function audit({ visitors, ledger, losses, count }) {
   }
 
   const allRuns = ledger.filter(({ run }) => run);
-  const commits = ledger.filter(({ recorded }) => recorded);
+  const runsOfThread = indexBy(allRuns, ({ answer }) => [answer.split('.')[0]]);
+  const commitsOfRun = indexBy(ledger, ({ recorded = [] }) => new Set(recorded));
 
   for (const { reports, surprises, gaveUp } of visitors) {
     for (const surprise of surprises) fault('wrongReplies', surprise);
@@ -42,7 +43,8 @@ export function audit({ visitors, ledger, losses, count }) {
     verdict.answers += answers;
 
     for (const report of reports) {
-      const runs = allRuns.filter(({ answer }) => answer.startsWith(report.thread));
+      const runs = runsOfThread.get(report.thread) ?? [];
+      const commits = [...new Set(runs.flatMap(({ run }) => commitsOfRun.get(run) ?? []))];
       const thread = { ...report, runs, commits, lost: lossesOf(report.thread, losses) };
       if (thread.lost.anything(-Infinity, Infinity)) verdict.excused.touchedThreads++;
       for (const check of [checkPages, checkRefusals, checkConfirmed, checkRepeats]) check(thread, fault, verdict);
@@ -51,6 +53,12 @@ export function audit({ visitors, ledger, losses, count }) {
   checkKeys(allRuns, fault);
   verdict.faults.counterError = count - verdict.answers;
   return verdict;
+}
+
+function indexBy(facts, keysOf) {
+  const index = new Map();
+  for (const fact of facts) for (const key of keysOf(fact)) index.set(key, [...(index.get(key) ?? []), fact]);
+  return index;
 }
 
 /** What the failovers between two times took from one thread. */
@@ -86,7 +94,7 @@ function checkPages({ thread, views, submissions, goneAt, lost }, fault, { excus
   }
   if (goneAt === undefined) return;
   if (lost.whole(goneAt)) excused.goneThreads++;
-  else fault('wrongReplies', `${thread} is gone, though Redis kept it`);
+  else fault('wrongReplies', `${thread} is gone, though the store kept it`);
 }
 
 /** An answer is refused only if its page was lost, or if a lost answer to that page was on its way again. */

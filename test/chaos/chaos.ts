@@ -10,28 +10,41 @@ import { audit } from './audit.js';
 import { now } from './clock.js';
 import { createFaults } from './faults.js';
 import { startRelay } from './relay.js';
-import { startReplicatedRedis } from './replicated-redis.js';
 import { seeded } from './seeded.js';
 import { countRunning } from './stored.js';
+import { stores } from './stores.js';
 import { startTraffic } from './traffic.js';
 
-const mostDialoguesPerFault = 25;
+/** A fault holds the visitors up for seconds, so a long run spreads its faults out. */
+const usualFaults = (dialogues) => Math.min(dialogues / 25, 100);
 
 /**
  * The seed fixes which faults come in which order, and which answers are duplicated. It cannot fix the timing.
  * `only` names the faults to use, if not all. `missing` in the result is what the run should have tried and did not.
+ * Other options go to the store's servers.
  */
-export async function runChaos({ dialogues, seed, only, leaseCheck = true, maxSeconds = 900, patienceSeconds = 60 }) {
+export async function runChaos({
+  store = 'redis',
+  dialogues,
+  seed,
+  faultCount = usualFaults(dialogues),
+  only,
+  leaseCheck = true,
+  maxSeconds = 900 + dialogues / 5,
+  patienceSeconds = 60,
+  ...options
+}) {
   const folder = mkdtempSync(join(tmpdir(), 'jwig-chaos-'));
   const ledgerFile = join(folder, 'ledger');
   writeFileSync(ledgerFile, '');
-  const redis = await startReplicatedRedis();
-  const relays = await Promise.all([0, 1, 2].map(() => startRelay(redis.ports)));
+  const servers = await stores[store](options);
+  const relays = await Promise.all([0, 1, 2].map(() => startRelay(servers.ports)));
   const ports = [await freePort(), await freePort(), await freePort()];
   const startNodeAt = (index) =>
     startNode(new URL('node.ts', import.meta.url), {
       LEDGER: ledgerFile,
-      REDIS_OPTIONS: JSON.stringify({ ...redis.clientOptions, natMap: relays[index].natMap }),
+      STORE: store,
+      STORE_SETTINGS: JSON.stringify(servers.settingsVia(relays[index])),
       NO_LEASE_CHECK: leaseCheck ? '' : '1',
       PORT: String(ports[index]),
     });
@@ -42,21 +55,22 @@ export async function runChaos({ dialogues, seed, only, leaseCheck = true, maxSe
 
   try {
     const [random, losses] = [seeded(seed), []];
-    const faults = createFaults({ nodes, startNodeAt, relays, redis, traffic, random, losses });
+    const faults = createFaults({ nodes, startNodeAt, relays, servers, traffic, random, losses });
     const names = only ?? Object.keys(faults);
     const injected = Object.fromEntries(names.map((name) => [name, 0]));
     // Even a short run has each fault once, with visitors to spare for those that must wait for one.
-    const dialoguesPerFault = Math.min(mostDialoguesPerFault, Math.ceil(dialogues / (names.length + 2)));
+    const dialoguesPerFault = Math.ceil(dialogues / Math.max(faultCount, names.length + 2));
     for (let turn = 0; traffic.hasMore(); turn++) {
       const name = names[turn < names.length ? turn : Math.floor(random() * names.length)];
-      if (name === 'failover') await redis.replicaInSync();
+      await servers.readyFor?.(name);
       traffic.letIn(dialoguesPerFault);
       await traffic.answers((0.2 + random()) * dialoguesPerFault);
       if (await faults[name](Math.floor(random() * nodes.length))) injected[name]++;
+      await traffic.allHaveBegun();
     }
     const visitors = await traffic.finish();
 
-    const running = await countRunning(redis.masterUrl());
+    const running = await countRunning(servers.openStore);
     const count = await readCount(nginx.url);
     const ledger = readFileSync(ledgerFile, 'utf8').split('\n').filter(Boolean).map(JSON.parse);
     const verdict = audit({ visitors, ledger, losses, count });
@@ -64,13 +78,14 @@ export async function runChaos({ dialogues, seed, only, leaseCheck = true, maxSe
     injected.duplicates = visitors.reduce((sum, { duplicates }) => sum + duplicates, 0);
 
     const missing = Object.keys(injected).filter((name) => injected[name] === 0);
-    if (names.includes('failover') && verdict.excused.lostAnswers === 0) missing.push('the loss of an answer');
+    if (servers.mustLoseAnswers && injected.failover > 0 && verdict.excused.lostAnswers === 0)
+      missing.push('the loss of an answer');
     return { ...verdict, count, injected, missing };
   } finally {
     traffic.stop();
     await Promise.all([nginx.stop(), ...nodes.map((node) => node.stop())]);
     for (const relay of relays) relay.stop();
-    await redis.stop();
+    await servers.stop();
     rmSync(folder, { recursive: true });
   }
 }

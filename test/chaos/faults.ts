@@ -1,12 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { now } from './clock.js';
-import { readThreads, threadsThatDiffer } from './stored.js';
 
 /** More than a lease, a sweep and a step together, so that another node has taken over by then. */
 const absenceMs = 3500;
 
 /** Each fault takes the index of a node, and gives false if it found nothing to strike. A failover adds to `losses`. */
-export function createFaults({ nodes, startNodeAt, relays, redis, traffic, random, losses }) {
+export function createFaults({ nodes, startNodeAt, relays, servers, traffic, random, losses }) {
   async function kill(index) {
     await nodes[index].stop('SIGKILL');
     nodes[index] = await startNodeAt(index);
@@ -38,33 +36,13 @@ export function createFaults({ nodes, startNodeAt, relays, redis, traffic, rando
       return true;
     },
 
-    async failover() {
-      await redis.holdBackReplica();
-      // The threads of these visitors never reach the replica at all.
-      traffic.letIn(3);
-      const struck = await traffic.answers(8 + random() * 16);
-
-      // To the nodes the master dies here. Neither server changes while the two are compared.
-      for (const relay of relays) relay.lose('requests');
-      await redis.dropClients();
-      const oldMaster = await readThreads(redis.masterUrl());
-      await redis.failover();
-      const newMaster = await readThreads(redis.masterUrl());
-      losses.push({ threads: threadsThatDiffer(oldMaster, newMaster), at: now() });
-      for (const relay of relays) relay.heal();
-      return struck;
-    },
-
     /** From the commit of a charge's result on: the node holds an outcome that the store never hears of. */
     loseRequests: (index) => cutOff(index, 'run.', 'requests'),
 
     /** From the commit before a charge on: it is applied, and the node learns so when the thread is another's. */
     loseReplies: (index) => cutOff(index, 'reserved.', 'replies'),
 
-    async restartRedis() {
-      await redis.restartMaster();
-      return true;
-    },
+    ...servers.faults({ relays, traffic, random, losses }),
 
     kill,
   };

@@ -2,11 +2,11 @@ import { randomUUID } from 'node:crypto';
 import { appendFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import express from 'express';
-import { Redis } from 'ioredis';
-import { jwig, Page, redisStore, Service, Session, xml } from 'jwig';
+import { jwig, Page, Service, Session, xml } from 'jwig';
 import { now } from './clock.js';
+import { openStore } from './open-store.js';
 
-const { LEDGER, REDIS_OPTIONS, PORT, NO_LEASE_CHECK } = process.env;
+const { LEDGER, STORE, STORE_SETTINGS, PORT, NO_LEASE_CHECK } = process.env;
 const html = (body) => xml`<html><head><title>Chaos</title></head><body>${body}</body></html>`;
 
 /** The ledger is a file that jwig knows nothing of. One append is atomic, and outlives a SIGKILL. */
@@ -55,15 +55,14 @@ class Shop extends Service {
   initialState = { count: 0 };
 }
 
-const retryStrategy = (attempt) => Math.min(attempt * 50, 500);
-const redis = redisStore(new Redis({ ...JSON.parse(REDIS_OPTIONS), retryStrategy }).on('error', () => {}));
+const real = await openStore[STORE](JSON.parse(STORE_SETTINGS));
 let crashAfterSharedWrite = false;
 
 const store = {
-  ...redis,
+  ...real,
 
   async commitRecords(space, change) {
-    const committed = await redis.commitRecords(space, change);
+    const committed = await real.commitRecords(space, change);
     const wroteCount = committed && [...change.writes].some(([name, value]) => name.startsWith('thread:') && value);
     if (wroteCount && crashAfterSharedWrite) process.kill(process.pid, 'SIGKILL');
     return committed;
@@ -72,8 +71,8 @@ const store = {
   async commitThread(key, change) {
     const askedAt = now();
     // The fault that the ledger must notice: a node commits whether or not the thread is still its own.
-    const current = NO_LEASE_CHECK && change.expected !== undefined && (await redis.readPage(key));
-    const committed = await redis.commitThread(key, current ? { ...change, expected: current.revision } : change);
+    const current = NO_LEASE_CHECK && change.expected !== undefined && (await real.readPage(key));
+    const committed = await real.commitThread(key, current ? { ...change, expected: current.revision } : change);
     const recorded = committed && `${change.page} ${change.append}`.match(/run\.[0-9a-f-]{13}/g);
     if (recorded) note({ recorded, askedAt });
     return committed;

@@ -4,7 +4,7 @@ import { connect, createServer } from 'node:net';
 const host = '127.0.0.1';
 
 /**
- * One node's network: a TCP relay on loopback to each of the Redis ports. `natMap` has ioredis go through them, wherever
+ * One node's network: a TCP relay on loopback to each of the store's ports. `natMap` has ioredis go through them, wherever
  * Sentinel says that the master is.
  */
 export async function startRelay(ports) {
@@ -13,25 +13,25 @@ export async function startRelay(ports) {
   let trap;
 
   function join(node, port) {
-    const redis = connect(port, host);
+    const store = connect(port, host);
     for (const [socket, other] of [
-      [node, redis],
-      [redis, node],
+      [node, store],
+      [store, node],
     ]) {
       sockets.add(socket.setNoDelay());
       socket.on('error', () => {}).on('close', () => (sockets.delete(socket), other.destroy()));
     }
     node.on('data', (request) => {
       if (trap && request.includes(trap.word)) trap.spring();
-      if (losing !== 'requests') redis.write(request);
+      if (losing !== 'requests') store.write(request);
     });
-    redis.on('data', (reply) => losing || node.write(reply));
+    store.on('data', (reply) => losing || node.write(reply));
   }
 
   const servers = ports.map((port) => createServer((node) => join(node, port)).listen(0, host));
   await Promise.all(servers.map((server) => once(server, 'listening')));
 
-  /** With `requests` nothing passes either way. With `replies` Redis still does all that it is asked. */
+  /** With `requests` nothing passes either way. With `replies` the store still does all that it is asked. */
   function lose(what) {
     [losing, trap] = [what, undefined];
   }
@@ -43,6 +43,7 @@ export async function startRelay(ports) {
   }
 
   return {
+    ports: servers.map((server) => server.address().port),
     natMap: Object.fromEntries(
       ports.map((port, index) => [`${host}:${port}`, { host, port: servers[index].address().port }]),
     ),

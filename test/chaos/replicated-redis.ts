@@ -1,7 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Redis } from 'ioredis';
+import { redisStore } from 'jwig';
 import { until } from '../support/redis-topologies.js';
 import { startRedis } from '../support/redis.js';
+import { now } from './clock.js';
+import { threadsThatDiffer } from './stored.js';
 
 const [host, name] = ['127.0.0.1', 'jwig'];
 
@@ -35,38 +38,61 @@ export async function startReplicatedRedis() {
     });
   }
 
+  /** The master goes on acknowledging commits, and the replica gets no more of them. */
+  async function holdBackReplica() {
+    await master.admin.acl('SETUSER', 'default', '-psync', '-sync');
+    await master.admin.client('KILL', 'TYPE', 'replica');
+  }
+
+  /** Kills the master and has Sentinel promote the replica. The old master comes back as the new replica. */
+  async function promoteReplica() {
+    await master.kill();
+    await until('Sentinel begins a failover', () => sentinel.admin.call('SENTINEL', 'FAILOVER', name));
+    await until('the replica is master', async () => {
+      const [, port] = await sentinel.admin.call('SENTINEL', 'GET-MASTER-ADDR-BY-NAME', name);
+      return Number(port) === replica.port;
+    });
+    [master, replica] = [replica, master];
+    await replica.start(['--replicaof', host, String(master.port)]);
+  }
+
+  const storeAt = (server) => redisStore(server.url);
+
   return {
     ports: [master.port, replica.port],
-    clientOptions: { name, sentinels: [{ host, port: sentinel.port }] },
-    masterUrl: () => master.url,
-    replicaInSync,
+    settingsVia: ({ natMap }) => ({ name, sentinels: [{ host, port: sentinel.port }], natMap }),
+    openStore: () => storeAt(master),
+    readyFor: (fault) => fault === 'failover' && replicaInSync(),
+    mustLoseAnswers: true,
 
-    async restartMaster() {
-      await master.kill();
-      await sleep(300);
-      await master.start();
-    },
+    faults: ({ relays, traffic, random, losses }) => ({
+      async failover() {
+        await holdBackReplica();
+        // The threads of these visitors never reach the replica at all.
+        traffic.letIn(3);
+        const struck = await traffic.answers(8 + random() * 16);
 
-    /** The master goes on acknowledging commits, and the replica gets no more of them. */
-    async holdBackReplica() {
-      await master.admin.acl('SETUSER', 'default', '-psync', '-sync');
-      await master.admin.client('KILL', 'TYPE', 'replica');
-    },
+        // To the nodes the master dies here. Requests that it has not yet read are dropped with their connections, so
+        // neither server changes while the two are compared.
+        for (const relay of relays) relay.lose('requests');
+        await master.admin.client('KILL', 'TYPE', 'normal');
+        const threads = await threadsThatDiffer(
+          () => storeAt(master),
+          () => storeAt(replica),
+        );
+        await promoteReplica();
+        losses.push({ threads, at: now() });
+        for (const relay of relays) relay.heal();
+        return struck;
+      },
 
-    /** Requests that the master has received and not yet read are dropped with their connections. */
-    dropClients: () => master.admin.client('KILL', 'TYPE', 'normal'),
-
-    /** Kills the master and has Sentinel promote the replica. The old master comes back as the new replica. */
-    async failover() {
-      await master.kill();
-      await until('Sentinel begins a failover', () => sentinel.admin.call('SENTINEL', 'FAILOVER', name));
-      await until('the replica is master', async () => {
-        const [, port] = await sentinel.admin.call('SENTINEL', 'GET-MASTER-ADDR-BY-NAME', name);
-        return Number(port) === replica.port;
-      });
-      [master, replica] = [replica, master];
-      await replica.start(['--replicaof', host, String(master.port)]);
-    },
+      async restartRedis() {
+        await master.kill();
+        await sleep(300);
+        await master.start();
+        return true;
+      },
+    }),
 
     async stop() {
       for (const { admin } of [master, replica, sentinel]) admin.disconnect();

@@ -8,8 +8,7 @@ const visitorsAtOnce = 24;
 /** Visitors come only as they are let in, so that a faster machine does not get fewer faults. */
 export function startTraffic({ url, dialogues, seed, deadline, patienceMs }) {
   const visitors = [];
-  const acknowledged = [];
-  const onAcknowledged = (submission) => acknowledged.push(submission);
+  let onAcknowledged;
   let [allowed, active, stopped] = [0, 0, false];
   const isOver = () => stopped || now() > deadline;
   const hasMore = () => visitors.length < dialogues && !isOver();
@@ -22,7 +21,7 @@ export function startTraffic({ url, dialogues, seed, deadline, patienceMs }) {
         continue;
       }
       const random = seeded(seed * 100_003 + visitors.length + 1);
-      visitors.push(new Visitor({ url, random, patienceMs, onAcknowledged }));
+      visitors.push(new Visitor({ url, random, patienceMs, onAcknowledged: (sent) => onAcknowledged?.(sent) }));
       active++;
       await visitors.at(-1).finish();
       active--;
@@ -42,10 +41,12 @@ export function startTraffic({ url, dialogues, seed, deadline, patienceMs }) {
     hasMore,
     letIn: (count) => void (allowed += count),
     until,
+    allHaveBegun: () => until(() => visitors.length >= allowed || !hasMore()),
     /** Waits until this many answers have been both sent and acknowledged from now on. */
     answers(count) {
-      const [since, skipped] = [now(), acknowledged.length];
-      return until(() => acknowledged.slice(skipped).filter(({ sentAt }) => sentAt > since).length >= count);
+      const since = now();
+      onAcknowledged = ({ sentAt }) => sentAt > since && count--;
+      return until(() => count <= 0);
     },
     /** A failover can undo a dialogue whose visitor has left, so each comes back once the faults are over. */
     async finish() {
