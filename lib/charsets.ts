@@ -15,15 +15,6 @@ export function namesUtf8(charset: string): boolean {
   return /^utf-?8$/i.test(charset);
 }
 
-/** Browsers take many names to mean a larger encoding: ISO-8859-1 is Windows-1252 to them. Undefined if unknown. */
-export function browserEncoding(label: string): string | undefined {
-  try {
-    return new TextDecoder(label).encoding;
-  } catch {
-    return undefined;
-  }
-}
-
 /** UTF-8 keeps a byte-order mark, and ISO-8859-1 is the true one, not Windows-1252. Undefined for an unknown name. */
 export async function findCodec(charset: string): Promise<Codec | undefined> {
   if (namesUtf8(charset)) return utf8;

@@ -1,4 +1,5 @@
-import { browserEncoding, findCodec, type Codec } from '../lib/charsets.js';
+import { browserCodec, browserEncoding } from '../lib/browser-encodings.js';
+import type { Codec } from '../lib/charsets.js';
 
 export interface Encoding extends Codec {
   /** As the Encoding Standard has it, in lower case. */
@@ -9,15 +10,8 @@ export interface Encoding extends Codec {
 export async function encodingOf(...labels: (string | undefined)[]): Promise<Encoding> {
   for (const label of labels) {
     const name = label && browserEncoding(label);
-    const codec = name && (await findCodec(name));
+    const codec = name && (await browserCodec(name));
     if (codec) return { name, ...codec };
   }
   return encodingOf('utf-8');
-}
-
-/** A character that the encoding lacks goes as a numeric reference. */
-export function encodeText(text: string, { name, encode, decode }: Encoding): Buffer {
-  if (name === 'utf-8') return encode(text);
-  const fits = (character: string) => character !== '\ufffd' && decode(encode(character)) === character;
-  return encode(text.replace(/\P{ASCII}/gu, (found) => (fits(found) ? found : `&#${found.codePointAt(0)};`)));
 }

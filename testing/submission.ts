@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { lookup } from 'mime-types';
-import { encodeText, encodingOf, type Encoding } from './encoding.js';
+import { encodingOf, type Encoding } from './encoding.js';
 import { entryList, type Entry, type Press } from './entry-list.js';
 import type { Request } from './round-trip.js';
 
@@ -41,7 +41,7 @@ function bodyOf(enctype: string, entries: Entry[], encoding: Encoding): [type: s
   }
   if (enctype === 'text/plain') {
     const lines = textPairs(entries).map((pair) => `${pair.join('=')}\r\n`);
-    return [enctype, encodeText(lines.join(''), encoding)];
+    return [enctype, encoding.encode(lines.join(''))];
   }
   return ['application/x-www-form-urlencoded', Buffer.from(urlencoded(entries, encoding))];
 }
@@ -60,7 +60,8 @@ function percentEscape(byte: string): string {
 
 function urlencoded(entries: Entry[], encoding: Encoding): string {
   const escape = (text: string) =>
-    encodeText(text, encoding)
+    encoding
+      .encode(text)
       .toString('latin1')
       .replace(/[^\w*. -]/g, percentEscape)
       .replaceAll(' ', '+');
@@ -70,7 +71,7 @@ function urlencoded(entries: Entry[], encoding: Encoding): string {
 }
 
 function multipart(entries: Entry[], encoding: Encoding, boundary: string): Buffer {
-  const encode = (text: string) => encodeText(text, encoding);
+  const { encode } = encoding;
   const quoted = (text: string) => `"${text.replace(/["\r\n]/g, percentEscape)}"`;
   const parts = entries.flatMap(([name, value]) => {
     const start = `--${boundary}\r\nContent-Disposition: form-data; name=${quoted(withCrlf(name))}`;

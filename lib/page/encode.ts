@@ -1,5 +1,5 @@
-import { browserEncoding, namesUtf8 } from '../charsets.js';
-import { ShowException } from '../exceptions.js';
+import { browserCodec, checkOutputEncoding } from '../browser-encodings.js';
+import { findCodec, namesUtf8, type Codec } from '../charsets.js';
 import { unicodeEscape } from '../xml/escape.js';
 
 export function isUtf8(encoding: string | undefined): boolean {
@@ -8,23 +8,13 @@ export function isUtf8(encoding: string | undefined): boolean {
 
 /** The bytes of a page that was rendered for `encoding`. */
 export async function encodePage(html: string, encoding?: string): Promise<Buffer> {
-  return isUtf8(encoding) ? Buffer.from(html) : (await loadCodec(encoding!)).encode(html, encoding!);
+  return isUtf8(encoding) ? Buffer.from(html) : (await loadCodec(encoding!)).encode(html);
 }
 
 /** Replaces the characters that `encoding` lacks: by references, or by escapes where HTML reads no references. */
 export async function fitToEncoding(html: string, encoding: string): Promise<string> {
-  const iconv = await loadCodec(encoding);
-  const verdicts = new Map<string, boolean>();
-
-  function fits(character: string): boolean {
-    if (!verdicts.has(character)) {
-      // Browsers read the C1 controls of ISO-8859-1 as the letters of Windows-1252.
-      const survives = iconv.decode(iconv.encode(character, encoding), encoding) === character;
-      verdicts.set(character, survives && character > '\x9f' && character !== '\uFFFD');
-    }
-    return verdicts.get(character)!;
-  }
-
+  const fitting = await fittingCharacters(html, encoding);
+  const fits = (character: string) => fitting.has(character);
   const replaceIn = (text: string, escape: (character: string) => string) =>
     text.replace(/\P{ASCII}/gu, (character) => (fits(character) ? character : escape(character)));
 
@@ -53,16 +43,16 @@ function cssEscape(character: string): string {
   return `\\${character.codePointAt(0)!.toString(16)} `;
 }
 
-async function loadCodec(encoding: string) {
-  const { default: iconv } = await import('iconv-lite');
-  if (isForForms(encoding) && iconv.encodingExists(encoding)) return iconv;
-  throw new ShowException(
-    `Pages cannot be sent in the encoding ${JSON.stringify(encoding)}. Use one in which browsers both read pages and send forms, such as "UTF-8", "ISO-8859-1" or "Shift_JIS"`,
-  );
+/** Those that a browser reads back, and so does a client that takes the encoding's name at its word. */
+async function fittingCharacters(html: string, encoding: string): Promise<Set<string>> {
+  const codec = await loadCodec(encoding);
+  const characters = [...new Set(html.match(/[^\0-\x9f\uFFFD]/gu))];
+  const bytes = codec.encode(characters.join('\n'));
+  const readings = [codec, (await findCodec(encoding)) ?? codec].map(({ decode }) => decode(bytes).split('\n'));
+  return new Set(characters.filter((character, index) => readings.every((read) => read[index] === character)));
 }
 
-/** Browsers answer a UTF-16 page in UTF-8. */
-function isForForms(encoding: string): boolean {
-  const name = browserEncoding(encoding);
-  return name !== undefined && !name.startsWith('utf-16');
+async function loadCodec(encoding: string): Promise<Codec> {
+  checkOutputEncoding(encoding);
+  return (await browserCodec(encoding))!;
 }

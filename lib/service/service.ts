@@ -1,5 +1,6 @@
 import type { AccessRule } from '../access/rule.js';
 import type { UserFileOptions } from '../access/user-file.js';
+import { checkOutputEncoding } from '../browser-encodings.js';
 import { JwigException, ReplayException } from '../exceptions.js';
 import type { FileAttributes, FileContent } from '../files/folder.js';
 import type { Log } from '../log.js';
@@ -83,6 +84,7 @@ export abstract class Service<Context = unknown> extends Helpers {
 
   /** The encoding that this service's threads start with. Call it in the constructor, so that every node agrees. */
   setOutputEncoding(encoding: string): void {
+    checkOutputEncoding(encoding);
     encodings.set(this, encoding);
   }
 

@@ -1,5 +1,6 @@
 import { isUtf8 } from 'node:buffer';
-import { browserEncoding, findCodec } from '../charsets.js';
+import { browserCodec, browserEncoding } from '../browser-encodings.js';
+import { findCodec } from '../charsets.js';
 import { XMLException } from '../exceptions.js';
 
 const declarations = [/^\s*<\?xml[^>]*?\sencoding\s*=\s*["']([^"']+)/, /<meta\s[^>]*?charset\s*=\s*["']?([\w:.-]+)/i];
@@ -11,7 +12,7 @@ export async function decodeTemplateFile(bytes: Buffer, source: string, servedAs
     if (isUtf8(bytes)) return bytes.toString().replace(/^\uFEFF+/, '');
     throw new XMLException(`${source} mixes UTF-8 with bytes of another encoding: save it as UTF-8`);
   }
-  const codec = await findCodec(encoding);
+  const codec = (await browserCodec(encoding)) ?? (await findCodec(encoding));
   if (codec) return codec.decode(bytes).replace(/^\uFEFF+/, '');
   throw new XMLException(`${source} declares the unknown encoding "${encoding}": save it as UTF-8`);
 }

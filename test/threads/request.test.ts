@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { createServer, request } from 'node:https';
 import { request as plainRequest } from 'node:http';
 import { text } from 'node:stream/consumers';
-import { Page, Session, xml } from 'jwig';
+import { Page, Service, Session, xml } from 'jwig';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { ask, html, listen, serveThread } from '../support/app.js';
 import { open } from '../support/client.js';
@@ -60,6 +60,44 @@ it('setOutputEncoding writes references for what does not fit, and decodes the a
   expect(bytes.toString('latin1')).toMatch(/æ&#(26085|x65e5);/i);
   const headers = { 'content-type': 'application/x-www-form-urlencoded' };
   expect((await page.submit({}, { body: 'a=bl%E5', headers })).text).toBe('blå');
+});
+
+// The bytes are those that Chromium sends for the word.
+it.each([
+  ['EUC-JP', 'café～', 'caf%26%23233%3B%A1%C1'],
+  ['Big5', 'café中', 'caf%26%23233%3B%A4%A4'],
+  ['KOI8-U', 'ў', '%AE'],
+  ['macintosh', '5€', '5%DB'],
+  ['x-mac-cyrillic', 'ж€', '%E6%FF'],
+  ['ISO-8859-16', 'ș', '%BA'],
+  ['ISO-8859-1', '&#229;', '%26%23229%3B'],
+])("%s is written and read by the browser's tables", async (encoding, word, sent) => {
+  class T extends Session {
+    *main() {
+      this.setOutputEncoding(encoding);
+      const form = yield* this.show(ask('a', word));
+      this.setOutputEncoding('UTF-8');
+      return html(encodeURIComponent(form.receive('a')));
+    }
+  }
+  const page = await open((await serveThread(T)).start);
+  const written = Buffer.from(await (await fetch(page.url)).arrayBuffer()).toString('latin1');
+  const asSent = unescape(sent);
+  const asReferences = word.replace('&', '&amp;').replace(/\P{ASCII}/gu, (found) => `&#${found.codePointAt(0)};`);
+  expect([asSent.replace(/^&/, '&amp;'), asReferences]).toContain(/<p>(.*)<\/p>/s.exec(written)[1]);
+  const headers = { 'content-type': 'application/x-www-form-urlencoded' };
+  expect((await page.submit({}, { body: `a=${sent}`, headers })).text).toBe(encodeURIComponent(word));
+});
+
+it.each(['ISO-2022-JP', 'UTF-16', 'cp437', 'latin1\n'])('the encoding %j is refused where it is set', async (name) => {
+  class T extends Page {
+    main() {
+      expect(() => this.setOutputEncoding(name)).toThrow('Pages cannot be sent in the encoding');
+      return html('still UTF-8: 日');
+    }
+  }
+  expect((await open((await serveThread(T)).start)).text).toBe('still UTF-8: 日');
+  expect(() => new (class extends Service {})().setOutputEncoding(name)).toThrow(JSON.stringify(name));
 });
 
 it('has the helpers and URLs of §13', async () => {

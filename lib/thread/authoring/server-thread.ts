@@ -1,5 +1,6 @@
 import type { AccessRule } from '../../access/rule.js';
 import type { UserFileOptions } from '../../access/user-file.js';
+import { checkOutputEncoding } from '../../browser-encodings.js';
 import { JwigException } from '../../exceptions.js';
 import type { FileAttributes, FileContent } from '../../files/folder.js';
 import type { Fields } from '../../forms/fields.js';
@@ -71,6 +72,7 @@ export abstract class ServerThread<S extends AnyService> extends Helpers {
 
   setOutputEncoding(encoding: string): void {
     this.#host.assertReplayable('setOutputEncoding');
+    checkOutputEncoding(encoding);
     this.#host.reply.encoding = encoding;
   }
 
