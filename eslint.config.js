@@ -36,11 +36,17 @@ function importRule(folder, allowed) {
   };
 }
 
-/** The parts of the engine, and what each must know nothing of. */
+/** The layers of the analyser. Each knows nothing of those after it. */
+const analyzerLayers = ['source', 'domain', 'checks', 'machine', 'models', 'interpreter'].map(
+  (name) => `analyzer/${name}`,
+);
+
+/** The parts of the engine and of the analyser, and what each must know nothing of. */
 const mayNotImport = {
   'lib/thread/authoring': ['lib/thread/replay', 'lib/thread/state', 'lib/thread/running'],
   'lib/thread/replay': ['lib/store.ts', 'lib/thread/state', 'lib/thread/running'],
   'lib/thread/state': ['lib/thread/running'],
+  ...Object.fromEntries(analyzerLayers.slice(0, -1).map((layer, index) => [layer, analyzerLayers.slice(index + 1)])),
 };
 const zones = Object.entries(mayNotImport).map(([target, from]) => ({
   target,
@@ -49,7 +55,7 @@ const zones = Object.entries(mayNotImport).map(([target, from]) => ({
 }));
 
 const importGraph = {
-  files: ['{lib,middleware,powerforms,stores}/**'],
+  files: ['{analyzer,lib,middleware,powerforms,stores}/**'],
   plugins: { 'import-x': importX },
   settings: {
     // Without these two the rules follow no import into a TypeScript file, and so find nothing.

@@ -4,7 +4,7 @@ import { checkJourney } from './checks/journeys.js';
 import { checkReceives } from './checks/receive.js';
 import { checkShow } from './checks/shows.js';
 import { parseTemplates } from './checks/templates.js';
-import type { Show } from './domain/documents.js';
+import type { Show } from './domain/atoms.js';
 import type { Finding } from './finding.js';
 import { Findings } from './findings.js';
 import { interpret } from './interpreter/program.js';
@@ -29,7 +29,7 @@ export async function analyze(files: readonly string[] = [], options: AnalyzeOpt
   if (doctype !== 'xhtml1' && doctype !== 'html5') throw new TypeError("The doctype must be 'xhtml1' or 'html5'.");
 
   const findings = new Findings();
-  const { summary, modules } = interpret(findSources(files), doctype, findings);
+  const { summary, modules, files: graph } = interpret(findSources(files), doctype, findings);
   const markupOf = await parseTemplates(summary.contents, modules.xmlLiterals(), findings);
   const gaps = new GapAnalysis(summary.contents, markupOf);
   gaps.check(findings);
@@ -40,5 +40,5 @@ export async function analyze(files: readonly string[] = [], options: AnalyzeOpt
   }
   checkReceives(summary.receives, formsOf, findings);
   for (const journey of summary.journeys) checkJourney(journey, findings);
-  return findings.list(modules.sources);
+  return findings.list(graph.sources);
 }

@@ -1,11 +1,11 @@
 import type * as t from '@babel/types';
 import { booleanAttributes } from '../../lib/xml/html-facts.js';
 import type { Attribute, Gap, Hole } from '../../lib/xml/tree.js';
-import { isXml } from '../domain/documents.js';
+import type { Atom, Value } from '../domain/atoms.js';
+import { isLive, isXml } from '../domain/documents.js';
 import { isFixed, itemsOf } from '../domain/lists.js';
 import { ANY, joinPatterns, patternOf } from '../domain/strings.js';
-import { isNullish, MISS, UNDEFINED, type Atom, type Value } from '../domain/values.js';
-import { isLive } from '../models/live.js';
+import { isNullish, MISS, UNDEFINED } from '../domain/values.js';
 import { holdsXml } from './gaps.js';
 import type { Element, Grammar } from './grammar.js';
 import { holeOf } from './templates.js';

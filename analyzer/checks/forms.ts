@@ -1,8 +1,9 @@
 import { asFileDetail, fileDetailNames } from '../../lib/forms/derived-names.js';
 import type { Control } from '../../lib/forms/description.js';
 import { continuesSession, describeControl, isButton } from '../../lib/page/controls.js';
+import type { Answer } from '../domain/atoms.js';
 import { isExact, overlap } from '../domain/strings.js';
-import { remember, type Answer } from '../domain/values.js';
+import { remember } from '../domain/values.js';
 import type { Element, Part } from './grammar.js';
 import type { Page } from './page.js';
 

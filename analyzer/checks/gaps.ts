@@ -1,7 +1,8 @@
 import { inContent, inJson } from '../../lib/xml/gap-set.js';
-import { isContent, isXml, partsOf, type Content, type Plug, type Template } from '../domain/documents.js';
+import type { Atom, Content, Plug, Template, Value } from '../domain/atoms.js';
+import { isContent, isXml, partsOf } from '../domain/documents.js';
 import { itemsOf } from '../domain/lists.js';
-import { remember, type Atom, type Value } from '../domain/values.js';
+import { remember } from '../domain/values.js';
 import type { Findings } from '../findings.js';
 import { holeOf, type MarkupOf } from './templates.js';
 import { offer } from './wording.js';

@@ -1,9 +1,10 @@
 import type * as t from '@babel/types';
 import { isBlank } from '../../lib/validity/content-model.js';
 import type { ElementNode, TemplateNode } from '../../lib/xml/tree.js';
-import { isXml, type Plug, type Show, type Template } from '../domain/documents.js';
+import type { Atom, Opaque, Plug, Show, Template, Value } from '../domain/atoms.js';
+import { isXml } from '../domain/documents.js';
 import { patternOf, samples } from '../domain/strings.js';
-import { isNullish, remember, type Atom, type Opaque, type Value } from '../domain/values.js';
+import { isNullish, remember } from '../domain/values.js';
 import type { Findings } from '../findings.js';
 import { placeOf, type Place } from '../source/source-file.js';
 import type { GapAnalysis } from './gaps.js';

@@ -1,7 +1,8 @@
 import type * as t from '@babel/types';
+import type { Atom, Value } from '../domain/atoms.js';
 import type { JourneyOutline } from '../domain/journeys.js';
 import { display, isExact, overlap, patternsOf } from '../domain/strings.js';
-import { isNullish, type Atom, type Value } from '../domain/values.js';
+import { isNullish } from '../domain/values.js';
 import type { Findings } from '../findings.js';
 import { offer } from './wording.js';
 

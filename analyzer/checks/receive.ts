@@ -1,9 +1,10 @@
 import type * as t from '@babel/types';
 import { isSubmitName } from '../../lib/forms/derived-names.js';
-import { atomsBelow, type Receive, type Show } from '../domain/documents.js';
+import type { Answer, Show } from '../domain/atoms.js';
+import { atomsBelow, type Receive } from '../domain/documents.js';
 import { holdsPageUrl } from '../domain/journeys.js';
 import { display, isExact, patternsOf } from '../domain/strings.js';
-import { MISS, remember, type Answer } from '../domain/values.js';
+import { MISS, remember } from '../domain/values.js';
 import type { Findings } from '../findings.js';
 import { placeOf } from '../source/source-file.js';
 import type { Forms, Tally } from './forms.js';

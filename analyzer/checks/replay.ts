@@ -1,6 +1,7 @@
 import type * as t from '@babel/types';
+import type { Flow, Opaque } from '../domain/atoms.js';
 import { cellAt, type Store } from '../domain/store.js';
-import { remember, type Flow, type Opaque } from '../domain/values.js';
+import { remember } from '../domain/values.js';
 import type { Findings } from '../findings.js';
 import { placeOf } from '../source/source-file.js';
 import { isCall, isMember, spelling } from '../source/syntax-tree.js';

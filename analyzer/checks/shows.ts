@@ -1,6 +1,6 @@
 import { rulesFor } from '../../lib/validity/doctypes.js';
-import { isXml, type Show } from '../domain/documents.js';
-import type { Atom, Value } from '../domain/values.js';
+import type { Atom, Show, Value } from '../domain/atoms.js';
+import { isXml } from '../domain/documents.js';
 import type { Findings } from '../findings.js';
 import { Forms } from './forms.js';
 import { checkFragments } from './fragments.js';

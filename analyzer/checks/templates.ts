@@ -10,7 +10,7 @@ import { positionsIn } from '../../lib/xml/scanner.js';
 import type { Slot } from '../../lib/xml/slot.js';
 import { Template as CompiledTemplate } from '../../lib/xml/template.js';
 import type { TemplateNode } from '../../lib/xml/tree.js';
-import type { Content, Template } from '../domain/documents.js';
+import type { Content, Template } from '../domain/atoms.js';
 import type { Findings } from '../findings.js';
 import { placeOf, type Place } from '../source/source-file.js';
 

@@ -8,10 +8,10 @@ import type { Findings } from '../findings.js';
 import { placeOf } from '../source/source-file.js';
 import type { Possibilities } from './attributes.js';
 import { Fold, leavesOf } from './fold.js';
-import type { Element, Leaf, Part, Words } from './grammar.js';
+import type { Element, Leaf, Part, Route, Words } from './grammar.js';
 import { IdCheck } from './ids.js';
 import type { Page } from './page.js';
-import { describePlace, describeRoute } from './wording.js';
+import { describePlace } from './wording.js';
 
 /** A child that the content model refused. */
 interface Misfit {
@@ -205,4 +205,19 @@ export class ValidityCheck {
       );
     }
   }
+}
+
+const MAX_ROUTE = 6;
+
+/** The chain of plugs that brings a piece into its page, from the piece outwards. */
+export function describeRoute(route: Route | undefined, from: string): string[] {
+  const lines: string[] = [];
+  for (let step = route; step; step = step.outer) {
+    lines.push(
+      `plugged into ${step.gap === undefined ? '${…}' : `"${step.gap}"`} at ${describePlace(placeOf(step.site), from)}`,
+    );
+  }
+  return lines.length > MAX_ROUTE
+    ? [...lines.slice(0, MAX_ROUTE), `and ${lines.length - MAX_ROUTE} more plugs`]
+    : lines;
 }

@@ -1,7 +1,6 @@
 import { dirname, relative } from 'node:path';
 import { nearestName } from '../../lib/suggest.js';
-import { placeOf, type Place } from '../source/source-file.js';
-import type { Route } from './grammar.js';
+import type { Place } from '../source/source-file.js';
 
 /** A place, as seen from a finding in the file `from`. */
 export function describePlace({ file, line }: Place, from: string): string {
@@ -18,19 +17,4 @@ export function offer(name: string, names: Iterable<string>, plural: string): st
   if (others.length === 0) return '';
   const listed = others.slice(0, MAX_LISTED).map((other) => `"${other}"`);
   return ` Its ${plural} are ${listed.join(', ')}${others.length > MAX_LISTED ? ' and more' : ''}.`;
-}
-
-const MAX_ROUTE = 6;
-
-/** The chain of plugs that brings a piece into its page, from the piece outwards. */
-export function describeRoute(route: Route | undefined, from: string): string[] {
-  const lines: string[] = [];
-  for (let step = route; step; step = step.outer) {
-    lines.push(
-      `plugged into ${step.gap === undefined ? '${…}' : `"${step.gap}"`} at ${describePlace(placeOf(step.site), from)}`,
-    );
-  }
-  return lines.length > MAX_ROUTE
-    ? [...lines.slice(0, MAX_ROUTE), `and ${lines.length - MAX_ROUTE} more plugs`]
-    : lines;
 }

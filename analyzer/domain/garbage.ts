@@ -1,9 +1,10 @@
 import { mentionedNames } from '../source/syntax-tree.js';
+import type { Atom, Value } from './atoms.js';
 import { isContent, partsOf } from './documents.js';
 import { itemsOf } from './lists.js';
 import { cellAt, changedCells, contentsOf, withCell, type Cell, type Store } from './store.js';
 import { STRING } from './strings.js';
-import { BOOLEAN, NOTHING, unionOf, type Atom, type Value } from './values.js';
+import { BOOLEAN, NOTHING, unionOf } from './values.js';
 
 function heldBy(atom: Atom): Value {
   if (isContent(atom)) return partsOf(atom);

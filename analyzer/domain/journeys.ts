@@ -1,7 +1,7 @@
 import type * as t from '@babel/types';
+import type { Atom, Value } from './atoms.js';
 import type { Trail } from './store.js';
 import { patternOf, text, TOKEN } from './strings.js';
-import type { Atom, Value } from './values.js';
 
 /** The pages of one journey, and the places that refer to them by name. */
 export interface JourneyOutline {

@@ -1,17 +1,5 @@
-import { MISS, NOTHING, union, unionOf, type Value } from './values.js';
-
-/**
- * A stretch of a list. Keeping stretches apart is what lets a list of known items be walked one by one, and a
- * heading pushed before a loop stay first and single.
- */
-export interface Segment {
-  /** Rises along the list. Segments with the same order are joined where paths meet. */
-  readonly order: number;
-  readonly value: Value;
-  readonly count: 'one' | 'optional' | 'many';
-}
-
-export type List = readonly Segment[];
+import type { List, Segment, Value } from './atoms.js';
+import { MISS, NOTHING, union, unionOf } from './values.js';
 
 /** Orders below this are positions; those above name the `push` that added the segment. */
 export const MAX_SEGMENTS = 512;

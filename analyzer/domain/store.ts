@@ -1,5 +1,6 @@
-import { itemsOf, joinLists, type List } from './lists.js';
-import { ABSENT, NOTHING, union, unionOf, type Value } from './values.js';
+import type { List, Value } from './atoms.js';
+import { itemsOf, joinLists } from './lists.js';
+import { ABSENT, NOTHING, union, unionOf } from './values.js';
 
 /** A variable or an object. */
 export interface Cell {

@@ -1,4 +1,5 @@
-import { constant, remember, union, unionOf, withoutMiss, type Atom, type Value } from './values.js';
+import type { Atom, Value } from './atoms.js';
+import { constant, remember, union, unionOf, withoutMiss } from './values.js';
 
 // A pattern is a string with wildcards. They are Unicode noncharacters, so joining patterns is joining strings.
 export const ANY = '\ufdd0';
@@ -89,4 +90,9 @@ export function samples(pattern: string): string[] {
 /** A pattern as a message shows it. */
 export function display(pattern: string): string {
   return pattern.replace(wildcards, '…');
+}
+
+/** A `file:` URL object as its text, and anything else as it is. */
+export function asLocation(atom: Atom): Atom {
+  return atom.kind === 'native' && atom.name.startsWith('file:') ? constant(atom.name)[0]! : atom;
 }

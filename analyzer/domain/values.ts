@@ -1,116 +1,5 @@
 import type * as t from '@babel/types';
-import type { Call } from '../interpreter/calls.js';
-import type { Scope } from '../interpreter/scope.js';
-import type { Content, Show } from './documents.js';
-import type { Segment } from './lists.js';
-
-/** All that an expression may be. Atoms are interned, so they are compared by identity. */
-export type Value = readonly Atom[];
-
-export type Atom =
-  Constant | Text | Marker | Reference | Native | Accessor | Opaque | Flow | Pending | Answer | Probe | Content;
-
-export type Primitive = string | number | boolean | null | undefined;
-
-export interface Constant {
-  readonly kind: 'constant';
-  readonly value: Primitive;
-}
-
-/** The strings that match a pattern with the wildcards of strings.ts. */
-export interface Text {
-  readonly kind: 'text';
-  readonly pattern: string;
-}
-
-/** Any number; or, in an object's cell only, the sign that a property may not exist. */
-interface Marker {
-  readonly kind: 'number' | 'absent';
-}
-
-/** The objects made at one place in one context. What they hold is in the store, at `address`. */
-export interface Reference {
-  readonly kind: 'object';
-  readonly address: number;
-  readonly shape: 'plain' | 'array' | 'set' | 'map' | 'function';
-  prototype: Value;
-  /** Of a function or class. */
-  readonly code?: { readonly node: t.Function | t.Class; readonly scope: Scope };
-}
-
-/** A function or object of JavaScript or jwig that has a model here. */
-export interface Native {
-  readonly kind: 'native';
-  readonly name: string;
-  readonly call?: (call: Call) => Value;
-  readonly member?: (name: string, access: Omit<Call, 'args' | 'arg'>) => Value | undefined;
-  /** The names of its members, if it is a module's namespace. */
-  readonly keys?: () => string[];
-  /** What it keeps alive. */
-  held?: Value;
-}
-
-export interface Accessor {
-  readonly kind: 'accessor';
-  readonly role: 'get' | 'set';
-  readonly method: Reference;
-}
-
-/** A source of values whose code is not read. */
-export interface Origin {
-  readonly name: string;
-  /**
-   * `data` holds no Xml, `foreign` may. `unreached` stands for the arguments of a function that nothing calls, about
-   * which there is nothing to prove.
-   */
-  trust: 'data' | 'foreign' | 'unreached';
-  readonly atoms: Map<unknown, Opaque>;
-  /** Its values are stored copies, such as a step's results, so calling their methods does no I/O. */
-  readonly isStored?: boolean;
-}
-
-export interface Opaque {
-  readonly kind: 'opaque';
-  readonly origin: Origin;
-  /** The first few properties that led here from the origin, such as `.promises.readFile`. */
-  readonly path: string;
-  /** What an annotation says that it is. */
-  readonly type?: t.Node;
-}
-
-/** A generator or a session operation: called, but not run until something delegates to it. */
-export interface Flow {
-  readonly kind: 'flow';
-  readonly site: t.Node;
-  readonly run: (flow: Flow) => Value;
-  self: Value;
-  args: readonly Segment[];
-}
-
-/** A promise. The code behind it is read as if it ran to its end at once. */
-export interface Pending {
-  readonly kind: 'promise';
-  value: Value;
-}
-
-/** The `Fields` of a show, with what the branches taken so far say about the button that was pressed. */
-export interface Answer {
-  readonly kind: 'answer';
-  readonly show: Show;
-  readonly pressed?: string;
-  readonly notPressed: readonly string[];
-  readonly skipped?: boolean;
-  /** It is `fields.unchecked`. */
-  readonly unchecked?: boolean;
-}
-
-/** The result of `receive('submit')` or `skipped`. Testing it tells us more about the `Fields` in `variable`. */
-export interface Probe {
-  readonly kind: 'probe';
-  readonly of: 'submit' | 'skipped';
-  readonly show: Show;
-  readonly variable: number;
-}
+import type { Atom, Constant, Origin, Primitive, Reference, Value } from './atoms.js';
 
 export function remember<K, V>(
   map: { get(key: K): V | undefined; set(key: K, value: V): unknown },
@@ -197,16 +86,19 @@ export function opaque(origin: Origin, path = '', type?: t.Node): Value {
   return [remember(origin.atoms, type ?? path, () => ({ kind: 'opaque', origin, path, type }))];
 }
 
-export function native(name: string, call: Native['call'], member?: Native['member']): Value {
-  return [{ kind: 'native', name, call, member }];
+/** Whether one of `ancestors` is among an object's prototypes. */
+export function inherits(atom: Atom, ancestors: Value): boolean {
+  return (
+    atom.kind === 'object' && atom.prototype.some((parent) => ancestors.includes(parent) || inherits(parent, ancestors))
+  );
 }
 
-/** A table of models, by name. */
-export function natives(models: Record<string, NonNullable<Native['call']>>): ReadonlyMap<string, Value> {
-  return new Map(Object.entries(models).map(([name, call]) => [name, native(name, call)]));
-}
-
-/** The same model under each of several names, to spread into a table. */
-export function each<T>(names: string, model: T): Record<string, T> {
-  return Object.fromEntries(names.split(/\s+/).map((name) => [name, model]));
+/** What `typeof` gives, or undefined if that is not known. */
+export function typeOf(atom: Atom): string | undefined {
+  if (atom.kind === 'constant') return typeof atom.value;
+  if (atom.kind === 'text') return 'string';
+  if (atom.kind === 'probe') return atom.of === 'submit' ? 'string' : 'boolean';
+  if (atom.kind === 'native') return atom.call ? 'function' : undefined;
+  if (atom.kind === 'opaque' || atom.kind === 'number') return atom.kind === 'number' ? 'number' : undefined;
+  return atom.kind === 'object' && atom.shape === 'function' ? 'function' : 'object';
 }

@@ -1,38 +1,26 @@
 import type * as t from '@babel/types';
-import { ABSENT, constant, NOTHING, references, type Atom, type Value } from '../domain/values.js';
-import { asCondition, repeatsIn, type Condition } from '../source/repeats.js';
+import type { Atom, Value } from '../domain/atoms.js';
+import { ABSENT, constant, NOTHING, references } from '../domain/values.js';
+import type { Machine } from '../machine/machine.js';
+import { OUTSIDE_CELL } from '../machine/outside-changes.js';
+import { getNamed } from '../machine/properties.js';
+import { repeatsIn, type Condition } from '../source/repeats.js';
 import { declaredNames, mentionedNames } from '../source/syntax-tree.js';
-import { isTest, test } from './conditions.js';
-import type { Machine } from './machine.js';
-import { OUTSIDE_CELL } from './outside-changes.js';
+import { factOf, isTest, test } from './conditions.js';
 import { bind } from './patterns.js';
-import { getNamed } from './properties.js';
 
 // A join forgets what goes with what: that the field `vat` is on the page just when `isCompany` holds. So where a
 // stretch of statements uses the same thing twice, it is read once for each case, in a context of its own.
 
 const MAX_CASES = 8;
 /** No more cases are made in a context that is one of this many already. */
-const MAX_COPIES = 24;
+const MAX_NESTED_CASES = 24;
 
 /** A way to split the present state, and the last statement for which that is of use. */
 interface Split {
   readonly at: t.Node;
   readonly last: number;
   readonly cases: ReadonlyMap<string, (body: () => void) => void>;
-}
-
-function factOf(m: Machine, { path, key }: Condition): string | undefined {
-  const root = m.frame.scope.find(path[0]!);
-  const cell = typeof root === 'number' ? m.cell(root) : undefined;
-  return cell && !cell.many ? `${root as number} ${key}` : undefined;
-}
-
-/** How a condition comes out in the case being read, if that is settled. */
-export function assumedOutcome(m: Machine, node: t.Node): boolean | undefined {
-  const condition = m.assumptions.size > 0 ? asCondition(node) : undefined;
-  const assumption = condition && m.assumptions.get(factOf(m, condition) ?? '');
-  return assumption && assumption.holds !== condition.negated;
 }
 
 /** The cells that a condition depends on, or undefined if a getter or jwig works it out anew each time. */
@@ -140,7 +128,7 @@ export function runByCases(
   /** Runs the statements from `start` to `end`. The first `tried` splits before `start` have been dealt with. */
   function runFrom(start: number, end: number, tried = 0): void {
     for (let index = start, skip = tried; index <= end && m.state; skip = 0) {
-      const next = m.frame.context.copies < MAX_COPIES ? trySplits(index, end, skip) : undefined;
+      const next = m.frame.context.copies < MAX_NESTED_CASES ? trySplits(index, end, skip) : undefined;
       if (next === undefined) run(statements[index]!);
       index = next ?? index + 1;
     }

@@ -1,17 +1,26 @@
 import type * as t from '@babel/types';
+import type { Atom, Constant, Value } from '../domain/atoms.js';
 import { isXml } from '../domain/documents.js';
 import { joinStores, type Store } from '../domain/store.js';
 import { overlap, patternOf } from '../domain/strings.js';
-import { ABSENT, constant, isNullish, mayBe, NOTHING, NULL, soleConstant, union, unionOf } from '../domain/values.js';
-import type { Atom, Constant, Value } from '../domain/values.js';
+import {
+  ABSENT,
+  constant,
+  inherits,
+  isNullish,
+  mayBe,
+  NOTHING,
+  NULL,
+  soleConstant,
+  typeOf,
+  union,
+  unionOf,
+} from '../domain/values.js';
+import type { Machine } from '../machine/machine.js';
+import { variableOf } from '../machine/variables.js';
 import { learnFromProbe } from '../models/fields.js';
+import { asCondition, type Condition } from '../source/repeats.js';
 import { isCall, isMember, keyName, spelling, unwrapped } from '../source/syntax-tree.js';
-import { assumedOutcome } from './cases.js';
-import { inherits } from './classes.js';
-import { evaluate } from './expressions.js';
-import type { Machine } from './machine.js';
-import { typeOf } from './operators.js';
-import { variableOf } from './patterns.js';
 
 /** The states in which a condition holds and does not, each with what that shows about the variables in it. */
 interface Outcome {
@@ -106,7 +115,7 @@ export function compare(m: Machine, subject: t.Node, value: Value, other: Value,
   const isSure = (atom: Atom) =>
     atom.kind === 'constant' && (atom.value === known.value || (!strict && isNullish(atom) && isNullish(known)));
   if (node.type === 'UnaryExpression' && node.operator === 'typeof' && variableOf(m, node.argument) !== undefined) {
-    return split(m, node.argument, evaluate(m, node.argument), (atom, truth) => {
+    return split(m, node.argument, m.evaluate(node.argument), (atom, truth) => {
       return (
         !typeOf(atom) ||
         (atom.kind === 'number' && known.value === 'bigint') ||
@@ -157,7 +166,7 @@ export function logical(m: Machine, operator: string, subject: t.Node, left: Out
 }
 
 function testInstance(m: Machine, node: t.BinaryExpression): Outcome {
-  const [value, classes] = [evaluate(m, node.left), evaluate(m, node.right)];
+  const [value, classes] = [m.evaluate(node.left), m.evaluate(node.right)];
   const [type] = classes;
   return split(m, node.left, value, (atom, truth) => {
     if (!type || classes.length > 1) return true;
@@ -188,17 +197,30 @@ function testAfresh(m: Machine, node: t.Node): Outcome {
     return logical(m, node.operator, node.left, test(m, node.left), () => test(m, node.right));
   if (node.type === 'BinaryExpression' && node.operator === 'instanceof') return testInstance(m, node);
   if (node.type === 'BinaryExpression' && equality.test(node.operator)) {
-    const [left, right, strict] = [evaluate(m, node.left), evaluate(m, node.right), node.operator.length === 3];
+    const [left, right, strict] = [m.evaluate(node.left), m.evaluate(node.right), node.operator.length === 3];
     const equal = soleConstant(right)
       ? compare(m, node.left, left, right, strict)
       : compare(m, node.right, right, left, strict);
     return node.operator.startsWith('!') ? negated(equal) : equal;
   }
-  const value = evaluate(m, node);
+  const value = m.evaluate(node);
   if (isCall(node) && spelling(node.callee) === 'Array.isArray' && node.arguments[0]?.type === 'Identifier') {
-    return split(m, node.arguments[0], evaluate(m, node.arguments[0]), (atom, truth) => {
+    return split(m, node.arguments[0], m.evaluate(node.arguments[0]), (atom, truth) => {
       return atom.kind === 'opaque' || (atom.kind === 'object' && atom.shape === 'array') === truth;
     });
   }
   return testValue(m, node, value);
+}
+
+export function factOf(m: Machine, { path, key }: Condition): string | undefined {
+  const root = m.frame.scope.find(path[0]!);
+  const cell = typeof root === 'number' ? m.cell(root) : undefined;
+  return cell && !cell.many ? `${root as number} ${key}` : undefined;
+}
+
+/** How a condition comes out in the case being read, if that is settled. */
+export function assumedOutcome(m: Machine, node: t.Node): boolean | undefined {
+  const condition = m.assumptions.size > 0 ? asCondition(node) : undefined;
+  const assumption = condition && m.assumptions.get(factOf(m, condition) ?? '');
+  return assumption && assumption.holds !== condition.negated;
 }

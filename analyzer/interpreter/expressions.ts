@@ -1,21 +1,25 @@
+import { dirname } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import type * as t from '@babel/types';
-import { append, listOf, MAX_SEGMENTS, renumber, type List, type Segment } from '../domain/lists.js';
+import type { List, Value } from '../domain/atoms.js';
+import { listOf, renumber } from '../domain/lists.js';
 import { joinStores, type Store } from '../domain/store.js';
 import { concatenate } from '../domain/strings.js';
-import { awaited, constant, isNullish, NOTHING, NULL, NUMBER, UNDEFINED, union, type Value } from '../domain/values.js';
+import { awaited, constant, isNullish, NOTHING, NULL, NUMBER, UNDEFINED, union } from '../domain/values.js';
+import { annotated } from '../machine/annotations.js';
+import { delegateTo, iterate, runFlow } from '../machine/iteration.js';
+import type { Machine } from '../machine/machine.js';
+import { getProperty } from '../machine/properties.js';
+import { pushed, settle } from '../machine/widening.js';
 import { refuseLiveText } from '../models/live.js';
-import { evaluateTagged } from '../models/templates.js';
+import { makeTemplate, toContent, xmlTag } from '../models/templates.js';
 import { isCall, isMember, spelling, unwrapped } from '../source/syntax-tree.js';
-import { annotated } from './annotations.js';
-import { callMethod, callValue, makeFunction } from './calls.js';
+import { callMethod } from './calls.js';
 import { callSuper, construct, defineClass, superMember } from './classes.js';
 import { isTest, test } from './conditions.js';
-import { delegateTo, iterate, runFlow } from './iteration.js';
-import type { Machine } from './machine.js';
-import { evaluateObject } from './objects.js';
-import { evaluateAssignment, evaluateBinary, evaluateUnary, evaluateUpdate, settle } from './operators.js';
+import { evaluateObject, makeFunction } from './objects.js';
+import { evaluateAssignment, evaluateBinary, evaluateUnary, evaluateUpdate } from './operators.js';
 import { keyOf, readVariable } from './patterns.js';
-import { getProperty } from './properties.js';
 
 export function evaluate(m: Machine, node: t.Node): Value {
   if (!m.state) return NOTHING;
@@ -91,9 +95,9 @@ export function evaluate(m: Machine, node: t.Node): Value {
       return evaluateYield(m, node);
     case 'ImportExpression':
       m.replay.promise(node);
-      return m.promise(node, m.modules.required(evaluate(m, node.source), node));
+      return m.promise(node, m.required(evaluate(m, node.source), node));
     case 'MetaProperty':
-      return node.meta.name === 'import' ? m.modules.meta(node) : m.data('built-in');
+      return node.meta.name === 'import' ? importMeta(m, node) : m.data('built-in');
     case 'TSAsExpression':
     case 'TSTypeAssertion':
       return annotated(m, evaluate(m, node.expression), node.typeAnnotation);
@@ -103,7 +107,7 @@ export function evaluate(m: Machine, node: t.Node): Value {
     case 'TSInstantiationExpression':
       return evaluate(m, node.expression);
     default:
-      return m.modules.unread('syntax that is not read, such as JSX');
+      return m.unread('syntax that is not read, such as JSX');
   }
 }
 
@@ -148,7 +152,7 @@ function evaluateChain(m: Machine, chain: t.Node): Value {
       return callMethod(m, object, key, evaluateList(m, node.arguments), node);
     }
     const self = isMember(callee) ? readVariable(m, 'this', node) : UNDEFINED;
-    return callValue(m, objectOf(node, callee), self, evaluateList(m, node.arguments), node);
+    return m.call(objectOf(node, callee), self, evaluateList(m, node.arguments), node);
   }
 
   const value = follow(chain);
@@ -174,10 +178,26 @@ function evaluateYield(m: Machine, node: t.YieldExpression): Value {
   return delegateTo(m, value, node, `\`${spelling(node.argument!)}\``);
 }
 
-/** A list with more at its end, each new segment named after the place that adds it. */
-export function pushed(m: Machine, at: t.Node, list: List, added: List): List {
-  return added.reduce((all: List, segment: Segment, index) => {
-    const order = m.slot(at, `push ${index}`, () => MAX_SEGMENTS + m.newAddress());
-    return append(all, { ...segment, order });
-  }, list);
+function evaluateLiteral(m: Machine, node: t.TaggedTemplateExpression): Value {
+  const holes = node.quasi.expressions.map((hole) => toContent(m, evaluate(m, hole), hole));
+  return makeTemplate(m, node, '', { literal: node.quasi }, holes);
+}
+
+export function evaluateTagged(m: Machine, node: t.TaggedTemplateExpression): Value {
+  return m.fork(evaluate(m, node.tag), (tag) => {
+    if (tag === xmlTag) return evaluateLiteral(m, node);
+    const strings = m.array(
+      node.quasi,
+      listOf(node.quasi.quasis.map(({ value }) => constant(value.cooked ?? value.raw))),
+    );
+    const values = evaluateList(m, node.quasi.expressions).map(({ value }) => value);
+    return m.call([tag], UNDEFINED, listOf([strings, ...values]), node);
+  });
+}
+
+function importMeta(m: Machine, at: t.Node): Value {
+  const path = at.loc!.filename;
+  const known = { url: pathToFileURL(path).href, filename: path, dirname: dirname(path) };
+  const properties = new Map(Object.entries(known).map(([key, value]) => [key, constant(value)]));
+  return [m.allocate(at, '', 'plain', { properties })];
 }

@@ -1,48 +1,21 @@
 import type * as t from '@babel/types';
-import { blend, isFixed, type List } from '../domain/lists.js';
 import { joinStores } from '../domain/store.js';
-import { constant, NUMBER, type Value } from '../domain/values.js';
+import { forEachItem, iterate, keysOf, MAX_COPIES } from '../machine/iteration.js';
+import type { Machine } from '../machine/machine.js';
+import { declare } from '../machine/variables.js';
 import { declaredNames } from '../source/syntax-tree.js';
+import { blockScopedNames, inScope, jump, landing } from './blocks.js';
 import { test } from './conditions.js';
-import { evaluate } from './expressions.js';
-import { iterate, keysOf } from './iteration.js';
-import type { Machine } from './machine.js';
-import { bind, declare, declaredPattern, readVariable } from './patterns.js';
-import { blockScopedNames, inScope, jump, landing, run } from './statements.js';
+import { bind, declaredPattern, readVariable } from './patterns.js';
 
-/** How many copies of its body a loop, with the loops around it, may be unrolled into. */
-const MAX_COPIES = 400;
 const MAX_COUNTED_ROUNDS = 32;
-
-/**
- * Visits a list stretch by stretch, each in a context of its own. So a list of three known names makes three fields
- * that are each there exactly once.
- */
-export function forEachItem(
-  m: Machine,
-  at: t.Node,
-  items: List,
-  visit: (item: Value, index: Value, segment: List[number]) => void,
-): void {
-  const { context } = m.frame;
-  const list = context.copies * items.length > MAX_COPIES ? blend(items) : items;
-  list.forEach((segment, position) => {
-    const index = isFixed(list.slice(0, position)) && segment.count !== 'many' ? constant(position) : NUMBER;
-    const round = () => visit(segment.value, index, segment);
-    m.within(context.child(at, segment.order, list.length), () => {
-      if (segment.count === 'many') m.repeat(round);
-      else if (segment.count === 'optional') m.maybe(round);
-      else if (m.state) round();
-    });
-  });
-}
 
 export function runLoop(m: Machine, node: t.Loop, labels: readonly string[]): void {
   function runBody(): void {
     const continued = landing(
       m,
       ({ kind, label }) => kind === 'continue' && (label === undefined || labels.includes(label)),
-      () => run(m, node.body, { bound: 'left' in node ? declaredNames(node.left) : [] }),
+      () => m.run(node.body, { bound: 'left' in node ? declaredNames(node.left) : [] }),
     );
     m.state = joinStores(m.state, continued);
   }
@@ -71,7 +44,7 @@ function breakUnless(m: Machine, condition: t.Expression): void {
 
 function runForEach(m: Machine, node: t.ForXStatement, runBody: () => void): void {
   const { left, right } = node;
-  const subject = evaluate(m, right);
+  const subject = m.evaluate(right);
   const list = node.type === 'ForOfStatement' ? iterate(m, subject, right) : keysOf(m, subject, right);
   forEachItem(m, node, list, (item) => {
     inScope(
@@ -110,20 +83,20 @@ function runFor(m: Machine, node: t.ForStatement, runBody: () => void): void {
     return before !== undefined && !whenFalse;
   }
 
-  if (init) inRound(() => (init.type === 'VariableDeclaration' ? run(m, init) : evaluate(m, init)));
+  if (init) inRound(() => (init.type === 'VariableDeclaration' ? m.run(init) : m.evaluate(init)));
   const counted = condition && update && context.copies * 8 <= MAX_COPIES;
   for (let round = 0; counted && round < MAX_COUNTED_ROUNDS && isSureToGoOn(); round++) {
     startRound(round, 8);
     inRound(() => breakUnless(m, condition));
     inRound(runBody);
     startRound(`after ${round}`, 1);
-    inRound(() => evaluate(m, update));
+    inRound(() => m.evaluate(update));
   }
   inRound(() =>
     forever(m, () => {
       if (condition) breakUnless(m, condition);
       runBody();
-      if (update) evaluate(m, update);
+      if (update) m.evaluate(update);
     }),
   );
 }

@@ -1,32 +1,26 @@
 import { dirname } from 'node:path';
-import { pathToFileURL } from 'node:url';
 import type * as t from '@babel/types';
-import { isIoPackage } from '../checks/replay.js';
-import { constant, native, NOTHING, opaque, soleConstant, UNDEFINED, type Value } from '../domain/values.js';
-import { jwigModule } from '../models/jwig.js';
+import type { Value } from '../domain/atoms.js';
+import { constant, NOTHING, soleConstant, UNDEFINED } from '../domain/values.js';
+import type { Machine } from '../machine/machine.js';
+import { native } from '../machine/natives.js';
+import { getNamed, setProperty } from '../machine/properties.js';
+import { Context, Scope } from '../machine/scope.js';
+import { declare } from '../machine/variables.js';
 import { outsideModule } from '../models/globals.js';
+import { jwigModule } from '../models/jwig.js';
 import { xmlTag } from '../models/templates.js';
-import { createResolver } from '../source/resolver.js';
-import { parseSource, type SourceFile } from '../source/source-file.js';
+import type { Link, Links } from '../source/links.js';
+import type { SourceFile } from '../source/source-file.js';
 import { declaredNames, hoistedNames, spelling, unexported } from '../source/syntax-tree.js';
-import { evaluate } from './expressions.js';
-import type { Machine } from './machine.js';
-import { declare, readVariable } from './patterns.js';
-import { getNamed, setProperty } from './properties.js';
-import { Context, Scope } from './scope.js';
-import { hoistFunctions, run } from './statements.js';
-import { linksOf, type Link, type Links } from '../source/links.js';
+import { hoistFunctions } from './blocks.js';
+import { readVariable } from './patterns.js';
 
 interface Module {
   readonly source: SourceFile;
   readonly links: Links;
   readonly scope: Scope;
   readonly context: Context;
-  /** It imports jwig, or a package that may make templates. */
-  usesJwig: boolean;
-  /** The same, at any remove, once that is known. */
-  mayMakeXml?: boolean;
-  imported: string[];
   namespace?: Value;
 }
 
@@ -37,17 +31,12 @@ const MODULE = ' module';
 /** Loads each file once, dependencies first, and connects imports to exports in both module systems. */
 export class Modules {
   private readonly loaded = new Map<string, Module | undefined>();
-  private readonly resolve = createResolver();
 
   constructor(private readonly m: Machine) {}
 
-  get sources(): SourceFile[] {
-    return [...this.loaded.values()].flatMap((module) => module?.source ?? []);
-  }
-
   /** Every `xml` literal in the files, whether or not any path reaches it. */
   xmlLiterals(): t.TemplateLiteral[] {
-    const isXmlTag = (tag: t.Node) => /^[\w$.]+$/.test(spelling(tag)) && evaluate(this.m, tag).includes(xmlTag);
+    const isXmlTag = (tag: t.Node) => /^[\w$.]+$/.test(spelling(tag)) && this.m.evaluate(tag).includes(xmlTag);
     return [...this.loaded.values()].flatMap((module) => {
       if (!module) return [];
       return this.inside(module, () =>
@@ -56,65 +45,24 @@ export class Modules {
     });
   }
 
-  /** The files that threads may use, and those that import one of them and so may change its state. */
-  concerningThreads(): Set<string> {
-    const modules = [...this.loaded.values()].filter((module) => module !== undefined);
-    const used = new Set(
-      modules.filter(({ source }) => this.mayMakeXml(source.program)).map(({ source }) => source.path),
-    );
-    for (const path of used) for (const imported of this.loaded.get(path)?.imported ?? []) used.add(imported);
-    const importers = modules.filter(({ imported }) => imported.some((path) => used.has(path)));
-    return new Set([...used, ...importers.map(({ source }) => source.path)]);
-  }
-
-  mayMakeXml(at: t.Node): boolean {
-    const module = this.loaded.get(at.loc!.filename)!;
-    if (module.mayMakeXml !== undefined) return module.mayMakeXml;
-    const reached = new Set([module.source.path]);
-    for (const path of reached) {
-      // In a cycle of imports, some files are yet to be read.
-      if (!this.loaded.has(path)) return true;
-      if (this.loaded.get(path)?.usesJwig) return (module.mayMakeXml = true);
-      for (const imported of this.loaded.get(path)?.imported ?? []) reached.add(imported);
-    }
-    return (module.mayMakeXml = false);
-  }
-
-  /** A value from code that is not read, and that may make templates. */
-  unread(name: string): Value {
-    return opaque(this.m.origin(name, 'foreign'));
-  }
-
   load(path: string): void {
+    const { m } = this;
     if (this.loaded.has(path)) return;
     this.loaded.set(path, undefined);
-    const source = parseSource(path);
+    const source = m.files.parse(path);
     if ('fault' in source)
-      return this.m.findings.report(
+      return m.findings.report(
         'unknown',
         source.place,
         `This file cannot be read, so nothing in it is proved: ${source.fault}.`,
       );
-    const module: Module = {
-      imported: [],
-      source,
-      links: linksOf(source.program),
-      scope: new Scope(new Scope()),
-      context: new Context(),
-      usesJwig: false,
-    };
+    const module: Module = { source, links: source.links, scope: new Scope(new Scope()), context: new Context() };
     this.loaded.set(path, module);
-    const statements = source.program.body;
-    this.m.budget += source.program.end! * STEPS_PER_CHARACTER;
+    m.budget += source.program.end! * STEPS_PER_CHARACTER;
     this.inside(module, () => this.declareNames(module));
-    const targets = [...module.links.dependencies].map((specifier) => this.resolve(specifier, path));
-    module.imported = targets.flatMap((target) => (target.kind === 'file' ? target.path : []));
-    module.usesJwig = targets.some(
-      (target) => target.kind === 'jwig' || (target.kind === 'outside' && target.mayMakeXml),
-    );
-    for (const imported of module.imported) this.load(imported);
+    for (const imported of m.files.importsOf(path)) this.load(imported);
     this.inside(module, () =>
-      statements.forEach((statement) => this.m.guarded(statement, () => this.runTopLevel(statement))),
+      source.program.body.forEach((statement) => m.guarded(statement, () => this.runTopLevel(statement))),
     );
   }
 
@@ -141,7 +89,7 @@ export class Modules {
       __dirname: constant(dirname(path)),
     };
     for (const [name, value] of Object.entries(given)) {
-      scope.parent!.bindings.set(name, m.newAddress());
+      (scope.parent as Scope).bindings.set(name, m.newAddress());
       declare(m, name, value);
     }
     for (const name of [DEFAULT, ...hoistedNames(program), ...program.body.flatMap(declaredNames)]) {
@@ -156,19 +104,19 @@ export class Modules {
     const { m } = this;
     const node = unexported(statement);
     if (node.type === 'TSExportAssignment') {
-      setProperty(m, readVariable(m, MODULE, node), constant('exports'), evaluate(m, node.expression), node);
+      setProperty(m, readVariable(m, MODULE, node), constant('exports'), m.evaluate(node.expression), node);
     } else if (statement.type === 'ExportDefaultDeclaration' && declaredNames(node).length === 0) {
-      declare(m, DEFAULT, evaluate(m, node));
-    } else run(m, node);
+      declare(m, DEFAULT, m.evaluate(node));
+    } else m.run(node);
   }
 
   private follow({ from, name }: Link, importer: string, at: t.Node, seen = new Set<Module>()): Value {
-    const target = this.resolve(from!, importer);
+    const target = this.m.files.resolve(from!, importer);
     const module = target.kind === 'file' ? this.loaded.get(target.path) : undefined;
     if (module?.links.isModule)
       return name === '*'
         ? this.namespaceOf(module)
-        : (this.exported(module, name, at, seen) ?? this.unread(`${name} of ${from}`));
+        : (this.exported(module, name, at, seen) ?? this.m.unread(`${name} of ${from}`));
     let whole: Value;
     if (module)
       whole = getNamed(
@@ -204,7 +152,7 @@ export class Modules {
   }
 
   private moduleAt(specifier: string, importer: string): Module | undefined {
-    const target = this.resolve(specifier, importer);
+    const target = this.m.files.resolve(specifier, importer);
     return target.kind === 'file' ? this.loaded.get(target.path) : undefined;
   }
 
@@ -229,42 +177,6 @@ export class Modules {
     const importer = at.loc!.filename;
     if (typeof from === 'string' && this.loaded.get(importer)?.links.dependencies.has(from))
       return this.follow({ from, name: '*' }, importer, at);
-    return this.unread('a module whose name is computed');
-  }
-
-  meta(at: t.Node): Value {
-    const path = at.loc!.filename;
-    const known = { url: pathToFileURL(path).href, filename: path, dirname: dirname(path) };
-    const properties = new Map(Object.entries(known).map(([key, value]) => [key, constant(value)]));
-    return [this.m.allocate(at, '', 'plain', { properties })];
-  }
-
-  /** A value of this type, if that is imported from a package that is known to do I/O, as `Pool` is from `pg`. */
-  clientNamedBy({ typeName, loc }: t.TSTypeReference): Value | undefined {
-    let root = typeName;
-    while (root.type === 'TSQualifiedName') root = root.left;
-    const from = this.loaded.get(loc!.filename)?.links.imports.get(root.name)?.from;
-    const target = from === undefined ? undefined : this.resolve(from, loc!.filename);
-    if (target?.kind !== 'outside' || !isIoPackage(target.name)) return undefined;
-    return outsideModule(this.m, target.name, target.mayMakeXml);
-  }
-
-  /** The declaration of a type, as named in the file of `at`. */
-  typeNamed(name: string, at: t.Node): t.Node | undefined {
-    const module = this.loaded.get(at.loc!.filename);
-    return module && this.findType(module, { name }, new Set());
-  }
-
-  private findType(module: Module, { from, name }: Link, seen: Set<string>): t.Node | undefined {
-    if (from === undefined) {
-      const imported = module.links.imports.get(name);
-      return module.links.types.get(name) ?? (imported && this.findType(module, imported, seen));
-    }
-    const target = this.moduleAt(from, module.source.path);
-    if (!target || seen.has(target.source.path + name)) return undefined;
-    seen.add(target.source.path + name);
-    const link = target.links.exports.get(name);
-    const links = link ? [link] : target.links.exportsAll.map((source) => ({ from: source, name }));
-    return links.map((next) => this.findType(target, next, seen)).find(Boolean);
+    return this.m.unread('a module whose name is computed');
   }
 }

@@ -1,27 +1,15 @@
 import type * as t from '@babel/types';
-import { blur, concatenate, patternsOf, STRING, text } from '../domain/strings.js';
-import { BOOLEAN, constant, NOTHING, NUMBER, soleConstant, UNDEFINED, union, unionOf } from '../domain/values.js';
-import type { Atom, Value } from '../domain/values.js';
+import type { Atom, Value } from '../domain/atoms.js';
+import { joinStores } from '../domain/store.js';
+import { concatenate, STRING } from '../domain/strings.js';
+import { BOOLEAN, constant, NUMBER, soleConstant, typeOf, UNDEFINED, union, unionOf } from '../domain/values.js';
+import type { Machine } from '../machine/machine.js';
+import { deleteProperty } from '../machine/properties.js';
+import { settle } from '../machine/widening.js';
 import { refuseLiveText } from '../models/live.js';
 import { isMember, unwrapped } from '../source/syntax-tree.js';
 import { logical, testValue } from './conditions.js';
-import { evaluate } from './expressions.js';
-import type { Machine } from './machine.js';
 import { bind, keyOf, locate } from './patterns.js';
-import { deleteProperty } from './properties.js';
-import { joinStores } from '../domain/store.js';
-
-const MAX_GROWTH = 3;
-
-/** Widens the strings made at a place once they keep changing, as `text += '…'` does in a loop. */
-export function settle(m: Machine, at: t.Node, strings: Value): Value {
-  const history = m.slot(at, 'strings', () => ({ seen: NOTHING, growth: 0 }));
-  const seen = union(history.seen, strings);
-  if (seen !== history.seen) history.growth++;
-  if (history.growth > 2 * MAX_GROWTH) return STRING;
-  history.seen = seen;
-  return history.growth > MAX_GROWTH ? text(blur(patternsOf(seen))) : strings;
-}
 
 const arithmetic: Record<string, (a: number, b: number) => number | boolean> = {
   '+': (a, b) => a + b,
@@ -52,26 +40,16 @@ function operate(m: Machine, operator: string, left: Value, right: Value, at: t.
 }
 
 export function evaluateBinary(m: Machine, node: t.BinaryExpression): Value {
-  return operate(m, node.operator, evaluate(m, node.left), evaluate(m, node.right), node);
-}
-
-/** What `typeof` gives, or undefined if that is not known. */
-export function typeOf(atom: Atom): string | undefined {
-  if (atom.kind === 'constant') return typeof atom.value;
-  if (atom.kind === 'text') return 'string';
-  if (atom.kind === 'probe') return atom.of === 'submit' ? 'string' : 'boolean';
-  if (atom.kind === 'native') return atom.call ? 'function' : undefined;
-  if (atom.kind === 'opaque' || atom.kind === 'number') return atom.kind === 'number' ? 'number' : undefined;
-  return atom.kind === 'object' && atom.shape === 'function' ? 'function' : 'object';
+  return operate(m, node.operator, m.evaluate(node.left), m.evaluate(node.right), node);
 }
 
 export function evaluateUnary(m: Machine, node: t.UnaryExpression): Value {
   const argument = unwrapped(node.argument);
   if (node.operator === 'delete' && isMember(argument)) {
-    deleteProperty(m, evaluate(m, argument.object), keyOf(m, argument.property, argument.computed), argument);
+    deleteProperty(m, m.evaluate(argument.object), keyOf(m, argument.property, argument.computed), argument);
     return BOOLEAN;
   }
-  const value = evaluate(m, argument);
+  const value = m.evaluate(argument);
   if (node.operator === 'void') return UNDEFINED;
   if (node.operator === 'typeof') return unionOf(value, (atom) => (typeOf(atom) ? constant(typeOf(atom)) : STRING));
   return node.operator === '-' ? operate(m, '-', constant(0), value, node) : NUMBER;
@@ -87,20 +65,20 @@ export function evaluateUpdate(m: Machine, node: t.UpdateExpression): Value {
 
 export function evaluateAssignment(m: Machine, node: t.AssignmentExpression): Value {
   if (node.left.type.endsWith('Pattern')) {
-    const value = evaluate(m, node.right);
+    const value = m.evaluate(node.right);
     bind(m, node.left, value, 'assign');
     return value;
   }
   const place = locate(m, node.left);
   const operator = node.operator.slice(0, -1);
   const written = (value: Value) => (place.write(value), value);
-  if (operator === '') return written(evaluate(m, node.right));
+  if (operator === '') return written(m.evaluate(node.right));
   if (operator !== '&&' && operator !== '||' && operator !== '??') {
-    return written(operate(m, operator, place.read(), evaluate(m, node.right), node));
+    return written(operate(m, operator, place.read(), m.evaluate(node.right), node));
   }
   const left = testValue(m, node.left, place.read());
   const { whenTrue, whenFalse, value } = logical(m, operator, node.left, left, () =>
-    testValue(m, node, written(evaluate(m, node.right))),
+    testValue(m, node, written(m.evaluate(node.right))),
   );
   m.state = joinStores(whenTrue, whenFalse);
   return value;

@@ -1,19 +1,21 @@
 import type * as t from '@babel/types';
+import type { Value } from '../domain/atoms.js';
 import { dropFirst, itemAt } from '../domain/lists.js';
-import { constant, isUndefined, NOTHING, soleConstant, type Value } from '../domain/values.js';
+import { constant, isUndefined, NOTHING, soleConstant } from '../domain/values.js';
+import { annotated } from '../machine/annotations.js';
+import type { Draft } from '../machine/drafts.js';
+import { iterate } from '../machine/iteration.js';
+import type { Machine } from '../machine/machine.js';
+import { getProperty, setProperty } from '../machine/properties.js';
+import { spreadInto } from '../machine/spreading.js';
+import { declare, variableOf } from '../machine/variables.js';
 import { globalValue } from '../models/globals.js';
 import { isMember, keyName, unwrapped } from '../source/syntax-tree.js';
-import { annotated } from './annotations.js';
-import { evaluate } from './expressions.js';
-import { iterate } from './iteration.js';
-import type { Machine } from './machine.js';
-import { spreadInto, type Draft } from './objects.js';
-import { getProperty, setProperty } from './properties.js';
 
-type Binding = 'declare' | 'assign';
+type BindingKind = 'declare' | 'assign';
 
 /** A `var` exists from the start of its function, so its declaration only assigns. */
-export function declaredPattern({ kind }: t.VariableDeclaration): Binding {
+export function declaredPattern({ kind }: t.VariableDeclaration): BindingKind {
   return kind === 'var' ? 'assign' : 'declare';
 }
 
@@ -25,37 +27,24 @@ export function readVariable(m: Machine, name: string, at: t.Node): Value {
   return m.cell(binding)?.value ?? NOTHING;
 }
 
-/** The address of the variable that an expression is, if it is one. */
-export function variableOf(m: Machine, node: t.Node): number | undefined {
-  const inner = unwrapped(node);
-  const target = inner.type === 'AssignmentExpression' && inner.operator === '=' ? inner.left : inner;
-  const binding = target.type === 'Identifier' ? m.frame.scope.find(target.name) : undefined;
-  return typeof binding === 'number' ? binding : undefined;
-}
-
-export function declare(m: Machine, name: string, value: Value): void {
-  const binding = m.frame.scope.find(name);
-  if (typeof binding === 'number') m.create(binding, { value });
-}
-
 export function keyOf(m: Machine, key: t.Node, computed: boolean | null | undefined): Value {
-  return computed ? evaluate(m, key) : constant(keyName(key));
+  return computed ? m.evaluate(key) : constant(keyName(key));
 }
 
 /** Somewhere to read and write, with the object and key already worked out. */
 export function locate(m: Machine, target: t.Node): { read(): Value; write(value: Value): void } {
   const node = unwrapped(target);
   if (isMember(node)) {
-    const [object, key] = [evaluate(m, node.object), keyOf(m, node.property, node.computed)];
+    const [object, key] = [m.evaluate(node.object), keyOf(m, node.property, node.computed)];
     return {
       read: () => getProperty(m, object, key, node),
       write: (value) => setProperty(m, object, key, value, node),
     };
   }
-  return { read: () => evaluate(m, node), write: (value) => bind(m, node, value, 'assign') };
+  return { read: () => m.evaluate(node), write: (value) => bind(m, node, value, 'assign') };
 }
 
-export function bind(m: Machine, target: t.Node, given: Value, how: Binding): void {
+export function bind(m: Machine, target: t.Node, given: Value, how: BindingKind): void {
   if (!m.state) return;
   const pattern = unwrapped(target);
   const value = 'typeAnnotation' in pattern ? annotated(m, given, pattern.typeAnnotation) : given;
@@ -73,7 +62,7 @@ export function bind(m: Machine, target: t.Node, given: Value, how: Binding): vo
       const mayLack = defined.length < value.length || value.some((atom) => atom.kind === 'opaque');
       const alternatives = [
         ...(defined.length > 0 || !mayLack ? [() => defined] : []),
-        ...(mayLack ? [() => evaluate(m, pattern.right)] : []),
+        ...(mayLack ? [() => m.evaluate(pattern.right)] : []),
       ];
       return bind(
         m,
@@ -101,7 +90,7 @@ function assign(m: Machine, node: t.Identifier, value: Value): void {
   m.update(address, (cell) => ({ ...cell, value }));
 }
 
-function bindProperties(m: Machine, pattern: t.ObjectPattern, value: Value, how: Binding): void {
+function bindProperties(m: Machine, pattern: t.ObjectPattern, value: Value, how: BindingKind): void {
   const taken: string[] = [];
   for (const part of pattern.properties) {
     if (part.type === 'RestElement') {

@@ -1,11 +1,13 @@
 import type * as t from '@babel/types';
 import type { Doctype } from '../../lib/validity/rules.js';
+import type { Reference, Value } from '../domain/atoms.js';
 import type { JourneyOutline } from '../domain/journeys.js';
 import { listOf, manyOf } from '../domain/lists.js';
 import { contentsOf, joinStores, type Store } from '../domain/store.js';
 import {
   awaited,
   constant,
+  inherits,
   isCallable,
   isUndefined,
   NOTHING,
@@ -14,19 +16,20 @@ import {
   union,
   unionOf,
 } from '../domain/values.js';
-import type { Reference, Value } from '../domain/values.js';
 import type { Findings } from '../findings.js';
+import type { Invocation } from '../machine/frames.js';
+import { runFlow } from '../machine/iteration.js';
+import type { Machine } from '../machine/machine.js';
+import { getNamed } from '../machine/properties.js';
+import { Context, Scope } from '../machine/scope.js';
+import { isJourneyClass, isServiceClass, threadKindOf } from '../models/class-kinds.js';
 import { copyOf } from '../models/copies.js';
 import { send } from '../models/shows.js';
-import { isJourneyClass, isServiceClass, threadKindOf } from '../models/threads.js';
+import { FileGraph } from '../source/file-graph.js';
 import { contains, isCall, spelling } from '../source/syntax-tree.js';
-import { callValue, invoke, type Invocation } from './calls.js';
-import { construct, inherits } from './classes.js';
-import { runFlow } from './iteration.js';
-import { Machine } from './machine.js';
-import { Modules } from './modules.js';
-import { getNamed } from './properties.js';
-import { Context, Scope } from './scope.js';
+import { construct } from './classes.js';
+import { invoke } from './functions.js';
+import { Interpreter } from './interpreter.js';
 
 /** A way into the program once it has loaded. */
 interface Entry {
@@ -43,15 +46,14 @@ const entry = (at: t.Node, run: () => void): Entry => ({ at, run, context: new C
  * Loads the files, and then runs every entry point from what they left. Entry points see what others write to module
  * state and shared data, so they are run until that stops growing.
  */
-export function interpret(files: readonly string[], fallback: Doctype, findings: Findings): Machine {
-  const m = new Machine(findings);
-  m.modules = new Modules(m);
+export function interpret(files: readonly string[], fallback: Doctype, findings: Findings): Interpreter {
+  const m = new Interpreter(new FileGraph(), findings);
   for (const file of files) m.modules.load(file);
   runFactories(m);
   const services = startServices(m);
   m.world.store = m.state;
 
-  const concerned = m.modules.concerningThreads();
+  const concerned = m.files.concerningThreads();
   const matters = ({ loc }: t.Node) => concerned.has(loc!.filename);
   const entries = [...threadEntries(m, services, fallback), ...callbackEntries(m).filter(({ at }) => matters(at))];
   const settled = runToFixedPoint(m, entries);
@@ -105,7 +107,7 @@ function callUnreached(m: Machine, callee: Reference): void {
 /** Calls the functions that would define or mount services, such as an exported `createApp(db)`. */
 function runFactories(m: Machine): void {
   const setsUp = (node: t.Node) =>
-    ('superClass' in node && !!node.superClass && m.modules.mayMakeXml(node)) ||
+    ('superClass' in node && !!node.superClass && m.files.mayMakeXml(node)) ||
     (isCall(node) && /(^|\.)jwig$/.test(spelling(node.callee)));
   // Those that take nothing come first, since they are likely to call the others with the real arguments.
   const byArity = (made: Reference) => (made.code!.node as t.Function).params.length;
@@ -114,7 +116,7 @@ function runFactories(m: Machine): void {
   );
   for (const callee of factories.sort((a, b) => byArity(a) - byArity(b))) {
     const site = callee.code!.node;
-    const args = manyOf(m.modules.unread('the arguments of a function that nothing here calls'));
+    const args = manyOf(m.unread('the arguments of a function that nothing here calls'));
     if (!m.summary.called.has(site)) m.guarded(site, () => invoke(m, { callee, self: UNDEFINED, args, site }));
   }
 }
@@ -128,7 +130,7 @@ function startServices(m: Machine): Map<Reference, Value> {
     const site = type.code!.node;
     const args = mounted.has(type)
       ? []
-      : manyOf(union(m.modules.unread('the arguments of a service that nothing here makes'), UNDEFINED));
+      : manyOf(union(m.unread('the arguments of a service that nothing here makes'), UNDEFINED));
     if (!instances.has(type) && !isAbstract(type)) m.guarded(site, () => construct(m, [type], args, site));
   }
   m.replay.moduleState = m.state;
@@ -171,7 +173,7 @@ function threadEntries(m: Machine, services: Map<Reference, Value>, fallback: Do
     const journey = isJourneyClass(thread) ? { pages: new Map(), links: new Map(), isPartlyRead: false } : undefined;
     if (journey) m.summary.journeys.push(journey);
     const doctypes = doctypesOf([...declared, journey ? constant('html5') : option, constant(fallback)]);
-    const instance = service ? services.get(service)! : m.modules.unread('a service that is not among the files');
+    const instance = service ? services.get(service)! : m.unread('a service that is not among the files');
     listed.add(thread);
     return entry(at, () => runThread(m, thread, instance, doctypes, journey));
   }
@@ -254,6 +256,6 @@ function runMain(m: Machine, kind: ReturnType<typeof threadKindOf>, invocation: 
 
 function callbackEntries(m: Machine): Entry[] {
   return [...m.summary.callbacks].map(([callee, { site, argument }]) =>
-    entry(site, () => callValue(m, [callee], argument, manyOf(argument), site)),
+    entry(site, () => m.call([callee], argument, manyOf(argument), site)),
   );
 }

@@ -1,27 +1,10 @@
+import type { List, Value } from '../domain/atoms.js';
 import { collectGarbage } from '../domain/garbage.js';
-import { itemsOf, joinLists, type List } from '../domain/lists.js';
+import { itemsOf, joinLists } from '../domain/lists.js';
 import { cellAt, changedCells, joinCells, joinStores, withCell, type Store } from '../domain/store.js';
-import { NOTHING, union, type Value } from '../domain/values.js';
-import type { Invocation } from './calls.js';
-import type { Machine } from './machine.js';
-
-interface Ending {
-  readonly state: Store | undefined;
-  readonly value: Value;
-}
-
-/** A call in progress. If it turns out to be recursive, it stands for all the calls below it as well. */
-export interface Activation {
-  readonly invocation: Invocation;
-  /** The state of its first caller. */
-  readonly base: Store;
-  entry: Store;
-  self: Value;
-  args: List;
-  returned: Ending;
-  thrown: Ending;
-  recursive: boolean;
-}
+import { NOTHING, union } from '../domain/values.js';
+import type { Activation, Ending, Invocation } from '../machine/frames.js';
+import type { Machine } from '../machine/machine.js';
 
 /** A function gets this many contexts of its own on one chain of calls before deeper calls share the last. */
 const MAX_UNFOLDING = 3;

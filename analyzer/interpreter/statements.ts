@@ -1,81 +1,31 @@
 import type * as t from '@babel/types';
+import type { Value } from '../domain/atoms.js';
 import { joinStores, type Store } from '../domain/store.js';
-import { constant, NOTHING, NUMBER, soleConstant, UNDEFINED, union, type Value } from '../domain/values.js';
-import { boundNames, declaredNames, keyName, unexported } from '../source/syntax-tree.js';
-import { annotated } from './annotations.js';
-import { makeFunction } from './calls.js';
-import { runByCases } from './cases.js';
+import { constant, NOTHING, NUMBER, soleConstant, UNDEFINED, union } from '../domain/values.js';
+import type { Jump, Setting } from '../machine/frames.js';
+import type { Machine } from '../machine/machine.js';
+import { declare } from '../machine/variables.js';
+import { boundNames, keyName } from '../source/syntax-tree.js';
+import { blockScopedNames, hoistFunctions, inScope, jump, landing, returnFrom, runBlock } from './blocks.js';
 import { defineClass } from './classes.js';
 import { compare, test } from './conditions.js';
-import { evaluate } from './expressions.js';
 import { runLoop } from './loops.js';
-import type { Jump, Machine } from './machine.js';
-import { bind, declare, declaredPattern } from './patterns.js';
-
-export function blockScopedNames(statements: readonly t.Node[]): string[] {
-  return statements.flatMap((node) =>
-    node.type === 'VariableDeclaration' && node.kind === 'var' ? [] : declaredNames(node),
-  );
-}
-
-export function hoistFunctions(m: Machine, statements: readonly t.Node[]): void {
-  for (const node of statements.map(unexported)) {
-    if (node.type === 'FunctionDeclaration' && node.id) declare(m, node.id.name, makeFunction(m, node));
-  }
-}
-
-/** Runs a block whose names are already in scope. `bound` are the parameters or loop variables that lead into it. */
-export function runBlock(m: Machine, block: t.BlockStatement | t.StaticBlock, bound: readonly string[]): void {
-  hoistFunctions(m, block.body);
-  runByCases(m, block, block.body, bound, (statement) => run(m, statement));
-}
-
-export function inScope<T>(m: Machine, node: t.Node, names: () => string[], body: () => T): T {
-  return m.within(m.frame.context, body, m.scopeFor(node, names));
-}
-
-export function jump(m: Machine, kind: Jump['kind'], label?: string, value = NOTHING): void {
-  if (m.state) m.frame.jumps.push({ kind, label, state: m.state, value });
-  m.state = undefined;
-}
-
-/** Runs `body`, and takes out the jumps from it that `lands` accepts. Gives the state in which they arrive. */
-export function landing(m: Machine, lands: (jump: Jump) => boolean, body: () => void): Store | undefined {
-  const { jumps } = m.frame;
-  const earlier = jumps.length;
-  body();
-  let state: Store | undefined;
-  for (const made of jumps.splice(earlier)) {
-    if (lands(made)) state = joinStores(state, made.state);
-    else jumps.push(made);
-  }
-  return state;
-}
+import { bind, declaredPattern } from './patterns.js';
 
 function breakable(m: Machine, label: string | undefined, body: () => void): void {
   const broken = landing(m, (made) => made.kind === 'break' && made.label === label, body);
   m.state = joinStores(m.state, broken);
 }
 
-export function returnFrom(m: Machine, at: t.Node, value: Value): void {
-  const result = annotated(m, value, m.frame.returnType);
-  if (m.state) m.frame.onReturn?.(result, at);
-  jump(m, 'return', undefined, result);
-}
-
-export function run(
-  m: Machine,
-  node: t.Node,
-  { labels = [], bound = [] }: { labels?: readonly string[]; bound?: readonly string[] } = {},
-): void {
+export function run(m: Machine, node: t.Node, { labels = [], bound = [] }: Setting = {}): void {
   if (!m.state || ('declare' in node && node.declare)) return;
   m.mayThrow();
   switch (node.type) {
     case 'ExpressionStatement':
-      return void evaluate(m, node.expression);
+      return void m.evaluate(node.expression);
     case 'VariableDeclaration':
       for (const { id, init } of node.declarations) {
-        if (init || node.kind !== 'var') bind(m, id, init ? evaluate(m, init) : UNDEFINED, declaredPattern(node));
+        if (init || node.kind !== 'var') bind(m, id, init ? m.evaluate(init) : UNDEFINED, declaredPattern(node));
       }
       return;
     case 'BlockStatement':
@@ -111,9 +61,9 @@ export function run(
     case 'ContinueStatement':
       return jump(m, 'continue', node.label?.name);
     case 'ReturnStatement':
-      return returnFrom(m, node, node.argument ? evaluate(m, node.argument) : UNDEFINED);
+      return returnFrom(m, node, node.argument ? m.evaluate(node.argument) : UNDEFINED);
     case 'ThrowStatement':
-      return void m.leave(evaluate(m, node.argument));
+      return void m.leave(m.evaluate(node.argument));
     case 'TryStatement':
       return node.finalizer ? runFinally(m, node, node.finalizer) : runCatch(m, node);
     case 'ClassDeclaration':
@@ -121,7 +71,7 @@ export function run(
     case 'TSEnumDeclaration':
       return declare(m, node.id.name, defineEnum(m, node));
     case 'TSModuleDeclaration':
-      return declare(m, keyName(node.id), m.modules.unread(`the namespace ${keyName(node.id)}`));
+      return declare(m, keyName(node.id), m.unread(`the namespace ${keyName(node.id)}`));
     case 'WithStatement':
       return void m.giveUp(node, 'The analysis cannot follow `with`.');
   }
@@ -131,11 +81,7 @@ function defineEnum(m: Machine, node: t.TSEnumDeclaration): Value {
   const properties = new Map<string, Value>();
   let next = constant(0);
   for (const { id, initializer } of node.members) {
-    const value = !initializer
-      ? next
-      : initializer.type.endsWith('Literal')
-        ? evaluate(m, initializer)
-        : m.data('enum');
+    const value = !initializer ? next : initializer.type.endsWith('Literal') ? m.evaluate(initializer) : m.data('enum');
     const known = soleConstant(value)?.value;
     next = typeof known === 'number' ? constant(known + 1) : NUMBER;
     properties.set(keyName(id), value);
@@ -145,7 +91,7 @@ function defineEnum(m: Machine, node: t.TSEnumDeclaration): Value {
 }
 
 function runSwitch(m: Machine, node: t.SwitchStatement): void {
-  let subject = evaluate(m, node.discriminant);
+  let subject = m.evaluate(node.discriminant);
   const statements = node.cases.flatMap((clause) => clause.consequent);
   inScope(
     m,
@@ -156,7 +102,7 @@ function runSwitch(m: Machine, node: t.SwitchStatement): void {
       const entries = node.cases.map((clause) => {
         if (!clause.test) return undefined;
         const isGuard = soleConstant(subject)?.value === true;
-        const label = isGuard ? NOTHING : evaluate(m, clause.test);
+        const label = isGuard ? NOTHING : m.evaluate(clause.test);
         const outcome = isGuard ? test(m, clause.test) : compare(m, node.discriminant, subject, label, true);
         subject = subject.filter((atom) => atom !== soleConstant(label));
         m.state = subject.length > 0 ? outcome.whenFalse : undefined;

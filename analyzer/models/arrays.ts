@@ -1,3 +1,4 @@
+import type { Atom, List, Segment, Value } from '../domain/atoms.js';
 import {
   blend,
   dropFirst,
@@ -11,35 +12,31 @@ import {
   mapItems,
   renumber,
 } from '../domain/lists.js';
-import type { List, Segment } from '../domain/lists.js';
 import { concatenate, STRING } from '../domain/strings.js';
 import {
   BOOLEAN,
   constant,
-  each,
   isNullish,
   mayBe,
   MISS,
-  natives,
   NOTHING,
   NUMBER,
   references,
   soleConstant,
+  UNDEFINED,
+  union,
 } from '../domain/values.js';
-import { UNDEFINED, union, type Atom, type Value } from '../domain/values.js';
-import { callValue, type Call } from '../interpreter/calls.js';
-import { pushed } from '../interpreter/expressions.js';
-import { iterate, pair } from '../interpreter/iteration.js';
-import { forEachItem } from '../interpreter/loops.js';
-import { settle } from '../interpreter/operators.js';
-import { mutate } from '../interpreter/properties.js';
+import { forEachItem, iterate, pair } from '../machine/iteration.js';
+import { each, natives, type Call } from '../machine/natives.js';
+import { mutate } from '../machine/properties.js';
+import { pushed, settle } from '../machine/widening.js';
 
 function itemsOfSelf({ m, self, node }: Call): List {
   return iterate(m, self, node);
 }
 
 function callBack({ m, node, self, arg }: Call, item: Value, index: Value): Value {
-  return callValue(m, arg(0), arg(1), listOf([item, index, self]), node);
+  return m.call(arg(0), arg(1), listOf([item, index, self]), node);
 }
 
 /** Calls `change` for each stretch of a list, and gives the stretches with what it returned. */
@@ -101,7 +98,7 @@ function reduce(call: Call, items: List): Value {
   const { m, node, self, args, arg } = call;
   const total = m.temporary(node, 'total', args.length > 1 ? arg(1) : itemAt(items, 0, NOTHING));
   forEachItem(m, node, args.length > 1 ? items : dropFirst(items, 1), (item, index) => {
-    total.set(callValue(m, arg(0), UNDEFINED, listOf([total.get(), item, index, self]), node));
+    total.set(m.call(arg(0), UNDEFINED, listOf([total.get(), item, index, self]), node));
   });
   return total.get();
 }
@@ -109,7 +106,7 @@ function reduce(call: Call, items: List): Value {
 function sorted(call: Call): List {
   const { m, node, arg } = call;
   const items = itemsOfSelf(call);
-  m.repeat(() => callValue(m, arg(0), UNDEFINED, listOf([itemsOf(items), itemsOf(items)]), node));
+  m.repeat(() => m.call(arg(0), UNDEFINED, listOf([itemsOf(items), itemsOf(items)]), node));
   return shuffled(items);
 }
 

@@ -1,11 +1,10 @@
-import { itemAt, itemsOf, listOf, loosen, manyOf, renumber, type List } from '../domain/lists.js';
+import type { List, Value } from '../domain/atoms.js';
+import { itemAt, itemsOf, listOf, loosen, manyOf, renumber } from '../domain/lists.js';
 import type { Cell } from '../domain/store.js';
 import {
   ABSENT,
   BOOLEAN,
-  each,
   MISS,
-  natives,
   NOTHING,
   references,
   soleConstant,
@@ -13,11 +12,9 @@ import {
   union,
   unionOf,
 } from '../domain/values.js';
-import type { Value } from '../domain/values.js';
-import { callValue, type Call } from '../interpreter/calls.js';
-import { iterate, mapKey, mapValues, pair } from '../interpreter/iteration.js';
-import { forEachItem } from '../interpreter/loops.js';
-import { mutate } from '../interpreter/properties.js';
+import { forEachItem, iterate, mapKey, mapValues, pair } from '../machine/iteration.js';
+import { each, natives, type Call } from '../machine/natives.js';
+import { mutate } from '../machine/properties.js';
 import { changeItems } from './arrays.js';
 
 /** Items that may be the same as earlier ones may not have been added. */
@@ -112,7 +109,7 @@ export const collectionMethods = natives({
       m,
       node,
       keys(call),
-      (key) => void callValue(m, arg(0), arg(1), listOf([valuesAt(call, key), key, self]), node),
+      (key) => void m.call(arg(0), arg(1), listOf([valuesAt(call, key), key, self]), node),
     );
     return UNDEFINED;
   },

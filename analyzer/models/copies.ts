@@ -1,10 +1,10 @@
 import type * as t from '@babel/types';
+import type { Atom, Origin, Reference, Value } from '../domain/atoms.js';
 import { UNKNOWN_LENGTH } from '../domain/lists.js';
 import { mapCell } from '../domain/store.js';
 import { STRING } from '../domain/strings.js';
 import { BOOLEAN, NUMBER, opaque, remember, union, unionOf } from '../domain/values.js';
-import type { Atom, Origin, Reference, Value } from '../domain/values.js';
-import type { Machine } from '../interpreter/machine.js';
+import type { Machine } from '../machine/machine.js';
 
 /** A copy of a copy is named after the first original, so that copying in a loop makes finitely many objects. */
 const originals = new WeakMap<Reference, Reference>();

@@ -1,12 +1,12 @@
 import type * as t from '@babel/types';
-import type { Receive, Show } from '../domain/documents.js';
+import type { Answer, Primitive, Probe, Show, Value } from '../domain/atoms.js';
+import type { Receive } from '../domain/documents.js';
 import { listOf, manyOf } from '../domain/lists.js';
 import { DIGITS, patternsOf, STRING, text } from '../domain/strings.js';
-import { BOOLEAN, native, natives, NOTHING, NULL, NUMBER, remember, union, unionOf } from '../domain/values.js';
-import type { Answer, Primitive, Probe, Value } from '../domain/values.js';
-import type { Call } from '../interpreter/calls.js';
-import type { Machine } from '../interpreter/machine.js';
-import { variableOf } from '../interpreter/patterns.js';
+import { BOOLEAN, NOTHING, NULL, NUMBER, remember, union, unionOf } from '../domain/values.js';
+import type { Machine } from '../machine/machine.js';
+import { native, natives, type Call } from '../machine/natives.js';
+import { variableOf } from '../machine/variables.js';
 import { isCall, isMember, unwrapped } from '../source/syntax-tree.js';
 
 export function answerTo(show: Show, facts: Partial<Answer> = {}): Answer {

@@ -1,34 +1,41 @@
 import { dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { isFixed, itemsOf, listOf, manyOf, mapItems } from '../domain/lists.js';
-import { DIGITS, isExact, joinPatterns, patternsOf, STRING, text, TOKEN, toText } from '../domain/strings.js';
+import type { Value } from '../domain/atoms.js';
+import { isFixed } from '../domain/lists.js';
 import {
-  awaited,
+  asLocation,
+  DIGITS,
+  isExact,
+  joinPatterns,
+  patternsOf,
+  STRING,
+  text,
+  TOKEN,
+  toText,
+} from '../domain/strings.js';
+import {
   BOOLEAN,
   constant,
-  each,
   mayBe,
-  native,
-  natives,
-  NOTHING,
   NUMBER,
   opaque,
   remember,
   soleConstant,
+  UNDEFINED,
+  unionOf,
 } from '../domain/values.js';
-import { UNDEFINED, unionOf, type Atom, type Native, type Pending, type Value } from '../domain/values.js';
-import { callValue, type Call } from '../interpreter/calls.js';
-import { iterate } from '../interpreter/iteration.js';
-import type { Machine } from '../interpreter/machine.js';
-import { settle } from '../interpreter/operators.js';
+import type { Machine } from '../machine/machine.js';
+import { each, native, natives, type Call, type Model } from '../machine/natives.js';
+import { settle } from '../machine/widening.js';
 import { newMap, newSet } from './collections.js';
 import { copyOf } from './copies.js';
 import { arrayFunctions, mapFunctions, newArray, objectFunctions } from './objects.js';
+import { promiseFunctions, promising, runExecutor } from './promises.js';
 
 /** A global with some members modelled. The rest are outside values. */
 function partly(
   name: string,
-  call: Native['call'],
+  call: Model | undefined,
   members: ReadonlyMap<string, Value>,
   rest: 'data' | 'foreign',
 ): Value {
@@ -36,49 +43,9 @@ function partly(
     name,
     call,
     (member, { m }) =>
-      members.get(member) ??
-      (rest === 'data' ? opaque(m.origin(name), `.${member}`) : m.modules.unread(`${name}.${member}`)),
+      members.get(member) ?? (rest === 'data' ? opaque(m.origin(name), `.${member}`) : m.unread(`${name}.${member}`)),
   );
 }
-
-function promising(result: (call: Call) => Value): (call: Call) => Value {
-  return (call) => {
-    call.m.replay.promise(call.node);
-    return call.m.promise(
-      call.node,
-      call.m.replay.apart('host', undefined, () => result(call)),
-    );
-  };
-}
-
-function runExecutor({ m, node, arg }: Call): Value {
-  const [promise] = m.promise(node, NOTHING) as Pending[];
-  const fulfil = (call: Call) => ((promise!.value = m.grow(promise!.value, awaited(call.arg(0)))), UNDEFINED);
-  const settlers = m.slot(node, 'settlers', () =>
-    listOf([native('resolve', fulfil), native('reject', () => UNDEFINED)]),
-  );
-  callValue(m, arg(0), UNDEFINED, settlers, node);
-  return promise!.value;
-}
-
-const promiseFunctions = natives({
-  resolve: promising(({ arg }) => arg(0)),
-  reject: promising(() => NOTHING),
-  all: promising(({ m, node, arg }) => m.array(node, mapItems(iterate(m, arg(0), node), awaited))),
-  ...each(
-    'race any',
-    promising(({ m, node, arg }) => itemsOf(iterate(m, arg(0), node))),
-  ),
-  allSettled: promising(({ m, node, arg }) => {
-    const value = awaited(itemsOf(iterate(m, arg(0), node)));
-    const properties = new Map([
-      ['status', STRING],
-      ['value', value],
-      ['reason', m.data('error')],
-    ]);
-    return m.array(node, manyOf([m.allocate(node, '', 'plain', { properties, many: true })]));
-  }),
-});
 
 /** Works out a function of strings, where every argument is one of a few known ones. */
 function onStrings(compute: (...args: string[]) => string): (call: Call) => Value {
@@ -97,11 +64,6 @@ function onStrings(compute: (...args: string[]) => string): (call: Call) => Valu
       return STRING;
     }
   };
-}
-
-/** A `file:` URL object as its text, and anything else as it is. */
-export function asLocation(atom: Atom): Atom {
-  return atom.kind === 'native' && atom.name.startsWith('file:') ? constant(atom.name)[0]! : atom;
 }
 
 const fileUrls = new Map<string, Value>();
@@ -131,7 +93,7 @@ function encoded({ arg }: Call): Value {
 }
 
 function evaluated({ m, node }: Call): Value {
-  if (!m.modules.mayMakeXml(node)) return m.modules.unread('reflection');
+  if (!m.files.mayMakeXml(node)) return m.unread('reflection');
   return m.giveUp(node, 'The analysis cannot follow reflection, or code that is made while the program runs.');
 }
 
@@ -141,55 +103,50 @@ const numbers = natives({
 });
 const toAnyNumber = native('Math', () => NUMBER);
 
-// Built on first use, since the tables of models import one another.
-let globals: ReadonlyMap<string, Value> | undefined;
-
-function makeGlobals(): ReadonlyMap<string, Value> {
-  return new Map([
-    ...natives({
-      ...each('parseInt parseFloat BigInt', () => NUMBER),
-      ...each('isNaN isFinite', () => BOOLEAN),
-      ...each('decodeURI decodeURIComponent atob btoa', () => STRING),
-      ...each('encodeURI encodeURIComponent', encoded),
-      ...each('eval Function Proxy', evaluated),
-      ...each('Set WeakSet', newSet),
-      WeakMap: newMap,
-      Boolean: ({ arg }) => BOOLEAN.filter((truth) => arg(0).some((atom) => mayBe(mayBe(true, truth), atom))),
-      structuredClone: ({ m, node, arg }) => copyOf(m, arg(0), node),
-    }),
-    ...Object.entries({
-      undefined: UNDEFINED,
-      ...each('NaN Infinity', NUMBER),
-      Math: native('Math', undefined, (name) => (/^[A-Z]/.test(name) ? NUMBER : toAnyNumber)),
-      Number: native('Number', toNumber, (name) => (/^[A-Z]/.test(name) ? NUMBER : numbers.get(name))),
-      String: partly(
-        'String',
-        ({ arg }) => toText(arg(0)),
-        natives(each('raw fromCharCode fromCodePoint', () => STRING)),
-        'data',
-      ),
-      Date: partly('Date', ({ m }) => m.data('Date'), numbers, 'data'),
-      JSON: partly('JSON', undefined, natives({ stringify: () => STRING }), 'data'),
-      URL: partly('URL', newUrl, new Map(), 'data'),
-      Object: partly('Object', ({ arg }) => arg(0), objectFunctions, 'foreign'),
-      Array: partly('Array', newArray, arrayFunctions, 'foreign'),
-      Map: partly('Map', newMap, mapFunctions, 'foreign'),
-      Promise: partly('Promise', promising(runExecutor), promiseFunctions, 'foreign'),
-      Reflect: partly('Reflect', undefined, natives(each('set defineProperty setPrototypeOf', evaluated)), 'foreign'),
-      ...each(
-        'globalThis global',
-        native('globalThis', undefined, (name, { m }) => globalValue(m, name)),
-      ),
-    }),
-  ]);
-}
+const globals: ReadonlyMap<string, Value> = new Map([
+  ...natives({
+    ...each('parseInt parseFloat BigInt', () => NUMBER),
+    ...each('isNaN isFinite', () => BOOLEAN),
+    ...each('decodeURI decodeURIComponent atob btoa', () => STRING),
+    ...each('encodeURI encodeURIComponent', encoded),
+    ...each('eval Function Proxy', evaluated),
+    ...each('Set WeakSet', newSet),
+    WeakMap: newMap,
+    Boolean: ({ arg }) => BOOLEAN.filter((truth) => arg(0).some((atom) => mayBe(mayBe(true, truth), atom))),
+    structuredClone: ({ m, node, arg }) => copyOf(m, arg(0), node),
+  }),
+  ...Object.entries({
+    undefined: UNDEFINED,
+    ...each('NaN Infinity', NUMBER),
+    Math: native('Math', undefined, (name) => (/^[A-Z]/.test(name) ? NUMBER : toAnyNumber)),
+    Number: native('Number', toNumber, (name) => (/^[A-Z]/.test(name) ? NUMBER : numbers.get(name))),
+    String: partly(
+      'String',
+      ({ arg }) => toText(arg(0)),
+      natives(each('raw fromCharCode fromCodePoint', () => STRING)),
+      'data',
+    ),
+    Date: partly('Date', ({ m }) => m.data('Date'), numbers, 'data'),
+    JSON: partly('JSON', undefined, natives({ stringify: () => STRING }), 'data'),
+    URL: partly('URL', newUrl, new Map(), 'data'),
+    Object: partly('Object', ({ arg }) => arg(0), objectFunctions, 'foreign'),
+    Array: partly('Array', newArray, arrayFunctions, 'foreign'),
+    Map: partly('Map', newMap, mapFunctions, 'foreign'),
+    Promise: partly('Promise', promising(runExecutor), promiseFunctions, 'foreign'),
+    Reflect: partly('Reflect', undefined, natives(each('set defineProperty setPrototypeOf', evaluated)), 'foreign'),
+    ...each(
+      'globalThis global',
+      native('globalThis', undefined, (name, { m }) => globalValue(m, name)),
+    ),
+  }),
+]);
 
 export function globalValue(m: Machine, name: string): Value {
   if (name === 'process') return outsideModule(m, 'node:process', false);
-  const known = (globals ??= makeGlobals()).get(name);
+  const known = globals.get(name);
   if (known) return known;
   if (name in globalThis) return m.data(name);
-  return m.modules.unread(`the global ${name}`);
+  return m.unread(`the global ${name}`);
 }
 
 /** The functions that a constant path is commonly built with. */

@@ -1,3 +1,4 @@
+import type { Value } from '../domain/atoms.js';
 import { PAGE_URL } from '../domain/journeys.js';
 import { itemsOf, listOf, manyOf, UNKNOWN_LENGTH } from '../domain/lists.js';
 import { joinStores, Trail } from '../domain/store.js';
@@ -7,20 +8,16 @@ import {
   isCallable,
   isNullish,
   mayBe,
-  native,
-  natives,
   NOTHING,
   UNDEFINED,
   union,
   unionOf,
   withoutMiss,
-  type Value,
 } from '../domain/values.js';
-import { callValue, type Call } from '../interpreter/calls.js';
-import { delegateTo } from '../interpreter/iteration.js';
-import { getNamed } from '../interpreter/properties.js';
+import { delegateTo } from '../machine/iteration.js';
+import { native, natives, type Call } from '../machine/natives.js';
+import { getNamed } from '../machine/properties.js';
 import { spelling } from '../source/syntax-tree.js';
-import { builtInMember } from './members.js';
 import { operation, optionOf } from './operations.js';
 import { isView } from './views.js';
 
@@ -63,7 +60,7 @@ export function checkStepInSection(call: Call): void {
 /** Gives the pages of a section, as far as calling its function. */
 function startSection({ m, node, arg }: Call, id: Value | undefined): Value {
   if (arg(1).some((atom) => isCallable(atom) || atom.kind === 'opaque'))
-    return callValue(m, arg(1), UNDEFINED, listOf(id ? [id] : []), node);
+    return m.call(arg(1), UNDEFINED, listOf(id ? [id] : []), node);
   for (const atom of arg(1)) if (atom.kind === 'flow') m.replay.delegated(atom);
   m.findings.report(
     'journey',
@@ -106,7 +103,7 @@ const reviseList = native(
   operation(({ m }) => m.leave()),
 );
 const listPrototype = native('List', undefined, (name, { m, node, self }) =>
-  name === 'add' || name === 'remove' ? reviseList : builtInMember(m, self[0]!, name, node),
+  name === 'add' || name === 'remove' ? reviseList : m.builtInMember(self[0]!, name, node),
 );
 
 function list(call: Call): Value {

@@ -1,17 +1,8 @@
+import type { Opaque, Value } from '../domain/atoms.js';
 import { contentsOf } from '../domain/store.js';
-import {
-  isClass,
-  native,
-  natives,
-  NOTHING,
-  references,
-  union,
-  unionOf,
-  type Opaque,
-  type Value,
-} from '../domain/values.js';
-import type { Call } from '../interpreter/calls.js';
-import { getNamed } from '../interpreter/properties.js';
+import { isClass, NOTHING, references, union, unionOf } from '../domain/values.js';
+import { native, natives, type Call } from '../machine/natives.js';
+import { getNamed } from '../machine/properties.js';
 import { live } from './live.js';
 import { handOver } from './outside.js';
 import { loadTemplate, unsafeXml, xmlTag } from './templates.js';

@@ -1,17 +1,12 @@
 import type * as t from '@babel/types';
-import type { Atom, Value } from '../domain/values.js';
-import type { Call } from '../interpreter/calls.js';
-import type { Machine } from '../interpreter/machine.js';
-
-const ORIGIN = 'live()';
+import type { Value } from '../domain/atoms.js';
+import { isLive, LIVE } from '../domain/documents.js';
+import type { Machine } from '../machine/machine.js';
+import type { Call } from '../machine/natives.js';
 
 /** What `live` gives is data from outside: text of any content. */
 export function live({ m }: Call): Value {
-  return m.data(ORIGIN);
-}
-
-export function isLive(atom: Atom): boolean {
-  return atom.kind === 'opaque' && atom.origin.name === ORIGIN;
+  return m.data(LIVE);
 }
 
 /** Joining a live value into a string throws, since it has no text until the page is sent. */

@@ -1,16 +1,17 @@
 import type * as t from '@babel/types';
+import type { Atom, List, Native, Value } from '../domain/atoms.js';
 import { isXml } from '../domain/documents.js';
-import { dropFirst, itemsOf, listOf, renumber, type List } from '../domain/lists.js';
+import { dropFirst, itemsOf, renumber } from '../domain/lists.js';
 import { STRING } from '../domain/strings.js';
-import { awaited, BOOLEAN, each, isCallable, natives, NOTHING, NUMBER, UNDEFINED } from '../domain/values.js';
-import type { Atom, Native, Value } from '../domain/values.js';
-import { callValue, type Call } from '../interpreter/calls.js';
-import { iterate } from '../interpreter/iteration.js';
-import type { Machine } from '../interpreter/machine.js';
+import { BOOLEAN, NOTHING, NUMBER, UNDEFINED } from '../domain/values.js';
+import { iterate } from '../machine/iteration.js';
+import type { Machine } from '../machine/machine.js';
+import { each, natives, type Call } from '../machine/natives.js';
 import { spelling } from '../source/syntax-tree.js';
 import { arrayMethods } from './arrays.js';
 import { collectionMethods } from './collections.js';
 import { answerMember } from './fields.js';
+import { promiseMethods } from './promises.js';
 import { stringMethods } from './strings.js';
 import { xmlMethods } from './templates.js';
 
@@ -28,7 +29,7 @@ function bind({ m, node, self, args, arg }: Call): Value {
       args: dropFirst(args, 1),
     };
     const call = (later: Call) =>
-      callValue(m, parts.target, parts.self, renumber([...parts.args, ...later.args]), later.node);
+      m.call(parts.target, parts.self, renumber([...parts.args, ...later.args]), later.node);
     const atom: Native = { kind: 'native', name: 'bound', call };
     return { parts, atom };
   });
@@ -44,36 +45,15 @@ function bind({ m, node, self, args, arg }: Call): Value {
 }
 
 const functionMethods = natives({
-  call: ({ m, node, self, args, arg }) => callValue(m, self, arg(0), dropFirst(args, 1), node),
-  apply: ({ m, node, self, args, arg }) =>
-    callValue(m, self, arg(0), args.length > 1 ? iterate(m, arg(1), node) : [], node),
+  call: ({ m, node, self, args, arg }) => m.call(self, arg(0), dropFirst(args, 1), node),
+  apply: ({ m, node, self, args, arg }) => m.call(self, arg(0), args.length > 1 ? iterate(m, arg(1), node) : [], node),
   bind,
-});
-
-function chain({ m, node, self }: Call, onValue: Value, onError: Value): Value {
-  m.replay.promise(node);
-  const settled = () =>
-    onValue.some(isCallable) ? callValue(m, onValue, UNDEFINED, listOf([awaited(self)]), node) : self;
-  const failed = () => callValue(m, onError, UNDEFINED, listOf([m.data('error')]), node);
-  return m.promise(
-    node,
-    m.fork([settled, failed], (way) => way()),
-  );
-}
-
-export const promiseMethods = natives({
-  then: (call) => chain(call, call.arg(0), call.arg(1)),
-  catch: (call) => chain(call, NOTHING, call.arg(0)),
-  finally: (call) => {
-    callValue(call.m, call.arg(0), UNDEFINED, [], call.node);
-    return chain(call, NOTHING, NOTHING);
-  },
 });
 
 /** The members that a value has from JavaScript or jwig, and not from the program. */
 export function builtInMember(m: Machine, holder: Atom, name: string, at: t.Node): Value {
   const common = () => objectMethods.get(name) ?? UNDEFINED;
-  const unmodelled = (prototype: object) => (name in prototype ? m.modules.unread(`the method ${name}`) : UNDEFINED);
+  const unmodelled = (prototype: object) => (name in prototype ? m.unread(`the method ${name}`) : UNDEFINED);
   if (isXml(holder)) return xmlMethods.get(name) ?? common();
   switch (holder.kind) {
     case 'answer':
@@ -95,10 +75,10 @@ export function builtInMember(m: Machine, holder: Atom, name: string, at: t.Node
         return (
           arrayMethods.get(name) ??
           objectMethods.get(name) ??
-          (name === 'next' ? m.modules.unread('an iterator') : unmodelled(Array.prototype))
+          (name === 'next' ? m.unread('an iterator') : unmodelled(Array.prototype))
         );
       if (name !== 'size')
-        return collectionMethods.get(name) ?? objectMethods.get(name) ?? m.modules.unread(`the method ${name}`);
+        return collectionMethods.get(name) ?? objectMethods.get(name) ?? m.unread(`the method ${name}`);
       m.replay.read(holder.address, undefined, at);
       return NUMBER;
     default:

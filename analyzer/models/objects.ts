@@ -1,8 +1,8 @@
-import { dropFirst, itemAt, itemsOf, listOf, manyOf, type List } from '../domain/lists.js';
+import type { List, Value } from '../domain/atoms.js';
+import { dropFirst, itemAt, itemsOf, listOf, manyOf } from '../domain/lists.js';
 import {
   BOOLEAN,
-  each,
-  natives,
+  inherits,
   NOTHING,
   references,
   soleConstant,
@@ -10,12 +10,11 @@ import {
   union,
   withoutMiss,
 } from '../domain/values.js';
-import type { Value } from '../domain/values.js';
-import { callValue, type Call } from '../interpreter/calls.js';
-import { inherits } from '../interpreter/classes.js';
-import { iterate, keysOf, pair } from '../interpreter/iteration.js';
-import { put, spreadInto, type Draft } from '../interpreter/objects.js';
-import { getNamed, getProperty, mutate } from '../interpreter/properties.js';
+import { put, type Draft } from '../machine/drafts.js';
+import { iterate, keysOf, pair } from '../machine/iteration.js';
+import { each, natives, type Call } from '../machine/natives.js';
+import { getNamed, getProperty, mutate } from '../machine/properties.js';
+import { spreadInto } from '../machine/spreading.js';
 import { mapList } from './arrays.js';
 import { entriesIn } from './collections.js';
 import { noteEscape } from './outside.js';
@@ -48,7 +47,7 @@ function assign({ m, node, args, arg }: Call): Value {
 function groupBy(call: Call, shape: 'plain' | 'map'): Value {
   const { m, node, arg } = call;
   const items = iterate(m, arg(0), node);
-  const keys = mapList(call, items, (item, index) => callValue(m, arg(1), UNDEFINED, listOf([item, index]), node));
+  const keys = mapList(call, items, (item, index) => m.call(arg(1), UNDEFINED, listOf([item, index]), node));
   const value = m.array(node, manyOf(itemsOf(items)));
   return [m.allocate(node, '', shape, { value, items: shape === 'map' ? manyOf(itemsOf(keys)) : undefined })];
 }
@@ -96,8 +95,7 @@ export const objectFunctions = natives({
     const { m, node, arg } = call;
     const getter = getNamed(m, arg(2), 'get', node);
     // Compilers write re-exports as getters, which give the same value every time.
-    const value =
-      references(getter).length > 0 ? callValue(m, getter, arg(0), [], node) : getNamed(m, arg(2), 'value', node);
+    const value = references(getter).length > 0 ? m.call(getter, arg(0), [], node) : getNamed(m, arg(2), 'value', node);
     mutate(m, arg(0), undefined, node, (cell) => {
       const draft = { ...cell, properties: new Map(cell.properties) };
       put(draft, arg(1), value);
@@ -132,7 +130,7 @@ export const arrayFunctions = natives({
     if (args.length < 2) return m.array(node, items);
     return m.array(
       node,
-      mapList(call, items, (item, index) => callValue(m, arg(1), UNDEFINED, listOf([item, index]), node)),
+      mapList(call, items, (item, index) => m.call(arg(1), UNDEFINED, listOf([item, index]), node)),
     );
   },
 });

@@ -1,10 +1,9 @@
+import type { Value } from '../domain/atoms.js';
 import { itemAt } from '../domain/lists.js';
-import { isNullish, MISS, UNDEFINED, unionOf, type Value } from '../domain/values.js';
-import { defer, type Call } from '../interpreter/calls.js';
-import { getNamed } from '../interpreter/properties.js';
+import { isNullish, MISS, UNDEFINED, unionOf } from '../domain/values.js';
+import { defer, type Call, type Model } from '../machine/natives.js';
+import { getNamed } from '../machine/properties.js';
 import { spelling } from '../source/syntax-tree.js';
-
-export type Model = (call: Call) => Value;
 
 /** Reports a call that only the replayed part of a session may make. */
 export function requireOwnCode({ m, node }: Call): void {

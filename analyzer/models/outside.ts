@@ -1,42 +1,16 @@
 import type * as t from '@babel/types';
+import type { Atom, List, Opaque, Value } from '../domain/atoms.js';
 import { isXml } from '../domain/documents.js';
-import { itemAt, itemsOf, manyOf, type List } from '../domain/lists.js';
-import { contentsOf } from '../domain/store.js';
+import { itemAt, itemsOf, manyOf } from '../domain/lists.js';
 import { STRING, text, TOKEN } from '../domain/strings.js';
-import {
-  BOOLEAN,
-  each,
-  isCallable,
-  isClass,
-  natives,
-  NOTHING,
-  NUMBER,
-  opaque,
-  union,
-  unionOf,
-} from '../domain/values.js';
-import type { Atom, Opaque, Value } from '../domain/values.js';
-import { declaredResult, isTypedList, memberOfOpaque } from '../interpreter/annotations.js';
-import { callValue, type Call } from '../interpreter/calls.js';
-import type { Machine } from '../interpreter/machine.js';
+import { BOOLEAN, isCallable, isClass, NOTHING, NUMBER, opaque, union, unionOf } from '../domain/values.js';
+import { declaredResult, isTypedList, memberOfOpaque } from '../machine/annotations.js';
+import type { Machine } from '../machine/machine.js';
+import { each, natives, type Call } from '../machine/natives.js';
+import { reachable } from '../machine/properties.js';
 import { spelling } from '../source/syntax-tree.js';
 import { arrayMethods } from './arrays.js';
-import { promiseMethods } from './members.js';
-
-/** Everything that can be reached from a value through its properties and items. */
-export function reachable(m: Machine, value: Value): Set<Atom> {
-  const found = new Set(value);
-  for (const atom of found) {
-    const held =
-      atom.kind === 'promise'
-        ? atom.value
-        : atom.kind === 'object' && !atom.code
-          ? contentsOf(m.cell(atom.address))
-          : NOTHING;
-    for (const inner of held) found.add(inner);
-  }
-  return found;
-}
+import { promiseMethods } from './promises.js';
 
 /** Outside code that has been given a template may give it back anywhere. */
 export function noteEscape(m: Machine, { origin }: Opaque, value: Value): void {
@@ -54,7 +28,7 @@ export function handOver(m: Machine, target: Opaque, value: Value, site: t.Node)
     if (atom.kind === 'flow') m.replay.delegated(atom);
     if (atom.kind !== 'object' || !atom.code || isClass(atom)) continue;
     if (m.replay.mode === 'loading') m.summary.callbacks.set(atom, { site, argument });
-    m.repeat(() => noteEscape(m, target, callValue(m, [atom], argument, manyOf(argument), site)));
+    m.repeat(() => noteEscape(m, target, m.call([atom], argument, manyOf(argument), site)));
   }
   return atoms.filter(
     (atom) => atom.kind === 'opaque' && atom.origin.trust === 'foreign' && atom.origin !== target.origin,

@@ -1,5 +1,6 @@
 import type * as t from '@babel/types';
-import { atomsBelow, type CodeGap, type Show } from '../domain/documents.js';
+import type { CodeGap, Show, Value } from '../domain/atoms.js';
+import { atomsBelow } from '../domain/documents.js';
 import { listOf } from '../domain/lists.js';
 import {
   awaited,
@@ -11,10 +12,9 @@ import {
   NOTHING,
   UNDEFINED,
   union,
-  type Value,
 } from '../domain/values.js';
-import { callValue, type Call } from '../interpreter/calls.js';
-import type { Machine } from '../interpreter/machine.js';
+import type { Machine } from '../machine/machine.js';
+import type { Call } from '../machine/natives.js';
 import { answerTo } from './fields.js';
 import { notePage } from './journeys.js';
 import { optionOf } from './operations.js';
@@ -29,8 +29,7 @@ function runCodeGaps(m: Machine, show: Show, content: Value, outer: readonly Cod
     const context = m.slot(show.site, gap, () => m.frame.context.child(show.site, `gap ${m.newAddress()}`));
     m.within(context, () =>
       m.maybe(() => {
-        const run = () =>
-          toContent(m, awaited(callValue(m, gap.functions, UNDEFINED, [], gap.site)), gap.site, 'result');
+        const run = () => toContent(m, awaited(m.call(gap.functions, UNDEFINED, [], gap.site)), gap.site, 'result');
         const result =
           outer.length < MAX_GAP_NESTING
             ? run()
@@ -81,7 +80,7 @@ function runCheck(call: Call, shown: Show): void {
   const check = optionOf(call, arg(1), 'check').filter(isCallable);
   if (check.length === 0) return;
   const args = listOf([[answerTo(shown, { skipped: false })]]);
-  m.replay.apart('check', m.state, () => m.maybe(() => callValue(m, check, UNDEFINED, args, node)));
+  m.replay.apart('check', m.state, () => m.maybe(() => m.call(check, UNDEFINED, args, node)));
 }
 
 export function show(call: Call): Value {

@@ -1,20 +1,9 @@
+import type { Primitive, Value } from '../domain/atoms.js';
 import { listOf, manyOf } from '../domain/lists.js';
 import { ANY, concatenate, DIGITS, isExact, patternsOf, STRING, text, TOKEN } from '../domain/strings.js';
-import {
-  BOOLEAN,
-  constant,
-  each,
-  isCallable,
-  natives,
-  NUMBER,
-  soleConstant,
-  UNDEFINED,
-  union,
-  unionOf,
-} from '../domain/values.js';
-import type { Primitive, Value } from '../domain/values.js';
-import { callValue, type Call } from '../interpreter/calls.js';
-import { settle } from '../interpreter/operators.js';
+import { BOOLEAN, constant, isCallable, NUMBER, soleConstant, UNDEFINED, union, unionOf } from '../domain/values.js';
+import { each, natives, type Call } from '../machine/natives.js';
+import { settle } from '../machine/widening.js';
 
 type StringMethod = (this: string, ...args: Primitive[]) => Primitive | string[];
 
@@ -23,7 +12,7 @@ function worked(name: string, otherwise: (pattern: string, call: Call) => Value)
   const method = Reflect.get(String.prototype, name) as StringMethod;
   return (call) => {
     const { m, node, self, args, arg } = call;
-    if (arg(1).some(isCallable)) m.repeat(() => callValue(m, arg(1), UNDEFINED, manyOf(STRING), node));
+    if (arg(1).some(isCallable)) m.repeat(() => m.call(arg(1), UNDEFINED, manyOf(STRING), node));
     const known = args.map(({ value, count }) => (count === 'one' ? soleConstant(value) : undefined));
     const result = unionOf(patternsOf(self), (pattern) => {
       if (!isExact(pattern) || known.includes(undefined)) return otherwise(pattern, call);

@@ -1,42 +1,32 @@
 import type * as t from '@babel/types';
-import {
-  isXml,
-  type CodeGap,
-  type Plug,
-  type Sequence,
-  type Template,
-  type TemplateSource,
-} from '../domain/documents.js';
-import { listOf, mapItems } from '../domain/lists.js';
-import { isExact, patternsOf, STRING, URL_TEXT } from '../domain/strings.js';
-import {
-  ABSENT,
-  constant,
-  isCallable,
-  isNullish,
-  natives,
-  NOTHING,
-  UNDEFINED,
-  union,
-  unionOf,
-} from '../domain/values.js';
-import type { Atom, Native, Reference, Value } from '../domain/values.js';
-import { isTypedList } from '../interpreter/annotations.js';
-import { callValue, type Call } from '../interpreter/calls.js';
-
-import { evaluate, evaluateList } from '../interpreter/expressions.js';
-import { iterate, iteratorMethod } from '../interpreter/iteration.js';
-import type { Machine } from '../interpreter/machine.js';
-import { placeOfKey } from '../interpreter/objects.js';
-import { getNamed } from '../interpreter/properties.js';
+import type {
+  Atom,
+  CodeGap,
+  Native,
+  Plug,
+  Reference,
+  Sequence,
+  Template,
+  TemplateSource,
+  Value,
+} from '../domain/atoms.js';
+import { isXml } from '../domain/documents.js';
+import { mapItems } from '../domain/lists.js';
+import { asLocation, isExact, patternsOf, STRING, URL_TEXT } from '../domain/strings.js';
+import { ABSENT, isCallable, isNullish, NOTHING, union, unionOf } from '../domain/values.js';
+import { isTypedList } from '../machine/annotations.js';
+import { placeOfKey } from '../machine/drafts.js';
+import { iterate, iteratorMethod } from '../machine/iteration.js';
+import type { Machine } from '../machine/machine.js';
+import { natives, type Call } from '../machine/natives.js';
+import { getNamed } from '../machine/properties.js';
 import { focus } from '../source/syntax-tree.js';
-import { asLocation } from './globals.js';
-import { threadKindOf } from './threads.js';
+import { threadKindOf } from './class-kinds.js';
 
 export const xmlTag: Native = {
   kind: 'native',
   name: 'xml',
-  call: ({ m, node, arg }) => {
+  call: ({ m, node, arg }: Call) => {
     if (arg(0).some((atom) => atom.kind === 'object' || atom.kind === 'opaque')) {
       return m.giveUp(node, 'The analysis cannot follow a template that reaches `xml` through another tag.');
     }
@@ -85,7 +75,7 @@ export function toContent(m: Machine, value: Value, site: t.Node, tag = '', with
   });
 }
 
-function makeTemplate(
+export function makeTemplate(
   m: Machine,
   site: t.Node,
   tag: string,
@@ -100,23 +90,6 @@ function makeTemplate(
   });
   holes.forEach((hole, index) => (template.holes[index] = m.grow(template.holes[index] ?? NOTHING, hole)));
   return [template];
-}
-
-function evaluateLiteral(m: Machine, node: t.TaggedTemplateExpression): Value {
-  const holes = node.quasi.expressions.map((hole) => toContent(m, evaluate(m, hole), hole));
-  return makeTemplate(m, node, '', { literal: node.quasi }, holes);
-}
-
-export function evaluateTagged(m: Machine, node: t.TaggedTemplateExpression): Value {
-  return m.fork(evaluate(m, node.tag), (tag) => {
-    if (tag === xmlTag) return evaluateLiteral(m, node);
-    const strings = m.array(
-      node.quasi,
-      listOf(node.quasi.quasis.map(({ value }) => constant(value.cooked ?? value.raw))),
-    );
-    const values = evaluateList(m, node.quasi.expressions).map(({ value }) => value);
-    return callValue(m, [tag], UNDEFINED, listOf([strings, ...values]), node);
-  });
 }
 
 function fromKnown({ m, node }: Call, value: Value, unknown: string, source: (text: string) => TemplateSource): Value {

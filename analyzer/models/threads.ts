@@ -3,18 +3,17 @@ import { Service } from '../../lib/service/service.js';
 import { Journey } from '../../lib/thread/authoring/journey.js';
 import { Page, Seslet } from '../../lib/thread/authoring/one-shot-threads.js';
 import { Session } from '../../lib/thread/authoring/session.js';
+import type { Value } from '../domain/atoms.js';
 import { listOf } from '../domain/lists.js';
 import { STRING, text, TOKEN, URL_TEXT } from '../domain/strings.js';
-import { awaited, BOOLEAN, constant, each, native, natives, NUMBER } from '../domain/values.js';
-import { UNDEFINED, unionOf, type Atom, type Value } from '../domain/values.js';
-import { annotated } from '../interpreter/annotations.js';
-import { callValue, type Call } from '../interpreter/calls.js';
-import { inherits } from '../interpreter/classes.js';
-import type { Machine } from '../interpreter/machine.js';
+import { awaited, BOOLEAN, constant, NUMBER, UNDEFINED, unionOf } from '../domain/values.js';
+import { annotated } from '../machine/annotations.js';
+import type { Machine } from '../machine/machine.js';
+import { each, native, natives, type Call, type Model } from '../machine/natives.js';
 import { copyOf } from './copies.js';
 import { uncheckedFields } from './fields.js';
 import { checkStepInSection, journeyMember } from './journeys.js';
-import { operation, optionOf, promised, type Model } from './operations.js';
+import { operation, optionOf, promised } from './operations.js';
 import { send, show } from './shows.js';
 import { loadTemplate } from './templates.js';
 import { waitingMethods } from './waiting.js';
@@ -22,7 +21,7 @@ import { waitingMethods } from './waiting.js';
 /** Runs the function of a step or a shared block. What it returns is stored, so the thread gets a copy. */
 function recorded({ m, node }: Call, mode: 'step' | 'shared block', work: Value, argument: Value): Value {
   const result = m.replay.apart(mode, m.state, () =>
-    copyOf(m, awaited(callValue(m, work, UNDEFINED, listOf([argument]), node)), node),
+    copyOf(m, awaited(m.call(work, UNDEFINED, listOf([argument]), node)), node),
   );
   m.mayThrow();
   return annotated(m, result, (node as t.CallExpression).typeParameters?.params[0]);
@@ -32,9 +31,7 @@ function step(call: Call): Value {
   const { m, node, arg } = call;
   checkStepInSection(call);
   const mayRetry = optionOf(call, optionOf(call, arg(2), 'retry'), 'when');
-  m.replay.apart('step', m.state, () =>
-    m.maybe(() => callValue(m, mayRetry, UNDEFINED, listOf([m.data('error')]), node)),
-  );
+  m.replay.apart('step', m.state, () => m.maybe(() => m.call(mayRetry, UNDEFINED, listOf([m.data('error')]), node)));
   return recorded(call, 'step', arg(1), m.data('request'));
 }
 
@@ -141,16 +138,3 @@ export const baseClasses = {
   Seslet: baseClass(Seslet, threadMember),
   Service: baseClass(Service, (_, name) => serviceMethods.get(name)),
 };
-
-export function isJourneyClass(atom: Atom): boolean {
-  return inherits(atom, baseClasses.Journey);
-}
-
-export function threadKindOf(atom: Atom): 'Session' | 'Page' | 'Seslet' | undefined {
-  if (isJourneyClass(atom)) return 'Session';
-  return (['Session', 'Page', 'Seslet'] as const).find((kind) => inherits(atom, baseClasses[kind]));
-}
-
-export function isServiceClass(atom: Atom): boolean {
-  return inherits(atom, baseClasses.Service);
-}

@@ -1,10 +1,11 @@
 import type * as t from '@babel/types';
+import type { Atom, Value } from '../domain/atoms.js';
 import { isXml } from '../domain/documents.js';
 import { contentsOf } from '../domain/store.js';
-import { native, references, type Atom, type Value } from '../domain/values.js';
-import type { Call } from '../interpreter/calls.js';
-import type { Machine } from '../interpreter/machine.js';
-import { getNamed } from '../interpreter/properties.js';
+import { references } from '../domain/values.js';
+import type { Machine } from '../machine/machine.js';
+import { native, type Call } from '../machine/natives.js';
+import { getNamed } from '../machine/properties.js';
 
 const viewPrototype = native('View.prototype', undefined);
 

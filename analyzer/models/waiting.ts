@@ -1,8 +1,9 @@
 import type * as t from '@babel/types';
+import type { Value } from '../domain/atoms.js';
 import { text, TOKEN } from '../domain/strings.js';
-import { BOOLEAN, natives, NULL, UNDEFINED, union, type Value } from '../domain/values.js';
-import { annotated } from '../interpreter/annotations.js';
-import type { Call } from '../interpreter/calls.js';
+import { BOOLEAN, NULL, UNDEFINED, union } from '../domain/values.js';
+import { annotated } from '../machine/annotations.js';
+import { natives, type Call } from '../machine/natives.js';
 import { copyOf } from './copies.js';
 import { uncheckedFields } from './fields.js';
 import { operation, optionOf, requireOwnCode } from './operations.js';

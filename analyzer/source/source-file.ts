@@ -1,11 +1,13 @@
 import { readFileSync } from 'node:fs';
 import { parse, type ParserPlugin } from '@babel/parser';
 import type * as t from '@babel/types';
+import { linksOf, type Links } from './links.js';
 
 export interface SourceFile {
   readonly path: string;
   readonly program: t.Program;
   readonly comments: readonly t.Comment[];
+  readonly links: Links;
 }
 
 /** Line and column count from 1. */
@@ -48,7 +50,7 @@ export function parseSource(path: string): SourceFile | { place: Place; fault: s
   try {
     const text = readSource(path);
     const { program, comments } = parseProgram(path, path.endsWith('.json') ? `module.exports=${text}` : text);
-    return { path, program, comments: comments ?? [] };
+    return { path, program, comments: comments ?? [], links: linksOf(program) };
   } catch (error) {
     const { message, loc } = error as Error & { loc?: { line: number; column: number } };
     const place = { file: path, line: loc?.line ?? 1, column: (loc?.column ?? 0) + 1 };

@@ -1,32 +1,16 @@
 import type * as t from '@babel/types';
+import { ReplayWatch } from '../checks/replay.js';
+import type { Atom, Environment, List, Opaque, Origin, Pending, Reference, Value } from '../domain/atoms.js';
 import { collectGarbage } from '../domain/garbage.js';
-import { blend, joinLists, type List } from '../domain/lists.js';
+import { blend, joinLists } from '../domain/lists.js';
 import { cellAt, EMPTY_STORE, joinCells, joinStores, Trail, withCell, type Cell, type Store } from '../domain/store.js';
 import { awaited, NOTHING, opaque, remember, union } from '../domain/values.js';
-import type { Origin, Pending, Reference, Value } from '../domain/values.js';
 import type { Findings } from '../findings.js';
-import { ReplayWatch } from '../checks/replay.js';
-import type { Activation } from './recursion.js';
-import type { Modules } from './modules.js';
+import type { FileGraph } from '../source/file-graph.js';
+import type { Activation, Frame, Setting } from './frames.js';
 import { Context, Scope } from './scope.js';
 import { Summary } from './summary.js';
 import { World } from './world.js';
-
-/** A `break`, `continue` or `return` on its way to where it lands. */
-export interface Jump {
-  readonly kind: 'break' | 'continue' | 'return';
-  readonly label?: string;
-  readonly state: Store;
-  readonly value: Value;
-}
-
-export interface Frame {
-  context: Context;
-  scope: Scope;
-  jumps: Jump[];
-  readonly returnType?: t.Node | null;
-  readonly onReturn?: (value: Value, at: t.Node) => void;
-}
 
 /** The states in which the code inside a `try` may throw. */
 interface Caught {
@@ -42,8 +26,11 @@ class TooComplex extends Error {}
 
 const BASE_BUDGET = 300_000;
 
-/** The abstract interpreter's registers, and the operations on its store. */
-export class Machine {
+/**
+ * The abstract interpreter's registers, and the operations on its store. It is all that a model is handed. The
+ * operations that run the program's code are left to the interpreter, so that nothing below it need import it.
+ */
+export abstract class Machine {
   /** Undefined while the code being read cannot be reached. */
   state: Store | undefined = EMPTY_STORE;
   frame: Frame = { context: new Context(), scope: new Scope(), jumps: [] };
@@ -56,7 +43,6 @@ export class Machine {
   assumptions = new Map<string, { holds: boolean; cells: ReadonlySet<number> }>();
   readonly summary = new Summary();
   readonly replay: ReplayWatch;
-  modules!: Modules;
 
   /** How many steps an entry point may take. It grows with the program. */
   budget = BASE_BUDGET;
@@ -68,9 +54,22 @@ export class Machine {
   private growth = 0;
   private readonly origins = new Map<string, Origin>();
 
-  constructor(readonly findings: Findings) {
+  constructor(
+    readonly files: FileGraph,
+    readonly findings: Findings,
+  ) {
     this.replay = new ReplayWatch(findings);
   }
+
+  abstract evaluate(node: t.Node): Value;
+  abstract run(node: t.Node, setting?: Setting): void;
+  abstract call(callee: Value, self: Value, args: List, site: t.Node): Value;
+  /** The members that a value has from JavaScript or jwig, and not from the program. */
+  abstract builtInMember(holder: Atom, name: string, at: t.Node): Value;
+  /** Gives a value to code that is not read. */
+  abstract handOver(target: Opaque, value: Value, site: t.Node): void;
+  /** What `require` or `import()` gives. */
+  abstract required(specifier: Value, at: t.Node): Value;
 
   get version(): number {
     return this.growth;
@@ -133,6 +132,11 @@ export class Machine {
   /** Something from outside that holds no Xml. */
   data(name: string): Value {
     return opaque(this.origin(name));
+  }
+
+  /** A value from code that is not read, and that may make templates. */
+  unread(name: string): Value {
+    return opaque(this.origin(name, 'foreign'));
   }
 
   /** Reports what cannot be followed, and gives a value that causes no further finding. */
@@ -309,7 +313,7 @@ export class Machine {
   }
 
   /** The scope that `node` opens here, with an address for each name. */
-  scopeFor(node: t.Node, names: () => Iterable<string>, parent = this.frame.scope): Scope {
+  scopeFor(node: t.Node, names: () => Iterable<string>, parent: Environment = this.frame.scope): Scope {
     return this.slot(node, parent, () => {
       const scope = new Scope(parent);
       for (const name of names()) scope.bindings.set(name, this.newAddress());

@@ -1,7 +1,8 @@
+import type { Reference, Value } from '../domain/atoms.js';
 import { reachedCells } from '../domain/garbage.js';
 import { itemsOf, manyOf } from '../domain/lists.js';
 import { cellAt, joinCells, mapCell, withCell, type Cell, type Store } from '../domain/store.js';
-import { remember, union, unionOf, type Reference, type Value } from '../domain/values.js';
+import { remember, union, unionOf } from '../domain/values.js';
 
 function isBlended({ items }: Cell): boolean {
   return !items || (items.length === 1 && items[0]!.count === 'many' && items[0]!.order === 0);

@@ -1,5 +1,6 @@
 import type * as t from '@babel/types';
-import { blend, isFixed, itemAt, itemsOf, listOf, manyOf, type List } from '../domain/lists.js';
+import type { Atom, List, Reference, Value } from '../domain/atoms.js';
+import { blend, isFixed, itemAt, itemsOf, listOf, manyOf } from '../domain/lists.js';
 import { contentsOf, type Cell } from '../domain/store.js';
 import { ANY, DIGITS, isExact, overlap, patternsOf } from '../domain/strings.js';
 import {
@@ -14,14 +15,11 @@ import {
   union,
   unionOf,
 } from '../domain/values.js';
-import type { Atom, Reference, Value } from '../domain/values.js';
-import { builtInMember } from '../models/members.js';
-import { handOver } from '../models/outside.js';
 import { memberOfOpaque } from './annotations.js';
-import { callValue } from './calls.js';
+import { put } from './drafts.js';
 import type { Machine } from './machine.js';
+import { memberOfNative } from './natives.js';
 import { noteOutsideChange } from './outside-changes.js';
-import { put } from './objects.js';
 
 const isIndex = (name: string) => /^\d+$/.test(name);
 
@@ -39,9 +37,8 @@ export function getProperty(m: Machine, object: Value, key: Value, at: t.Node): 
 export function lookUp(m: Machine, holder: Atom, name: string, self: Atom, at: t.Node): Value {
   if (isNullish(holder)) return NOTHING;
   if (holder.kind === 'opaque') return memberOfOpaque(m, holder, name);
-  if (holder.kind === 'native')
-    return holder.member?.(name, { m, node: at, self: [self] }) ?? builtInMember(m, holder, name, at);
-  if (holder.kind !== 'object') return builtInMember(m, holder, name, at);
+  if (holder.kind === 'native') return memberOfNative(m, holder, name, self, at) ?? m.builtInMember(holder, name, at);
+  if (holder.kind !== 'object') return m.builtInMember(holder, name, at);
 
   m.tick();
   const cell = m.cell(holder.address);
@@ -55,7 +52,7 @@ export function lookUp(m: Machine, holder: Atom, name: string, self: Atom, at: t
   const own = cell.properties?.get(name) ?? [ABSENT];
   const found = union(resolved(m, own, self, at), holder.shape === 'map' ? NOTHING : cell.value);
   if (!own.includes(ABSENT)) return found;
-  if (holder.prototype.length === 0) return union(found, builtInMember(m, holder, name, at));
+  if (holder.prototype.length === 0) return union(found, m.builtInMember(holder, name, at));
   return union(
     found,
     unionOf(holder.prototype, (parent) => lookUp(m, parent, name, self, at)),
@@ -67,7 +64,7 @@ function resolved(m: Machine, own: Value, self: Atom, at: t.Node): Value {
   if (own.every((atom) => atom.kind !== 'accessor' && atom !== ABSENT)) return own;
   return unionOf(own, (atom) => {
     if (atom.kind !== 'accessor') return atom === ABSENT ? NOTHING : [atom];
-    return atom.role === 'get' ? callValue(m, [atom.method], [self], [], at) : NOTHING;
+    return atom.role === 'get' ? m.call([atom.method], [self], [], at) : NOTHING;
   });
 }
 
@@ -75,7 +72,7 @@ function lookUpAny(m: Machine, holder: Atom, pattern: string, at: t.Node, self =
   if (isNullish(holder)) return NOTHING;
   if (holder.kind === 'opaque') return memberOfOpaque(m, holder, undefined);
   if (holder.kind === 'native' && holder.keys) return unionOf(holder.keys(), (name) => getNamed(m, [holder], name, at));
-  if (holder.kind === 'native') return self === holder ? m.modules.unread(holder.name) : NOTHING;
+  if (holder.kind === 'native') return self === holder ? m.unread(holder.name) : NOTHING;
   if (holder.kind !== 'object') return m.data('built-in');
   m.replay.read(holder.address, undefined, at);
   const cell = m.cell(holder.address);
@@ -125,10 +122,10 @@ export function mutate(
 export function setProperty(m: Machine, object: Value, key: Value, value: Value, at: t.Node): void {
   const names = patternsOf(key);
   const name = names.length === 1 && isExact(names[0]!) ? names[0]! : undefined;
-  for (const atom of object) if (atom.kind === 'opaque') handOver(m, atom, value, at);
+  for (const atom of object) if (atom.kind === 'opaque') m.handOver(atom, value, at);
   if (object.some((atom) => atom.kind === 'native' && atom.name === 'globalThis')) m.replay.writeGlobal(at);
   const setters = name === undefined ? NOTHING : unionOf(object, (atom) => settersOf(m, atom, name));
-  if (setters.length > 0) return void callValue(m, setters, object, listOf([value]), at);
+  if (setters.length > 0) return void m.call(setters, object, listOf([value]), at);
 
   const isElement = names.some((each) => each === 'length' || each === ANY || each === DIGITS || isIndex(each));
   mutate(m, object, isElement ? undefined : name, at, (cell, { shape }) => {
@@ -150,4 +147,19 @@ export function deleteProperty(m: Machine, object: Value, key: Value, at: t.Node
     }
     return { ...cell, properties, items: cell.items && manyOf(union(itemsOf(cell.items), UNDEFINED)) };
   });
+}
+
+/** Everything that can be reached from a value through its properties and items. */
+export function reachable(m: Machine, value: Value): Set<Atom> {
+  const found = new Set(value);
+  for (const atom of found) {
+    const held =
+      atom.kind === 'promise'
+        ? atom.value
+        : atom.kind === 'object' && !atom.code
+          ? contentsOf(m.cell(atom.address))
+          : NOTHING;
+    for (const inner of held) found.add(inner);
+  }
+  return found;
 }

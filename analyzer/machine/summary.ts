@@ -1,8 +1,8 @@
 import type * as t from '@babel/types';
 import type { Doctype } from '../../lib/validity/rules.js';
-import type { Content, Receive, Show } from '../domain/documents.js';
+import type { Content, Reference, Show, Value } from '../domain/atoms.js';
+import type { Receive } from '../domain/documents.js';
 import type { JourneyOutline } from '../domain/journeys.js';
-import type { Reference, Value } from '../domain/values.js';
 
 /** The thread whose code is being read. */
 interface RunningThread {

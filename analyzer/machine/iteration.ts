@@ -1,10 +1,9 @@
 import type * as t from '@babel/types';
-import { joinLists, listOf, manyOf, renumber, UNKNOWN_LENGTH, type List, type Segment } from '../domain/lists.js';
+import type { Atom, Flow, List, Reference, Segment, Value } from '../domain/atoms.js';
+import { blend, isFixed, joinLists, listOf, manyOf, renumber, UNKNOWN_LENGTH } from '../domain/lists.js';
 import { STRING } from '../domain/strings.js';
-import { ABSENT, constant, isNullish, unionOf } from '../domain/values.js';
-import type { Atom, Flow, Reference, Value } from '../domain/values.js';
+import { ABSENT, constant, isNullish, NUMBER, unionOf } from '../domain/values.js';
 import { itemsOfOpaque } from './annotations.js';
-import { callValue } from './calls.js';
 import type { Machine } from './machine.js';
 import { getNamed } from './properties.js';
 
@@ -81,9 +80,9 @@ function itemsOfAtom(m: Machine, atom: Atom, at: t.Node): List {
   const cell = m.cell(atom.address);
   if (!cell) return UNKNOWN_LENGTH;
   if (!cell.items) {
-    const iterators = callValue(m, iteratorMethod(m, atom, at), [atom], [], at);
+    const iterators = m.call(iteratorMethod(m, atom, at), [atom], [], at);
     const isFollowed = iterators.length > 0 && iterators.every((iterator) => iterator.kind === 'flow');
-    return isFollowed ? iterate(m, iterators, at) : manyOf(m.modules.unread('an iterable of the program'));
+    return isFollowed ? iterate(m, iterators, at) : manyOf(m.unread('an iterable of the program'));
   }
   if (atom.shape !== 'map') return cell.items;
   return cell.items.map((keys) => pair(m, at, keys, keys.value, mapValues(m, atom, keys.value)));
@@ -117,4 +116,30 @@ export function keysOf(m: Machine, value: Value, at: t.Node): List {
     value.map((atom) => ownKeys(m, atom, at)),
     UNKNOWN_LENGTH,
   );
+}
+
+/** How many copies of its body a loop, with the loops around it, may be unrolled into. */
+export const MAX_COPIES = 400;
+
+/**
+ * Visits a list stretch by stretch, each in a context of its own. So a list of three known names makes three fields
+ * that are each there exactly once.
+ */
+export function forEachItem(
+  m: Machine,
+  at: t.Node,
+  items: List,
+  visit: (item: Value, index: Value, segment: List[number]) => void,
+): void {
+  const { context } = m.frame;
+  const list = context.copies * items.length > MAX_COPIES ? blend(items) : items;
+  list.forEach((segment, position) => {
+    const index = isFixed(list.slice(0, position)) && segment.count !== 'many' ? constant(position) : NUMBER;
+    const round = () => visit(segment.value, index, segment);
+    m.within(context.child(at, segment.order, list.length), () => {
+      if (segment.count === 'many') m.repeat(round);
+      else if (segment.count === 'optional') m.maybe(round);
+      else if (m.state) round();
+    });
+  });
 }

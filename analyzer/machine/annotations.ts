@@ -1,8 +1,9 @@
 import type * as t from '@babel/types';
-import { listOf, manyOf, type List } from '../domain/lists.js';
+import { isIoPackage } from '../checks/replay.js';
+import type { List, Opaque, Value } from '../domain/atoms.js';
+import { listOf, manyOf } from '../domain/lists.js';
 import { STRING } from '../domain/strings.js';
 import { BOOLEAN, constant, NOTHING, NULL, NUMBER, opaque, UNDEFINED, unionOf } from '../domain/values.js';
-import type { Opaque, Value } from '../domain/values.js';
 import { keyName } from '../source/syntax-tree.js';
 import type { Machine } from './machine.js';
 
@@ -63,13 +64,14 @@ function ofType(m: Machine, source: Opaque, type: t.Node | null | undefined, dep
       return m.data('enum');
     case 'TSTypeReference': {
       const name = nameOf(type);
-      const declared = m.modules.typeNamed(name, type);
+      const declared = m.files.typeNamed(name, type);
       if (declared) return inner(declared);
-      const client = source.origin.trust === 'foreign' ? m.modules.clientNamedBy(type) : undefined;
-      if (client) return client;
+      const client = source.origin.trust === 'foreign' ? m.files.packageOf(type) : undefined;
+      if (client && isIoPackage(client.name))
+        return opaque(m.origin(client.name, client.mayMakeXml ? 'foreign' : 'data'));
       if (wrappers.test(name)) return inner(typeArgument(type, 0));
       if (lists.test(name) || name === 'Record') return typed();
-      if (name === 'Xml' && source.origin.trust === 'data') return m.modules.unread(source.origin.name);
+      if (name === 'Xml' && source.origin.trust === 'data') return m.unread(source.origin.name);
       return /^(Date|URL|Buffer|Uint8Array)$/.test(name) ? m.data(name) : untyped;
     }
     default:
@@ -92,7 +94,7 @@ export function annotated(m: Machine, value: Value, annotation: t.Node | null | 
 function declaredMembers(m: Machine, type: t.Node | undefined, depth = 0): t.TSTypeElement[] {
   if (type?.type === 'TSTypeLiteral') return type.members;
   if (type?.type !== 'TSInterfaceDeclaration' || depth > MAX_ALIASES) return [];
-  const parents = (type.extends ?? []).map(({ expression }) => m.modules.typeNamed(keyName(expression), expression));
+  const parents = (type.extends ?? []).map(({ expression }) => m.files.typeNamed(keyName(expression), expression));
   return [...type.body.body, ...parents.flatMap((parent) => declaredMembers(m, parent, depth + 1))];
 }
 

@@ -1,9 +1,9 @@
 import type * as t from '@babel/types';
+import type { Opaque, Value } from '../domain/atoms.js';
 import { cellAt } from '../domain/store.js';
-import type { Opaque, Value } from '../domain/values.js';
 import { isMember, unwrapped } from '../source/syntax-tree.js';
 import type { Machine } from './machine.js';
-import { variableOf } from './patterns.js';
+import { variableOf } from './variables.js';
 
 /** Outside values have no cells, so a condition on any part of one depends on this stand-in for them all. */
 export const OUTSIDE_CELL = -1;

@@ -1,13 +1,10 @@
 import type * as t from '@babel/types';
-import type { Value } from '../domain/values.js';
-
-/** A variable's address, or a way to read a name that is not a variable here, such as an import. */
-export type Binding = number | ((at: t.Node) => Value);
+import type { Binding, Environment } from '../domain/atoms.js';
 
 export class Scope {
   readonly bindings = new Map<string, Binding>();
 
-  constructor(readonly parent?: Scope) {}
+  constructor(readonly parent?: Environment) {}
 
   find(name: string): Binding | undefined {
     return this.bindings.get(name) ?? this.parent?.find(name);

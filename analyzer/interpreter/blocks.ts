@@ -1,0 +1,57 @@
+import type * as t from '@babel/types';
+import type { Value } from '../domain/atoms.js';
+import { joinStores, type Store } from '../domain/store.js';
+import { NOTHING } from '../domain/values.js';
+import { annotated } from '../machine/annotations.js';
+import type { Jump } from '../machine/frames.js';
+import type { Machine } from '../machine/machine.js';
+import { declare } from '../machine/variables.js';
+import { declaredNames, unexported } from '../source/syntax-tree.js';
+import { runByCases } from './cases.js';
+import { makeFunction } from './objects.js';
+
+export function blockScopedNames(statements: readonly t.Node[]): string[] {
+  return statements.flatMap((node) =>
+    node.type === 'VariableDeclaration' && node.kind === 'var' ? [] : declaredNames(node),
+  );
+}
+
+export function hoistFunctions(m: Machine, statements: readonly t.Node[]): void {
+  for (const node of statements.map(unexported)) {
+    if (node.type === 'FunctionDeclaration' && node.id) declare(m, node.id.name, makeFunction(m, node));
+  }
+}
+
+/** Runs a block whose names are already in scope. `bound` are the parameters or loop variables that lead into it. */
+export function runBlock(m: Machine, block: t.BlockStatement | t.StaticBlock, bound: readonly string[]): void {
+  hoistFunctions(m, block.body);
+  runByCases(m, block, block.body, bound, (statement) => m.run(statement));
+}
+
+export function inScope<T>(m: Machine, node: t.Node, names: () => string[], body: () => T): T {
+  return m.within(m.frame.context, body, m.scopeFor(node, names));
+}
+
+export function jump(m: Machine, kind: Jump['kind'], label?: string, value = NOTHING): void {
+  if (m.state) m.frame.jumps.push({ kind, label, state: m.state, value });
+  m.state = undefined;
+}
+
+/** Runs `body`, and takes out the jumps from it that `lands` accepts. Gives the state in which they arrive. */
+export function landing(m: Machine, lands: (jump: Jump) => boolean, body: () => void): Store | undefined {
+  const { jumps } = m.frame;
+  const earlier = jumps.length;
+  body();
+  let state: Store | undefined;
+  for (const made of jumps.splice(earlier)) {
+    if (lands(made)) state = joinStores(state, made.state);
+    else jumps.push(made);
+  }
+  return state;
+}
+
+export function returnFrom(m: Machine, at: t.Node, value: Value): void {
+  const result = annotated(m, value, m.frame.returnType);
+  if (m.state) m.frame.onReturn?.(result, at);
+  jump(m, 'return', undefined, result);
+}

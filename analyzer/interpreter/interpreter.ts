@@ -1,0 +1,39 @@
+import type * as t from '@babel/types';
+import type { Atom, List, Opaque, Value } from '../domain/atoms.js';
+import type { Setting } from '../machine/frames.js';
+import { Machine } from '../machine/machine.js';
+import { builtInMember } from '../models/members.js';
+import { handOver } from '../models/outside.js';
+import { callValue } from './calls.js';
+import { evaluate } from './expressions.js';
+import { Modules } from './modules.js';
+import { run } from './statements.js';
+
+/** The machine, with the operations that read the program's code. */
+export class Interpreter extends Machine {
+  readonly modules = new Modules(this);
+
+  evaluate(node: t.Node): Value {
+    return evaluate(this, node);
+  }
+
+  run(node: t.Node, setting?: Setting): void {
+    run(this, node, setting);
+  }
+
+  call(callee: Value, self: Value, args: List, site: t.Node): Value {
+    return callValue(this, callee, self, args, site);
+  }
+
+  builtInMember(holder: Atom, name: string, at: t.Node): Value {
+    return builtInMember(this, holder, name, at);
+  }
+
+  handOver(target: Opaque, value: Value, site: t.Node): void {
+    handOver(this, target, value, site);
+  }
+
+  required(specifier: Value, at: t.Node): Value {
+    return this.modules.required(specifier, at);
+  }
+}
