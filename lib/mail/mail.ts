@@ -3,6 +3,7 @@ import { delimiter, join } from 'node:path';
 import type { SendMailOptions } from 'nodemailer';
 import { Log } from '../log.js';
 import { composeMessage, UnsendableMail, type Mail } from './message.js';
+import { defaultSenderOf, optionsFor } from './for-transport.js';
 import { checkMailOptions, type MailOptions, type MailSettings } from './options.js';
 
 export type { Mail, MailOptions };
@@ -31,7 +32,10 @@ export function createMailer(options: MailOptions | undefined, log: Log): Mailer
       throw new UnsendableMail('it has no sender (set "from" in the mail, or in the "mail" option)');
     }
     const transport = (transporter as Transport | undefined) ?? (await (opened ??= openTransport(settings)));
-    return (await transport.sendMail(message))?.rejected?.length ?? 0;
+    let refused = 0;
+    for (const each of optionsFor(message, transport))
+      refused += (await transport.sendMail(each))?.rejected?.length ?? 0;
+    return refused;
   }
 
   return {
@@ -51,13 +55,6 @@ export function createMailer(options: MailOptions | undefined, log: Log): Mailer
       opened = undefined;
     },
   };
-}
-
-/** nodemailer applies a transporter's default sender to the header, but not to an envelope that it is given. */
-function defaultSenderOf(transporter: object | undefined): string | undefined {
-  type Sender = string | { name?: string; address: string };
-  const from = (transporter as { _defaults?: { from?: Sender } } | undefined)?._defaults?.from;
-  return typeof from === 'object' ? `"${from.name ?? ''}" <${from.address}>` : from;
 }
 
 async function openTransport(settings: MailSettings): Promise<Transport> {

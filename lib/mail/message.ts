@@ -1,5 +1,4 @@
 import { createHash } from 'node:crypto';
-import type { SendMailOptions } from 'nodemailer';
 import { findCodec } from '../charsets.js';
 import { JwigException, ShowException } from '../exceptions.js';
 import { renderPage } from '../page/render.js';
@@ -22,7 +21,7 @@ export interface Mail {
 /** The mail itself is at fault. The message quotes none of it. */
 export class UnsendableMail extends JwigException {}
 
-interface Address {
+export interface Address {
   name: string;
   address: string;
 }
@@ -37,35 +36,53 @@ const ADDRESS = new RegExp(`^(?![-|/])${WORD}@${WORD}$`, 'u');
 const NAMED_ADDRESS = /^(?:"([^\p{Cc}]*)" *|([^\p{Cc}@<>]*))<([^<>]*)>$/u;
 const ADDRESS_LENGTH = 512;
 
-/** Checks a mail and puts it as nodemailer wants it. Throws UnsendableMail. */
+/** A mail that has been checked. */
+export interface Message {
+  from: Address | undefined;
+  to: Address[];
+  /** What the `To` header says, if that is not `to`. */
+  shownTo: Address[] | undefined;
+  cc: Address[];
+  bcc: Address[];
+  replyTo: Address[];
+  subject: string | undefined;
+  messageId: string | undefined;
+  /** The other fields, by their names in lower case. */
+  headers: [name: string, values: readonly string[]][];
+  body: Body;
+}
+
+interface Body {
+  text: string;
+  contentType: string;
+  /** The text in the charset that `contentType` names. */
+  content: Buffer;
+}
+
+/** Throws UnsendableMail. */
 export async function composeMessage(
   mail: Mail,
   sending: { key: string | undefined; defaultFrom: string | undefined },
-): Promise<SendMailOptions> {
+): Promise<Message> {
   const fields = readHeader(mail.header ?? {});
   const addresses = (field: string) => (fields.get(field.toLowerCase()) ?? []).map((text) => parseAddress(text, field));
   const to = [mail.to].flat().map((text) => parseAddress(text, '"to"'));
   if (to.length === 0) throw new UnsendableMail('"to" is empty');
   const sender = mail.from ?? fields.get('from')?.[0] ?? sending.defaultFrom;
   const from = sender === undefined ? undefined : parseAddress(sender, 'the sender');
-  const [cc, bcc] = [addresses('Cc'), addresses('Bcc')];
   const subject = mail.subject ?? fields.get('subject')?.[0];
 
   return {
     from,
-    to: fields.has('to') ? addresses('To') : to,
-    cc,
+    to,
+    shownTo: fields.has('to') ? addresses('To') : undefined,
+    cc: addresses('Cc'),
+    bcc: addresses('Bcc'),
     replyTo: addresses('Reply-To'),
-    // Only the envelope says who gets the mail, so no header can add a recipient, and Bcc is in no copy.
-    envelope: { from: from?.address, to: [...to, ...cc, ...bcc].map(({ address }) => address) },
     subject: subject === undefined ? undefined : oneLine(subject),
     messageId: fields.get('message-id')?.[0] ?? (sending.key && messageIdFor(sending.key, from)),
-    headers: [...fields].flatMap(([key, values]) =>
-      OWN_FIELDS.test(key) ? [] : values.map((value) => ({ key, value })),
-    ),
-    alternatives: [await encodeBody(mail, fields.get('content-type')?.[0])],
-    disableFileAccess: true,
-    disableUrlAccess: true,
+    headers: [...fields].filter(([name]) => !OWN_FIELDS.test(name)),
+    body: await encodeBody(mail, fields.get('content-type')?.[0]),
   };
 }
 
@@ -97,7 +114,7 @@ function messageIdFor(key: string, from: Address | undefined): string {
   return `<${createHash('sha256').update(key).digest('base64url')}@${domain}>`;
 }
 
-async function encodeBody(mail: Mail, declaredType?: string): Promise<{ contentType: string; content: Buffer }> {
+async function encodeBody(mail: Mail, declaredType?: string): Promise<Body> {
   const body = mail.body instanceof Xml ? await renderBody(mail.body) : mail.body;
   if (typeof body !== 'string') throw new UnsendableMail('"body" is not a string or a document');
   const contentType = declaredType ?? (mail.body instanceof Xml ? 'text/html' : 'text/plain');
@@ -112,7 +129,7 @@ async function encodeBody(mail: Mail, declaredType?: string): Promise<{ contentT
   const encoded = codec.encode(text);
   const [charset, content] = codec.decode(encoded) === text ? [wanted, encoded] : ['utf-8', Buffer.from(text)];
   const others = parameters.filter((parameter) => parameter && !/^charset=/i.test(parameter));
-  return { contentType: [type, `charset=${charset}`, ...others].join('; '), content };
+  return { text, contentType: [type, `charset=${charset}`, ...others].join('; '), content };
 }
 
 async function renderBody(doc: Xml): Promise<string> {

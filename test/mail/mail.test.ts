@@ -92,6 +92,32 @@ describe('over SMTP', () => {
     expect(received[0].header).toContain('From: The Shop <shop@example.org>');
   });
 
+  test("a transporter's defaults hold where the mail says nothing", async () => {
+    const transporter = createTransport(url, {
+      replyTo: 'help@example.org',
+      cc: 'Bo <bo@example.org>',
+      bcc: ['archive@example.org'],
+      subject: 'News',
+      headers: { 'X-Site': 'shop', 'X-Kind': 'default' },
+      envelope: { from: 'bounces@example.org' },
+    });
+    await send({ ...hello, subject: undefined, header: { 'x-kind': 'receipt' } }, transporter);
+    const [{ from, to, header }] = received;
+    expect([from, ...to]).toEqual(['bounces', 'ann', 'bo', 'archive'].map((name) => `${name}@example.org`));
+    expect(header.filter((line) => /^(X-|Reply|B?cc|Subject)/i.test(line)).sort()).toEqual([
+      'Cc: Bo <bo@example.org>',
+      'Reply-To: help@example.org',
+      'Subject: News',
+      'X-Kind: receipt',
+      'X-Site: shop',
+    ]);
+  });
+
+  test('a To header changes only what the mail says', async () => {
+    await send({ ...hello, header: { To: 'list@example.org' } });
+    expect(received).toMatchObject([{ to: [hello.to], header: expect.arrayContaining(['To: list@example.org']) }]);
+  });
+
   test('a body that does not fit its encoding goes as UTF-8', async () => {
     await send({ ...hello, body: '<p>日本</p>', encoding: 'iso-8859-1', header: { 'content-type': 'text/html' } });
     expect(received[0].header).toContain('Content-Type: text/html; charset=utf-8');
@@ -159,6 +185,39 @@ describe('over SMTP', () => {
     expect(await send(hello, `smtp://user:hunter2@127.0.0.1:${await freePort()}`)).toBe(false);
     expect(logged).toContain('ECONNREFUSED');
     expect(logged).not.toContain('hunter2');
+  });
+});
+
+describe("through a provider's plug-in, which reads mail.data", () => {
+  async function dataOf(mail) {
+    const sent = [];
+    const plugin = { name: 'Provider', version: '1', send: ({ data }, done) => done(null, sent.push(data) && {}) };
+    expect(await send(mail, createTransport(plugin, { bcc: 'archive@example.org' }))).toBe(true);
+    return sent;
+  }
+
+  test('it gets the body as text, and the true recipients', async () => {
+    const header = { To: 'shown@example.org', Bcc: 'cy@example.org', 'X-Tag': 'a' };
+    expect(await dataOf({ ...hello, body: 'blå', encoding: 'iso-8859-1', header })).toMatchObject([
+      { from: hello.from, to: [hello.to], bcc: ['cy@example.org'], text: 'blå', headers: { 'x-tag': 'a' } },
+    ]);
+    const body = xml`<html><head><title>Hi</title></head><body>Hi</body></html>`;
+    const [data] = await dataOf({ ...hello, body });
+    expect([data.html, data.text, data.bcc]).toEqual([expect.stringContaining('Hi'), undefined, 'archive@example.org']);
+  });
+
+  test('a name is quoted, so that its commas add no recipient', async () => {
+    const to = '"x, eve@example.org, y" <ann@example.org>';
+    expect((await dataOf({ ...hello, to }))[0].to).toEqual([to]);
+  });
+
+  test('recipients whom a To header hides do not learn of each other', async () => {
+    const header = { To: 'list@example.org', Cc: 'cy@example.org' };
+    const sent = await dataOf({ ...hello, to: ['ann@example.org', 'bo@example.org'], header });
+    expect(sent.map(({ to, cc, bcc }) => [to, cc, bcc].flat().filter(Boolean).join())).toEqual([
+      'ann@example.org,cy@example.org,archive@example.org',
+      'bo@example.org',
+    ]);
   });
 });
 
