@@ -177,6 +177,8 @@ export class Exchange implements Visit {
   }
 
   isWaiting(): boolean {
-    return !this.response.destroyed && !this.response.writableEnded;
+    // Under HTTP/2 it is the response's stream that is destroyed.
+    const { destroyed, writableEnded, stream } = this.response as ServerResponse & { stream?: { destroyed: boolean } };
+    return !destroyed && !writableEnded && !stream?.destroyed;
   }
 }

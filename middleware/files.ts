@@ -5,7 +5,7 @@ import { pipeline } from 'node:stream/promises';
 import type { FileAttributes, Folder } from '../lib/files/folder.js';
 import { publicPath } from '../lib/files/paths.js';
 import { findStaticFile, type StaticFile } from '../lib/files/static.js';
-import { hostHidesPath } from './sending/referrer-policy.js';
+import { withReferrerPolicy } from './sending/referrer-policy.js';
 
 interface ServeFileOptions {
   folder: Folder;
@@ -89,10 +89,8 @@ function setPolicyHeaders(res: ServerResponse, { attributes, etag }: Found, secr
   // Appended, so that the host's own policy and cookies still hold.
   if (!attributes.trusted) res.appendHeader('Content-Security-Policy', SANDBOX);
   for (const cookie of cookies) res.appendHeader('Set-Cookie', cookie);
-  if (secret) {
-    if (!hostHidesPath(res)) res.setHeader('Referrer-Policy', 'no-referrer');
-    res.setHeader('X-Robots-Tag', 'noindex');
-  }
+  const own = withReferrerPolicy(res, secret ? { 'Referrer-Policy': 'no-referrer', 'X-Robots-Tag': 'noindex' } : {});
+  for (const [name, value] of Object.entries(own)) res.setHeader(name, value!);
 }
 
 async function contentHeaders(path: string, attributes: FileAttributes): Promise<Record<string, string>> {
@@ -121,8 +119,12 @@ function writeHead(
   content: Record<string, string>,
 ): Range | undefined {
   const { size, etag } = found;
-  const known = req.headers['if-none-match']?.split(',').map((tag) => tag.trim().replace(/^W\//, ''));
-  if (known?.includes('*') || known?.includes(etag.replace(/^W\//, ''))) {
+  const wanted = tagsIn(req.headers['if-match']);
+  if (wanted && !wanted.some((tag) => tag === '*' || isSameStrongTag(tag, etag))) {
+    res.writeHead(412, { 'Content-Length': 0 });
+    return undefined;
+  }
+  if (tagsIn(req.headers['if-none-match'])?.some((tag) => tag === '*' || opaque(tag) === opaque(etag))) {
     res.writeHead(304);
     return undefined;
   }
@@ -145,10 +147,24 @@ function writeHead(
   return range;
 }
 
+function tagsIn(header: string | undefined): string[] | undefined {
+  return header?.split(',').map((tag) => tag.trim());
+}
+
+function opaque(tag: string): string {
+  return tag.replace(/^W\//, '');
+}
+
+/** A weak tag does not promise the same bytes, so parts that were fetched under it may not fit together. */
+function isSameStrongTag(tag: unknown, etag: string): boolean {
+  return tag === etag && opaque(etag) === etag;
+}
+
 /** One range is all that players and resumed downloads ask for. Anything else gets the whole file. */
 function requestedRange({ method, headers }: IncomingMessage, { size, etag }: Found): Range | undefined {
   const [, first, last] = /^bytes=(\d*)-(\d*)$/.exec(headers.range ?? '') ?? [];
-  if (method !== 'GET' || (!first && !last) || (headers['if-range'] ?? etag) !== etag) return undefined;
+  if (method !== 'GET' || (!first && !last)) return undefined;
+  if ('if-range' in headers && !isSameStrongTag(headers['if-range'], etag)) return undefined;
   if (!first) return { start: Math.max(size - Number(last), 0), end: size - 1 };
   return { start: Number(first), end: Math.min(last ? Number(last) : Infinity, size - 1) };
 }

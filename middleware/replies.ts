@@ -4,7 +4,7 @@ import type { Exchange } from './exchange.js';
 import { encodeForUrl } from './request-facts.js';
 import { asLoadedPage, movingOn } from './sending/moving-on.js';
 import { fitOwnTags, mayHaveOwnTags } from './sending/own-tags.js';
-import { yieldingToHost } from './sending/referrer-policy.js';
+import { withReferrerPolicy } from './sending/referrer-policy.js';
 
 /** A session's URL is its secret: it is not cached, not indexed, and not told to the next site. */
 export const privateHeaders = {
@@ -38,17 +38,21 @@ export function sendPage(exchange: Exchange, html: string, reply: PageReply): vo
 
 function writePage(response: ServerResponse, html: string, reply: PageReply): void | Promise<void> {
   const { status = 200, headers, encoding, cookies } = reply;
-  const send = (body: string | Buffer, charset: string) => {
+  const send = (body: string | Buffer) => {
     sendCookies(response, cookies);
     response.writeHead(status, {
-      'Content-Type': `text/html; charset=${charset}`,
+      'Content-Type': htmlType(encoding),
       'Content-Length': Buffer.byteLength(body),
-      ...yieldingToHost(response, headers),
+      ...withReferrerPolicy(response, headers),
     });
     response.end(body);
   };
-  if (isUtf8(encoding)) return send(html, 'utf-8');
-  return encodePage(html, encoding).then((bytes) => send(bytes, encoding!));
+  if (isUtf8(encoding)) return send(html);
+  return encodePage(html, encoding).then(send);
+}
+
+export function htmlType(encoding: string | undefined): string {
+  return `text/html; charset=${isUtf8(encoding) ? 'utf-8' : encoding}`;
 }
 
 export function sendRedirect(response: ServerResponse, location: string, cookies?: readonly string[]): void {
@@ -56,6 +60,14 @@ export function sendRedirect(response: ServerResponse, location: string, cookies
   // The page that was answered has the referrer policy, and a redirect has nothing to index.
   response.writeHead(303, { Location: encodeForUrl(location), 'Content-Length': 0, 'Cache-Control': 'no-store' });
   response.end();
+}
+
+/**
+ * A browser drops a prefetch that fails, and asks again at the click. Turbo keeps any reply, but loads the URL for real
+ * if it is not HTML.
+ */
+export function declineSpeculation(response: ServerResponse): void {
+  response.writeHead(503, { 'Content-Type': 'text/plain', 'Content-Length': 0, 'Cache-Control': 'no-store' }).end();
 }
 
 /** Beside any that the host has set. */

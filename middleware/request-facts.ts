@@ -19,8 +19,13 @@ export function isSecure(req: FrameworkRequest): boolean {
 }
 
 export function originOf(req: FrameworkRequest, headers: IncomingHttpHeaders): string {
-  const host = forwardedHostOf(req, headers['x-forwarded-host']) ?? headers.host ?? '';
+  const host = forwardedHostOf(req, headers['x-forwarded-host']) ?? hostOf(headers);
   return `${isSecure(req) ? 'https' : 'http'}://${/^([\w.-]+|\[[\da-f:.]+\])(:\d{1,5})?$/i.test(host) ? host : 'localhost'}`;
+}
+
+/** HTTP/2 has it in a header of its own. */
+function hostOf(headers: IncomingHttpHeaders): string {
+  return String(headers[':authority'] ?? headers.host ?? '');
 }
 
 // Express 4's own `req.host` drops the port, and warns.
@@ -57,22 +62,41 @@ export function factsOf(req: FrameworkRequest, user: string | undefined): Reques
 
 /**
  * Whether a browser says that the request comes from another site. Over plain HTTP it gives only the origin, which is
- * `null` from a page that sends no referrer, as ours do by default; there the interaction key stands in.
+ * `null` from a page that sends no referrer; there the interaction key stands in.
  */
 export function isCrossSite(headers: IncomingHttpHeaders, hasInteractionKey: boolean, serverUrl?: string): boolean {
-  const { 'sec-fetch-site': site, origin, host, 'x-forwarded-host': forwardedHost } = headers;
+  const { 'sec-fetch-site': site, origin, 'x-forwarded-host': forwardedHost } = headers;
   if (site !== undefined) return site === 'cross-site';
   if (origin === undefined) return false;
   if (origin === 'null') return !hasInteractionKey;
   if (origin === serverUrl) return false;
   // A page on another site cannot set either header, so they need no trusted proxy.
-  const ownHosts = [host, ...String(forwardedHost ?? '').split(',')].map((name) => name?.trim().toLowerCase());
+  const ownHosts = [hostOf(headers), ...String(forwardedHost ?? '').split(',')].map((name) =>
+    name.trim().toLowerCase(),
+  );
   return !URL.canParse(origin) || !ownHosts.includes(new URL(origin).host);
 }
 
 /** Whether a browser will show the reply. Over plain HTTP it sends no `Sec-Fetch` headers. */
 export function isFromBrowser(headers: IncomingHttpHeaders): boolean {
   return headers['sec-fetch-mode'] === 'navigate' || 'upgrade-insecure-requests' in headers || isSwap(headers);
+}
+
+/** Whether this client's forms will have only `Origin` to show where they come from. */
+export function lacksFetchMetadata(headers: IncomingHttpHeaders): boolean {
+  if (headers['sec-fetch-site'] !== undefined) return false;
+  return isFromBrowser(headers) || !/^(localhost|127\.[\d.]+|\[::1\])(:|$)/.test(hostOf(headers));
+}
+
+/** The standard header, then those of older browsers, and Turbo's. */
+const purposeHeaders = ['sec-purpose', 'purpose', 'x-purpose', 'x-moz', 'x-sec-purpose'];
+
+/** Whether the request is made in case the visitor will want it: a prefetch, a prerender or a preview. */
+export function isSpeculative(headers: IncomingHttpHeaders): boolean {
+  return (
+    headers['hx-preloaded'] === 'true' ||
+    purposeHeaders.some((name) => name in headers && /prefetch|prerender|preview/i.test(String(headers[name])))
+  );
 }
 
 export function prefersJson({ accept = '*/*', 'content-type': sent = '' }: IncomingHttpHeaders): boolean {

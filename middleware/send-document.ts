@@ -4,7 +4,7 @@ import { escapeText } from '../lib/xml/escape.js';
 import type { Exchange } from './exchange.js';
 import { sendCookies, sendPage, type PageReply } from './replies.js';
 import type { Showing } from './views/showing.js';
-import { yieldingToHost } from './sending/referrer-policy.js';
+import { withReferrerPolicy } from './sending/referrer-policy.js';
 import { present, presentJson } from './views/present.js';
 
 /** Sends a page that the store holds. Gives its forms, if they had to be learnt from it. */
@@ -49,7 +49,7 @@ export function sendJson(
     'Content-Type': 'application/json; charset=utf-8',
     'Content-Length': Buffer.byteLength(body),
     'X-Content-Type-Options': 'nosniff',
-    ...yieldingToHost(response, headers),
+    ...withReferrerPolicy(response, headers),
   });
   response.end(body);
 }

@@ -7,7 +7,7 @@ import { OneShotHost } from '../lib/thread/running/one-shot-host.js';
 import { compose } from '../lib/thread/running/render.js';
 import { sendBuiltIn } from './built-in-reply.js';
 import type { Exchange } from './exchange.js';
-import { sendPage } from './replies.js';
+import { htmlType, sendPage } from './replies.js';
 import { sendRecipe } from './send-document.js';
 
 export async function servePage(exchange: Exchange, type: ThreadType): Promise<void> {
@@ -19,9 +19,21 @@ export async function servePage(exchange: Exchange, type: ThreadType): Promise<v
 
   checkDocument(document, `${type.name}.main, in a Page,`);
   const composed = await compose(page, document);
-  // What a page shows may depend on who asks. A host that knows better sets the header first.
-  const headers = exchange.response.hasHeader('Cache-Control') ? undefined : { 'Cache-Control': 'no-store' };
+  const headers = cacheHeaders(exchange);
   const { encoding, cookies, origin } = host.reply;
   if ('source' in composed) await sendRecipe(exchange, composed, { encoding, origin }, { headers, cookies });
   else await sendPage(exchange, composed.html, { headers, encoding, cookies });
+}
+
+/** Answers HEAD with what can be said without running the page. */
+export function describePage(exchange: Exchange, type: ThreadType): void {
+  const encoding = outputEncodingOf(type.service.instance);
+  const contentType = exchange.wantsJson ? 'application/json; charset=utf-8' : htmlType(encoding);
+  if (type.json) exchange.response.appendHeader('Vary', 'Accept');
+  exchange.response.writeHead(200, { 'Content-Type': contentType, ...cacheHeaders(exchange) }).end();
+}
+
+/** What a page shows may depend on who asks. A host that knows better sets the header first. */
+function cacheHeaders({ response }: Exchange): { 'Cache-Control': string } | undefined {
+  return response.hasHeader('Cache-Control') ? undefined : { 'Cache-Control': 'no-store' };
 }

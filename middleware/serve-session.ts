@@ -13,7 +13,8 @@ import { ThreadFailure } from './errors.js';
 import type { Exchange } from './exchange.js';
 import { serveFile } from './files.js';
 import { Refusal } from './refusal.js';
-import { privateHeaders, sendPage, sendRedirect } from './replies.js';
+import { declineSpeculation, privateHeaders, sendPage, sendRedirect } from './replies.js';
+import { isSpeculative } from './request-facts.js';
 import { sendStored } from './send-document.js';
 import { messagesFor } from './views/scene.js';
 import type { Showing } from './views/showing.js';
@@ -69,6 +70,8 @@ export async function showSession(
     }
   }
 
+  // A step would run for a reply that may be thrown away, or the one departure be spent on it.
+  if ((wantsRequest || departureOf(head)) && isSpeculative(exchange.headers)) return declineSpeculation(response);
   const outcome = wantsRequest && method === 'GET' && (await site.engine.lendRequest(type, id, exchange));
   if (outcome) return sendOutcome(exchange, id, outcome);
   const departure = departureOf(head);

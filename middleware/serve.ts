@@ -3,10 +3,10 @@ import { findAsset } from './assets.js';
 import type { Exchange } from './exchange.js';
 import { serveFile } from './files.js';
 import { Refusal, unavailable } from './refusal.js';
-import { privateHeaders, sendRedirect } from './replies.js';
-import { isCrossSite } from './request-facts.js';
-import { yieldingToHost } from './sending/referrer-policy.js';
-import { servePage } from './serve-page.js';
+import { declineSpeculation, privateHeaders, sendRedirect } from './replies.js';
+import { isCrossSite, isSpeculative } from './request-facts.js';
+import { withReferrerPolicy } from './sending/referrer-policy.js';
+import { describePage, servePage } from './serve-page.js';
 import { serveReturn } from './serve-return.js';
 import { serveSeslet } from './serve-seslet.js';
 import { answerSession, extendSession, serveThreadFile, showSession, startSession } from './serve-session.js';
@@ -28,6 +28,8 @@ export async function serve(exchange: Exchange): Promise<void | boolean> {
   ) {
     throw new Refusal(403, 'forbidden', 'This form was sent from another site.');
   }
+  const movesThread = route.kind === 'answer' || route.kind === 'return' || route.kind === 'extend';
+  if (movesThread && isSpeculative(exchange.headers)) return declineSpeculation(response);
 
   switch (route.kind) {
     case 'start':
@@ -59,7 +61,8 @@ async function start(exchange: Exchange, type: ThreadType): Promise<void> {
   const owner = type.owner && (await exchange.owner());
   if (type.owner && owner === undefined) throw new Refusal(403, 'forbidden', 'Please log in first.');
   const { method, response } = exchange;
-  if (method === 'HEAD') return void response.writeHead(200, yieldingToHost(response, privateHeaders)).end();
+  if (method === 'HEAD' && type.kind === 'page') return describePage(exchange, type);
+  if (method === 'HEAD') return void response.writeHead(200, withReferrerPolicy(response, privateHeaders)).end();
   if (type.kind === 'session') return startSession(exchange, type, owner);
   return type.kind === 'page' ? servePage(exchange, type) : serveSeslet(exchange, type);
 }

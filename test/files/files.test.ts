@@ -114,6 +114,20 @@ describe('serving', () => {
     expect(await get(path, {}, 'POST')).toMatchObject({ status: 405, allow: 'GET, HEAD' });
   });
 
+  test.each([
+    ['written.txt', 206, 206],
+    ['a/b.txt', 412, 200],
+  ])('a download of %s is resumed only under a strong tag', async (path, ifMatch, ifRange) => {
+    await folder.write('written.txt', '0123456789');
+    const { etag } = await get(path);
+    const resume = async (headers) => (await get(path, { range: 'bytes=5-', ...headers })).status;
+    expect(await resume({ 'if-match': `"x", ${etag}` })).toBe(ifMatch);
+    expect(await resume({ 'if-range': etag })).toBe(ifRange);
+    expect(await resume({ 'if-match': '*' })).toBe(206);
+    expect(await resume({ 'if-match': '"old"', 'if-none-match': etag })).toBe(412);
+    expect(await resume({ 'if-match': `W/${etag}` })).toBe(412);
+  });
+
   test('a rewritten file has a new ETag, and a name may be in either Unicode form', async () => {
     await folder.write('cafe\u0301 1.txt', 'one');
     const { etag } = await get('caf%C3%A9%201.txt');

@@ -87,6 +87,18 @@ describe("a host's Referrer-Policy", () => {
     }
   });
 
+  test.for([
+    [undefined, 'same-origin'],
+    ['no-referrer', 'same-origin'],
+    ['strict-origin', 'strict-origin'],
+  ])('of %j is %j on plain HTTP, where only Origin shows that a form is ours', async ([policy, sent]) => {
+    const { start } = await serveThread(T, { before: policy ? [setting({ 'Referrer-Policy': policy })] : [] });
+    const policyFor = async (headers) => (await open(start, { headers })).headers.get('referrer-policy');
+    const plain = { 'upgrade-insecure-requests': '1' };
+    expect(await policyFor(plain)).toBe(sent);
+    expect(await policyFor({ ...plain, 'sec-fetch-site': 'none' })).toBe(policy ?? 'no-referrer');
+  });
+
   test('makes forms name their origin, which may be the serverUrl behind a proxy that rewrites Host', async () => {
     const before = [setting({ 'Referrer-Policy': 'same-origin' })];
     const { start, url } = await serveThread(T, { before, serverUrl: 'http://shop.example' });

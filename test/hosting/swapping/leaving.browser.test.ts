@@ -1,5 +1,5 @@
 import { Session, xml } from 'jwig';
-import { test } from 'vitest';
+import { expect, test } from 'vitest';
 import { listenElsewhere } from '../../support/two-sites.js';
 import { arrive, hosts, page, serveSite, useBrowser } from './support.js';
 
@@ -22,4 +22,19 @@ test.for([
   await arrive(tab, 'Ask');
   await tab.click('button');
   await tab.waitForURL(`${bank}/`);
+});
+
+test("Turbo's prefetch of a link that answers the page leaves that to the click", async () => {
+  class T extends Session {
+    *main() {
+      yield* this.show(page('Ask', xml`<a href=${this.continueUrl()}>Delete</a>`));
+      return page('Deleted');
+    }
+  }
+  const tab = await openTab((await serveSite(T, hosts.Turbo)).start);
+  await arrive(tab, 'Ask');
+  const [prefetch] = await Promise.all([tab.waitForEvent('response'), tab.hover('a')]);
+  expect(prefetch.status()).toBe(503);
+  await tab.click('a');
+  await arrive(tab, 'Deleted');
 });
