@@ -17,6 +17,10 @@ export class LogState {
   /** Blobs that may be on the medium and belong to no thread. */
   readonly loose = new Map<string, BlobRef>();
 
+  applyBatch(batch: string): void {
+    for (const entry of JSON.parse(batch) as Entry[]) this.apply(entry);
+  }
+
   apply(entry: Entry): void {
     switch (entry.type) {
       case 'thread':

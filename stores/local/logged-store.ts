@@ -1,7 +1,7 @@
 import { StoreException } from '../../lib/exceptions.js';
 import { STORE_VERSION, type Store, type ThreadChange } from '../../lib/store.js';
 import { randomToken } from '../../lib/tokens.js';
-import { LogState, type Entry } from './entries.js';
+import { LogState } from './entries.js';
 import { LogWriter } from './log-writer.js';
 import type { BlobRef, Medium } from './medium.js';
 import type { Tables } from './tables.js';
@@ -124,7 +124,7 @@ export function storeFailure(name: string, error: unknown): StoreException {
 
 async function openLog(medium: Medium): Promise<Log> {
   const state = new LogState();
-  await medium.load((batch) => (JSON.parse(batch) as Entry[]).forEach((entry) => state.apply(entry)));
+  await medium.load((batch) => state.applyBatch(batch));
   const writer = new LogWriter(medium, state);
   await writer.start();
   return { tables: state.tables, writer };

@@ -1,27 +1,11 @@
-import { StoreException } from '../../lib/exceptions.js';
 import { randomToken } from '../../lib/tokens.js';
 import type { BlobRef, Medium } from '../local/medium.js';
+import { BLOB_PIECE_BYTES, checkFormat, FORMAT, lost, piecesOf, readLog, readPieces, segmentName } from './log.js';
+import type { Root, Segment } from './log.js';
 import { Shelf, type ExpressSessionStore } from './shelf.js';
 import { inUse, Tenancy } from './tenancy.js';
 
-const FORMAT = 1;
-const BLOB_PIECE_BYTES = 256 * 1024;
 const LEFT_TO_PREDECESSOR = 32;
-
-/** The log is a run of numbered segments. A snapshot is written at its end, and counts once the root points to it. */
-interface Root {
-  format: number;
-  log: string;
-  /** The segments from here to `snapshotStart` are still to be deleted. */
-  oldest: number;
-  snapshotStart: number;
-  snapshotEnd: number;
-}
-
-interface Segment {
-  batch: string;
-  ofSnapshot: boolean;
-}
 
 const taken = new WeakSet<ExpressSessionStore>();
 
@@ -50,19 +34,9 @@ export class SessionMedium implements Medium {
     await this.#tenancy.begin();
     const root = await this.#shelf.get<Root>('root');
     if (!root) return;
-    if (root.format !== FORMAT) {
-      throw new StoreException('The session store was written by a later version of jwig. Upgrade jwig.');
-    }
+    checkFormat(root);
     this.#root = root;
-    let end = root.snapshotStart;
-    for (; ; end++) {
-      const segment = await this.#shelf.get<Segment>(this.#segmentName(end));
-      if (!segment) break;
-      // A snapshot past the root's own was cut short by a crash.
-      if (!segment.ofSnapshot || end < root.snapshotEnd) replay(segment.batch);
-    }
-    const pastEnd = await this.#shelf.get<Segment>(this.#segmentName(end + 1));
-    if (end < root.snapshotEnd || pastEnd?.ofSnapshot === false) throw lost();
+    const end = await readLog(this.#shelf, root, replay);
     // A predecessor's last writes may yet land, if it was frozen or gave them up, and must not replace ours.
     this.#next = Math.max(this.#next, end + LEFT_TO_PREDECESSOR);
   }
@@ -78,7 +52,7 @@ export class SessionMedium implements Medium {
     await this.#addSegment({ batch: '[]', ofSnapshot: true });
     await this.#setRoot({ snapshotStart, snapshotEnd: this.#next });
     const names = [];
-    for (let number = this.#root.oldest; number < snapshotStart; number++) names.push(this.#segmentName(number));
+    for (let number = this.#root.oldest; number < snapshotStart; number++) names.push(segmentName(this.#root, number));
     while (names.length > 0) await Promise.all(names.splice(-32).map((name) => this.#shelf.delete(name)));
     await this.#setRoot({ oldest: snapshotStart });
   }
@@ -90,13 +64,9 @@ export class SessionMedium implements Medium {
   }
 
   async getBlob(ref: BlobRef): Promise<Buffer> {
-    const pieces = [];
-    for (const { name } of piecesOf(ref)) {
-      const piece = await this.#shelf.get<string>(name);
-      if (piece === undefined) throw lost();
-      pieces.push(Buffer.from(piece, 'base64'));
-    }
-    return Buffer.concat(pieces);
+    const bytes = await readPieces(this.#shelf, ref);
+    if (!bytes) throw lost();
+    return bytes;
   }
 
   async dropBlob(ref: BlobRef): Promise<void> {
@@ -115,7 +85,7 @@ export class SessionMedium implements Medium {
   async #addSegment(segment: Segment): Promise<void> {
     await this.#tenancy.confirm();
     // A write that failed may yet land, so its number is not used again.
-    await this.#shelf.set(this.#segmentName(this.#next++), segment);
+    await this.#shelf.set(segmentName(this.#root, this.#next++), segment);
     // A successor that loaded the log during a stall here has not seen this segment.
     await this.#tenancy.confirm();
   }
@@ -132,21 +102,4 @@ export class SessionMedium implements Medium {
     await this.#shelf.set('root', { ...this.#root, ...change });
     Object.assign(this.#root, change);
   }
-
-  #segmentName(number: number): string {
-    return `log.${this.#root.log}.${number}`;
-  }
-}
-
-function piecesOf({ id, length }: BlobRef): { name: string; start: number }[] {
-  return Array.from({ length: Math.ceil(length / BLOB_PIECE_BYTES) }, (_, number) => ({
-    name: `blob.${id}.${number}`,
-    start: number * BLOB_PIECE_BYTES,
-  }));
-}
-
-function lost(): StoreException {
-  return new StoreException(
-    'The session store has lost an entry of ours. It must not evict entries, or expire them before their cookie.',
-  );
 }

@@ -23,6 +23,7 @@ interface Claim {
 export class Tenancy {
   readonly #shelf: Shelf;
   readonly #onRenewed: (claimWasGone: boolean) => void;
+  readonly #refusal: () => StoreException;
   readonly #tenant = randomToken();
   #renewal = 0;
   #trustedUntil = 0;
@@ -30,7 +31,8 @@ export class Tenancy {
   #timer: NodeJS.Timeout | undefined;
   #displaced = false;
 
-  constructor(shelf: Shelf, onRenewed: (claimWasGone: boolean) => void) {
+  constructor(shelf: Shelf, onRenewed: (claimWasGone: boolean) => void, refusal = inUse) {
+    this.#refusal = refusal;
     this.#shelf = shelf;
     this.#onRenewed = onRenewed;
   }
@@ -43,7 +45,7 @@ export class Tenancy {
     await pause();
     const claim = await this.#shelf.get<Claim>('claim');
     if (!claim) throw new StoreException('The session store did not keep what was just written to it.');
-    if (claim.tenant !== this.#tenant) throw inUse();
+    if (claim.tenant !== this.#tenant) throw this.#refusal();
     this.#timer = setInterval(() => void this.#renew().catch(() => {}), RENEW_EVERY_MS).unref();
   }
 
@@ -66,7 +68,7 @@ export class Tenancy {
     const first = await this.#shelf.get<Claim>('claim');
     const giveUpAt = performance.now() + ABANDONED_AFTER_MS;
     for (let claim = first; claim && !claim.left && claim.tenant !== this.#tenant;) {
-      if (claim.tenant !== first?.tenant || claim.renewal !== first.renewal) throw inUse();
+      if (claim.tenant !== first?.tenant || claim.renewal !== first.renewal) throw this.#refusal();
       if (performance.now() > giveUpAt) return;
       await pause();
       claim = await this.#shelf.get<Claim>('claim');
