@@ -40,6 +40,8 @@ export interface Runtime {
   readonly transform: ((document: Document) => void | Promise<void>) | undefined;
   /** How far `jwig/testing` has moved the clock. */
   clockOffsetMs: number;
+  /** How many commits of threads have come back, answered or not. */
+  commits: number;
 }
 
 export function now(runtime: Runtime): number {

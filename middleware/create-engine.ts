@@ -5,7 +5,6 @@ import { createMailer } from '../lib/mail/mail.js';
 import type { Runtime } from '../lib/runtime.js';
 import { Catalogue, type Services } from '../lib/service/catalogue.js';
 import { StoreClock } from '../lib/store-clock.js';
-import { reportLoss } from '../lib/thread/replay/audit/outside-world.js';
 import { Engine } from '../lib/thread/running/engine.js';
 import { storedUploads } from '../lib/thread/running/live-thread.js';
 import { atMostEvery } from '../lib/timing.js';
@@ -20,7 +19,7 @@ const fullStoreLogIntervalMs = 60_000;
 export function createEngine(services: Services<never>, options: JwigOptions): Engine {
   checkOptions(options);
   const developing = process.env.NODE_ENV !== 'production';
-  const { secrets, acceptPlain, writePlain, verifyReplay = developing } = options;
+  const { secrets, acceptPlain, writePlain } = options;
   const plainStore = options.store ?? memoryStore();
   const store = secrets ? sealStore(plainStore, secrets, { acceptPlain, writePlain }) : refuseSealed(plainStore);
   const log = new Log(options.logger, 'jwig');
@@ -32,11 +31,7 @@ export function createEngine(services: Services<never>, options: JwigOptions): E
     onFull: atMostEvery(fullStoreLogIntervalMs, (error) =>
       log.write('The store is full. Threads that are due or under way are let through, so that it drains', error),
     ),
-    codec: createCodec({
-      classes: options.classes,
-      uploadsOf: (thread) => storedUploads(store, thread),
-      onLoss: verifyReplay ? reportLoss : undefined,
-    }),
+    codec: createCodec({ classes: options.classes, uploadsOf: (thread) => storedUploads(store, thread) }),
     rules: formRules,
     mailer: createMailer(options.mail, log),
     logger: options.logger,
@@ -44,7 +39,7 @@ export function createEngine(services: Services<never>, options: JwigOptions): E
     limits: { ...defaultLimits, ...Object.fromEntries(limits) },
     doctype: options.doctype ?? 'xhtml1',
     validateXhtml: options.validateXhtml ?? false,
-    verifyReplay,
+    verifyReplay: options.verifyReplay ?? developing,
     developing,
     showTimeout: options.showTimeout ?? 600,
     journeySeconds: options.showTimeout ?? 86_400,
@@ -57,6 +52,7 @@ export function createEngine(services: Services<never>, options: JwigOptions): E
     wordsByRequest: typeof options.messages === 'function',
     transform: options.transform,
     clockOffsetMs: 0,
+    commits: 0,
   };
   return new Engine(runtime, new Catalogue(services, runtime));
 }

@@ -36,13 +36,13 @@ export class ServiceSettings {
     this.#space = `settings:${service}`;
   }
 
+  /** Reads ahead while requests keep coming, so that they do not wait, and an idle node does not read. */
   current(): Settings | Promise<Settings> {
-    return this.#cached && isFresh(this.#cached) ? this.#cached.settings : this.#sharedRead();
-  }
-
-  /** Never rejects: if the store stays down, the cache runs out and `current()` reports the fault. */
-  async refresh(): Promise<void> {
-    await this.#sharedRead().catch(() => undefined);
+    const ageMs = performance.now() - (this.#cached?.sentAt ?? -Infinity);
+    if (ageMs >= VALID_MS) return this.#sharedRead();
+    // If the store stays down, the cache runs out and a request reports the fault.
+    if (ageMs >= VALID_MS / 2 && !this.#reading) this.#sharedRead().catch(() => {});
+    return this.#cached!.settings;
   }
 
   /** False if the service was already locked. */

@@ -25,12 +25,12 @@ test('a read is shared, and counts for a second from when it was sent', async ()
   const reads = [settings.current(), settings.current()];
   now.mockReturnValue(900);
   await Promise.all(reads);
-  expect(settings.current()).toStrictEqual({});
   expect(readRecords).toHaveBeenCalledTimes(1);
 
-  now.mockReturnValue(1000);
   readRecords.mockRejectedValue(new StoreException('down'));
-  await settings.refresh();
+  expect(settings.current()).toStrictEqual({});
+  expect(readRecords).toHaveBeenCalledTimes(2);
+  now.mockReturnValue(1000);
   await expect(settings.current()).rejects.toThrow('down');
 });
 

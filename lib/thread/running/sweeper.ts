@@ -4,6 +4,7 @@ import type { DueThread } from '../../store.js';
 import { within } from '../../timing.js';
 import { Backlog } from './backlog.js';
 import { DueThreads } from './due-threads.js';
+import { Lookout } from './lookout.js';
 import type { Runs } from './runs.js';
 import type { ThreadCache } from './thread-cache.js';
 
@@ -21,6 +22,7 @@ export class Sweeper {
   readonly #attending = new Map<string, Promise<unknown>>();
   readonly #backlog: Backlog;
   readonly #dueThreads: DueThreads;
+  readonly #lookout: Lookout;
   #timer: NodeJS.Timeout | undefined;
   #stopped = false;
   #storeIsDown = false;
@@ -31,6 +33,7 @@ export class Sweeper {
     private readonly cache: ThreadCache,
     private readonly runs: Runs,
   ) {
+    this.#lookout = new Lookout(runtime);
     this.#backlog = new Backlog(runtime, catalogue);
     this.#dueThreads = new DueThreads(runtime, catalogue, runs, this.#backlog);
   }
@@ -50,16 +53,14 @@ export class Sweeper {
   }
 
   async #tick(): Promise<void> {
-    for (const { settings, data } of this.catalogue.services.values()) {
-      void settings.refresh();
-      data.stamp.renew().catch(() => {});
-    }
+    for (const { data } of this.catalogue.services.values()) data.stamp.renew().catch(() => {});
     try {
       const wasDown = this.#storeIsDown;
       if (wasDown) await this.runtime.store.dueThreads(1, 0);
       this.#storeIsDown = false;
       if (wasDown) return this.start(pauseAfterFaultMs);
-      this.start((await this.#sweep()) > lanes ? 0 : intervalMs);
+      const begun = (await this.#lookout.expectsWork()) ? await this.#sweep() : 0;
+      this.start(begun > lanes ? 0 : intervalMs);
     } catch (error) {
       if (!this.#storeIsDown && !this.#stopped) this.runtime.log.write('The store cannot be reached', error);
       this.#storeIsDown = true;

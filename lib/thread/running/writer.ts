@@ -170,7 +170,7 @@ export class ThreadWriter {
       sendings++;
       return this.owned || this.isDue
         ? commitDue(runtime, thread.key, commit)
-        : runtime.store.commitThread(thread.key, commit);
+        : commitThread(runtime, thread.key, commit);
     });
     if (!applied) throw this.lose();
     relisting?.after();
@@ -183,6 +183,14 @@ export class ThreadWriter {
 }
 
 /** A commit for a thread that is due or under way. */
-export function commitDue({ store, onFull }: Runtime, key: string, change: ThreadChange): Promise<boolean> {
-  return insist((each: ThreadChange) => store.commitThread(key, each), change, onFull);
+export function commitDue(runtime: Runtime, key: string, change: ThreadChange): Promise<boolean> {
+  return insist((each: ThreadChange) => commitThread(runtime, key, each), change, runtime.onFull);
+}
+
+async function commitThread(runtime: Runtime, key: string, change: ThreadChange): Promise<boolean> {
+  try {
+    return await runtime.store.commitThread(key, change);
+  } finally {
+    runtime.commits++;
+  }
 }
