@@ -1,36 +1,38 @@
 import { JwigException } from '../lib/exceptions.js';
 import { STORE_VERSION, type DueThread, type Store } from '../lib/store.js';
 import { Batcher } from './redis/batcher.js';
-import { checkClient, checkUrl, type RedisClient } from './redis/client.js';
+import { checkUrl, driverFor } from './redis/client.js';
 import { Connection } from './redis/connection.js';
+import type { Driver } from './redis/driver.js';
+import type { RedisClient } from './redis/ioredis.js';
 import { Keys } from './redis/keys.js';
+import type { NodeRedisClient } from './redis/node-redis.js';
 import * as operations from './redis/operations.js';
+import { Replication } from './redis/replication.js';
+import { Survey } from './redis/survey.js';
 
 export type { RedisClient };
 
-const CLOCKS_ASKED = 8;
+const CLOCKS_ASKED = 3;
 
 interface RedisStoreOptions {
   /** Begins every key, after the client's own `keyPrefix`. The default is `jwig:`. */
   prefix?: string;
+  /** How many replicas must have what a call wrote or read before it is answered. The default is 0. */
+  replicas?: number;
 }
 
 /** Keeps everything in Redis, for any number of nodes. A URL is connected to on first use. */
-export function redisStore(urlOrClient: string | RedisClient, options: RedisStoreOptions = {}): Store {
-  const target = typeof urlOrClient === 'string' ? checkUrl(urlOrClient) : checkClient(urlOrClient);
-  const client = typeof target === 'string' ? undefined : target;
-  const clustered = client?.isCluster === true;
-  const keys = new Keys(checkPrefix(options, client?.options?.keyPrefix));
-  const connection = new Connection(target);
-  const batcher = new Batcher(connection, clustered);
+export function redisStore(
+  urlOrClient: string | RedisClient | NodeRedisClient,
+  options: RedisStoreOptions = {},
+): Store {
+  const target = typeof urlOrClient === 'string' ? checkUrl(urlOrClient) : driverFor(urlOrClient);
+  const { prefix, replicas } = checkOptions(options, typeof target === 'string' ? undefined : target);
+  const keys = new Keys(prefix);
+  const batcher = new Batcher(new Connection(target), replicas > 0 ? new Replication(replicas) : undefined);
+  const survey = new Survey(batcher, keys.buckets);
   let closing: Promise<void> | undefined;
-
-  /** The buckets in groups that one script may read, from a random start so that a backlog favours none of them. */
-  function bucketGroups() {
-    const start = Math.floor(Math.random() * keys.buckets.length);
-    const buckets = [...keys.buckets.slice(start), ...keys.buckets.slice(0, start)];
-    return clustered ? buckets.map((bucket) => [bucket]) : [buckets];
-  }
 
   return {
     version: STORE_VERSION,
@@ -48,14 +50,17 @@ export function redisStore(urlOrClient: string | RedisClient, options: RedisStor
     },
 
     async blobBytes() {
-      const sizes = await Promise.all(bucketGroups().map((group) => batcher.run(operations.blobBytes(group))));
-      return sizes.reduce((sum, size) => sum + size);
+      let sum = 0;
+      for (const answer of await survey.ask(operations.blobBytes)) {
+        if (answer.status === 'rejected') throw answer.reason;
+        sum += answer.value;
+      }
+      return sum;
     },
 
     async dueThreads(limit, aheadMs) {
       if (limit < 1) return [];
-      const asked = bucketGroups().map((group) => batcher.run(operations.dueThreads(group, limit, aheadMs)));
-      return mergeDue(await Promise.allSettled(asked), limit);
+      return mergeDue(await survey.ask((span) => operations.dueThreads(span, limit, aheadMs)), limit);
     },
 
     async *threadKeys() {
@@ -79,15 +84,13 @@ export function redisStore(urlOrClient: string | RedisClient, options: RedisStor
     // Any shard that is up will do.
     time: () =>
       Promise.any(
-        bucketGroups()
+        survey
+          .byServer()
           .slice(0, CLOCKS_ASKED)
           .map(([bucket]) => batcher.run(operations.time(bucket!))),
       ).catch(({ errors }: AggregateError) => Promise.reject(errors[0] as Error)),
 
-    close() {
-      batcher.flush();
-      return (closing ??= connection.close());
-    },
+    close: () => (closing ??= batcher.close()),
   };
 }
 
@@ -104,18 +107,27 @@ function mergeDue(answers: PromiseSettledResult<DueThread[]>[], limit: number): 
     .map(({ thread }) => thread);
 }
 
-function checkPrefix(options: RedisStoreOptions, keyPrefix = ''): string {
+function checkOptions(options: RedisStoreOptions, driver: Driver | undefined): Required<RedisStoreOptions> {
   if (typeof options !== 'object' || options === null) {
     throw new JwigException("The second argument of redisStore() is an object, such as { prefix: 'app:' }.");
   }
-  const { prefix = 'jwig:', ...others } = options;
+  const { prefix = 'jwig:', replicas = 0, ...others } = options;
   const [unknown] = Object.keys(others);
   if (unknown !== undefined) {
-    throw new JwigException(`redisStore() has no option "${unknown}". Its only option is "prefix".`);
+    throw new JwigException(`redisStore() has no option "${unknown}". Its options are "prefix" and "replicas".`);
   }
   if (typeof prefix !== 'string') throw new JwigException('The "prefix" of redisStore() must be a string.');
-  if (/^[^{]*\{\}/.test(keyPrefix + prefix)) {
+  if (/^[^{]*\{\}/.test((driver?.keyPrefix ?? '') + prefix)) {
     throw new JwigException('The key prefix of redisStore() holds "{}", which turns off hash tags. Leave it out.');
   }
-  return prefix;
+  if (!Number.isSafeInteger(replicas) || replicas < 0) {
+    throw new JwigException('The "replicas" of redisStore() must be a whole number, 0 or more.');
+  }
+  if (replicas > 0 && driver && !driver.openLine) {
+    throw new JwigException(
+      '"replicas" needs a connection of its own to the master, which a node-redis pool or Sentinel client cannot give. ' +
+        'Use createClient(), createCluster() or ioredis.',
+    );
+  }
+  return { prefix, replicas };
 }

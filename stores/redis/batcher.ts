@@ -1,6 +1,9 @@
 import { StoreException } from '../../lib/exceptions.js';
 import type { Connection } from './connection.js';
-import { redisFailure } from './failures.js';
+import type { Argument } from './driver.js';
+import { AcrossSlots, redisFailure } from './failures.js';
+import { hashTagOf, slotOf } from './keys.js';
+import type { Replication } from './replication.js';
 
 // Redis serves nobody else while a script runs, so a batch stays short.
 const MAX_OPERATIONS = 64;
@@ -11,98 +14,174 @@ export interface Operation<Reply, Result> {
   name: string;
   keys: readonly string[];
   /** Sent as JSON. `false` stands for absence. */
-  parameters?: readonly (string | number | boolean)[];
+  parameters?: readonly (string | number | boolean | readonly number[])[];
   /** Sent as they are. */
-  values?: readonly (string | Buffer)[];
+  values?: readonly Argument[];
   /** The reply's strings come as buffers. */
   binary?: boolean;
-  /** It gets a command of its own, since it would let the rest of a batch past `maxmemory` too. */
+  /** It gets a command of its own: its reply may be large, or it would let the rest of a batch past `maxmemory` too. */
   alone?: boolean;
   replyBytes?: number;
   decode: (reply: Reply) => Result;
 }
 
-interface Caller {
-  decode: (reply: never) => unknown;
+interface Call {
+  operation: Operation<never, unknown>;
   resolve: (result: never) => void;
   reject: (error: StoreException) => void;
 }
 
 class Batch {
-  readonly plan: unknown[] = [];
-  readonly keys: string[] = [];
-  readonly values: (string | Buffer)[] = [];
-  readonly callers: Caller[] = [];
+  readonly calls: Call[] = [];
   bytes = 0;
 
-  add({ name, keys, parameters = [], values = [], replyBytes = 0 }: Operation<never, unknown>, caller: Caller): void {
-    this.plan.push([name, keys.length, values.length, ...parameters]);
-    this.callers.push(caller);
+  add(call: Call): this {
+    const { values = [], replyBytes = 0 } = call.operation;
+    this.calls.push(call);
     this.bytes += replyBytes;
-    for (const key of keys) this.keys.push(key);
-    for (const value of values) {
-      this.values.push(value);
-      this.bytes += value.length;
-    }
+    for (const value of values) this.bytes += value.length;
+    return this;
   }
 }
 
 /**
  * Sends the operations of one turn of the event loop as one command, since a command and its write cost Node more than
- * all else that the store does. On Cluster a command may name only one slot, so there each goes alone.
+ * all else that the store does. Where a command may name only one slot, it is one for each, and one write to each server.
  */
 export class Batcher {
-  readonly #connection: Connection;
-  readonly #clustered: boolean;
-  #gathering: Batch | undefined;
+  /** Known of a Cluster client. One endpoint in front of many shards shows it by refusing a command. */
+  #isSlotted: boolean;
+  readonly #gathering = new Map<string, Batch>();
+  readonly #confirming = new Set<Promise<void>>();
 
-  constructor(connection: Connection, clustered: boolean) {
-    this.#connection = connection;
-    this.#clustered = clustered;
+  constructor(
+    private readonly connection: Connection,
+    private readonly replication: Replication | undefined,
+  ) {
+    this.#isSlotted = connection.driver?.isCluster === true;
+  }
+
+  get isSlotted(): boolean {
+    return this.#isSlotted;
   }
 
   run<Reply, Result>(operation: Operation<Reply, Result>): Promise<Result> {
-    return new Promise((resolve, reject) => {
-      const caller = { decode: operation.decode, resolve, reject };
-      if (this.#clustered || operation.binary || operation.alone) {
-        const alone = new Batch();
-        alone.add(operation, caller);
-        return this.#send(alone, operation.binary);
-      }
-      if (!this.#gathering) setImmediate(this.flush);
-      const batch = (this.#gathering ??= new Batch());
-      batch.add(operation, caller);
-      if (batch.callers.length >= MAX_OPERATIONS || batch.bytes >= MAX_BYTES) this.flush();
-    });
+    return new Promise((resolve, reject) => this.#gather({ operation, resolve, reject }));
   }
 
-  readonly flush = (): void => {
-    const batch = this.#gathering;
-    this.#gathering = undefined;
-    if (batch) this.#send(batch);
+  /** The server that a key is on, as far as the client knows. */
+  serverOf(key: string): string {
+    const { driver } = this.connection;
+    return driver?.isCluster ? driver.masterOf(slotOf(this.#hashTagOf(key))) : '';
+  }
+
+  /** Lets the calls under way finish. */
+  async close(): Promise<void> {
+    this.#flush();
+    await this.connection.close();
+    await Promise.all(this.#confirming);
+    this.replication?.close();
+  }
+
+  #hashTagOf(key: string): string {
+    return hashTagOf((this.connection.driver?.keyPrefix ?? '') + key);
+  }
+
+  #gather(call: Call): void {
+    const { keys, binary, alone } = call.operation;
+    if (alone) return this.#send(new Batch().add(call));
+    const kind = binary ? 'bytes' : 'text';
+    const name = this.#isSlotted ? kind + this.#hashTagOf(keys[0]!) : kind;
+    if (this.#gathering.size === 0) setImmediate(this.#flush);
+    let batch = this.#gathering.get(name);
+    if (!batch) this.#gathering.set(name, (batch = new Batch()));
+    batch.add(call);
+    if (batch.calls.length < MAX_OPERATIONS && batch.bytes < MAX_BYTES) return;
+    this.#gathering.delete(name);
+    this.#send(batch);
+  }
+
+  readonly #flush = (): void => {
+    const batches = [...this.#gathering.values()];
+    this.#gathering.clear();
+    const sendAll = () => batches.forEach((batch) => this.#send(batch));
+    if (batches.length > 1 && this.connection.driver) this.connection.driver.together(sendAll);
+    else sendAll();
   };
 
-  #send({ plan, keys, values, callers, bytes }: Batch, binary = false): void {
-    this.#connection.send({
-      args: [keys.length, ...keys, JSON.stringify(plan), ...values],
-      binary,
+  #send(batch: Batch): void {
+    const { calls, bytes } = batch;
+    const plan: unknown[] = [];
+    const keys: string[] = [];
+    const values: Argument[] = [''];
+    for (const { operation } of calls) {
+      plan.push([
+        operation.name,
+        operation.keys.length,
+        operation.values?.length ?? 0,
+        ...(operation.parameters ?? []),
+      ]);
+      for (const key of operation.keys) keys.push(key);
+      if (operation.values) for (const value of operation.values) values.push(value);
+    }
+    const mark = this.replication?.markBeside(keys[0]!);
+    if (mark) {
+      plan.push(['mark', 1, 0]);
+      keys.push(mark);
+    }
+    values[0] = JSON.stringify(plan);
+    const wasSlotted = this.#isSlotted;
+    this.connection.send({
+      keys,
+      values,
       bytes,
-      lane: this.#clustered ? keys[0]!.slice(0, keys[0]!.lastIndexOf('}')) : '',
-      succeed: (replies) => callers.forEach((caller, index) => answer(caller, (replies as unknown[])[index])),
-      fail: (error) => callers.forEach((caller) => caller.reject(new StoreException(error.message, causeOf(error)))),
+      binary: calls[0]!.operation.binary === true,
+      server: this.serverOf(keys[0]!),
+      succeed: (replies) => (mark ? this.#confirm(batch, replies, mark) : answerAll(calls, replies)),
+      fail: (error) =>
+        error instanceof AcrossSlots && !wasSlotted ? this.#split(calls, error) : failAll(calls, error),
     });
+  }
+
+  /** Redis has run nothing of a command that it refused for its slots. */
+  #split(calls: Call[], error: AcrossSlots): void {
+    this.#isSlotted = true;
+    for (const call of calls) {
+      if (new Set(call.operation.keys.map((key) => this.#hashTagOf(key))).size > 1) call.reject(error);
+      else this.#gather(call);
+    }
+  }
+
+  /** Holds the replies back until the replicas have what they tell of. That goes for reads and refusals too. */
+  #confirm({ calls, bytes }: Batch, replies: unknown[], key: string): void {
+    const stamp = String(replies.pop());
+    if (stamp.startsWith('!')) return failAll(calls, redisFailure(stamp));
+    if (stamp === '0') return answerAll(calls, replies);
+    const mark = { key, stamp, bytes, slot: slotOf(this.#hashTagOf(key)) };
+    const confirming = this.replication!.confirm(this.connection.driver!, mark)
+      .then(
+        () => answerAll(calls, replies),
+        (error: StoreException) => failAll(calls, error),
+      )
+      .finally(() => this.#confirming.delete(confirming));
+    this.#confirming.add(confirming);
   }
 }
 
-function causeOf({ cause }: Error): ErrorOptions | undefined {
-  return cause === undefined ? undefined : { cause };
+/** Never as `StoreFull`, which would promise that nothing was applied. */
+function failAll(calls: Call[], { message, cause }: StoreException): void {
+  for (const { reject } of calls) reject(new StoreException(message, cause === undefined ? undefined : { cause }));
 }
 
-function answer({ decode, resolve, reject }: Caller, reply: unknown): void {
+function answerAll(calls: Call[], replies: unknown[]): void {
+  calls.forEach((call, index) => answer(call, replies[index]));
+}
+
+function answer({ operation, resolve, reject }: Call, reply: unknown): void {
   const text = Buffer.isBuffer(reply) ? reply.toString() : reply;
   if (typeof text === 'string' && text.startsWith('!')) return reject(redisFailure(text));
   try {
-    resolve(decode(reply as never) as never);
+    resolve(operation.decode(reply as never) as never);
   } catch {
     reject(new StoreException("Redis holds something under the store's prefix that this version of jwig cannot read."));
   }

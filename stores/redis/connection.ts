@@ -1,24 +1,28 @@
 import { createHash } from 'node:crypto';
 import { StoreException } from '../../lib/exceptions.js';
-import { openClient, type Argument, type Ioredis } from './client.js';
+import { atMostEvery } from '../../lib/timing.js';
+import type { Driver, ScriptCall } from './driver.js';
 import { explain, redisFailure } from './failures.js';
+import { ioredisDriver, openIoredis, type Ioredis } from './ioredis.js';
 import { SCRIPT } from './script.js';
 
 const DEADLINE_MS = 2000;
 const MS_PER_MEGABYTE = 200;
 const MAX_UNANSWERED = 16;
 const PROBE_INTERVAL_MS = 5000;
+const RECONNECT_INTERVAL_MS = 1000;
+
+export function transferMs(bytes: number): number {
+  return Math.floor(bytes / 2 ** 20) * MS_PER_MEGABYTE;
+}
 
 /** One run of the script. Exactly one of its callbacks is called, once. */
-export interface Request {
-  /** The number of keys, the keys, then the values. */
-  args: Argument[];
-  binary: boolean;
+export interface Request extends ScriptCall {
   /** About how much is sent or expected back. */
   bytes: number;
-  /** Requests of one lane go to one server, so a server that hangs holds up only its own lanes. */
-  lane: string;
-  succeed(reply: unknown): void;
+  /** A server that hangs holds up only its own requests. */
+  server: string;
+  succeed(replies: unknown[]): void;
   fail(error: StoreException): void;
 }
 
@@ -26,29 +30,36 @@ export interface Request {
 export class Connection {
   readonly #sha = createHash('sha1').update(SCRIPT).digest('hex');
   readonly #url: string | undefined;
-  #client: Ioredis | undefined;
+  #ownClient: Ioredis | undefined;
+  #driver: Driver | undefined;
+  #stopAwaitingReady: (() => void) | undefined;
   #opening: Promise<void> | undefined;
   #connectionError: unknown;
   #closed = false;
   #onIdle: (() => void) | undefined;
   readonly #open = new Map<Request, NodeJS.Timeout>();
-  /** Held here because ioredis's own offline queue cannot give up a command that has timed out. */
+  /** Held here because a client's own offline queue cannot give up a command that has timed out. */
   readonly #awaitingReady = new Set<Request>();
   readonly #unanswered = new Map<string, { count: number; lastSent: number }>();
   /** The deadlines of large transfers, which delay everything behind them on the connection. */
   readonly #transfers = new Map<Request, number>();
 
-  constructor(target: string | Ioredis) {
+  constructor(target: string | Driver) {
     if (typeof target === 'string') this.#url = target;
-    else this.#client = target;
+    else this.#driver = target;
+  }
+
+  /** A URL has none until its first request is under way. */
+  get driver(): Driver | undefined {
+    return this.#driver;
   }
 
   send(request: Request): void {
     if (this.#closed) return request.fail(new StoreException('The Redis store has been closed.'));
-    if (this.#client) return this.#start(this.#client, request);
+    if (this.#driver) return this.#start(this.#driver, request);
     this.#opening ??= this.#openOwnClient();
     this.#opening.then(
-      () => this.#start(this.#client!, request),
+      () => this.#start(this.#driver!, request),
       (cause) => request.fail(new StoreException('The package "ioredis" could not be loaded.', { cause })),
     );
   }
@@ -58,19 +69,23 @@ export class Connection {
     this.#closed = true;
     await this.#opening?.catch(() => {});
     if (this.#open.size > 0) await new Promise<void>((resolve) => (this.#onIdle = resolve));
-    if (this.#url) this.#client?.disconnect();
+    this.#ownClient?.disconnect();
   }
 
   async #openOwnClient(): Promise<void> {
-    const client = await openClient(this.#url!);
+    const client = await openIoredis(this.#url!);
     client.on('error', (error) => (this.#connectionError = error));
     client.on('ready', () => (this.#connectionError = undefined));
-    this.#client = client;
+    this.#ownClient = client;
+    this.#driver = ioredisDriver(client);
   }
 
-  #start(client: Ioredis, request: Request): void {
-    if (client.status === 'end') return request.fail(redisFailure('Connection is closed'));
-    if (client.status === 'ready' && this.#isStalled(request.lane)) {
+  #start(driver: Driver, request: Request): void {
+    const state = driver.state();
+    if (state === 'closed') {
+      return request.fail(new StoreException('The Redis client is closed, or its connect() has not been called.'));
+    }
+    if (state === 'ready' && this.#isStalled(request.server)) {
       return request.fail(new StoreException('Redis has stopped answering.'));
     }
     const allowedMs = this.#allowTime(request);
@@ -78,15 +93,14 @@ export class Connection {
     const timer = setTimeout(() => setImmediate(() => this.#expire(request, allowedMs)), allowedMs);
     // Not unref'd: if the client gives up connecting, only this keeps the process from exiting under the caller.
     this.#open.set(request, timer);
-    if (client.status === 'ready') return this.#write(client, request, false);
+    if (state === 'ready') return this.#write(request, 'evalsha');
 
-    if (this.#awaitingReady.size === 0) client.on('ready', this.#writeWaiting);
+    if (this.#awaitingReady.size === 0) this.#stopAwaitingReady = driver.whenReady(this.#writeWaiting);
     this.#awaitingReady.add(request);
-    if (client.status === 'wait') client.connect().catch(() => {});
   }
 
   #allowTime(request: Request): number {
-    const ownMs = DEADLINE_MS + Math.floor(request.bytes / 2 ** 20) * MS_PER_MEGABYTE;
+    const ownMs = DEADLINE_MS + transferMs(request.bytes);
     if (ownMs > DEADLINE_MS) this.#transfers.set(request, performance.now() + ownMs);
     if (this.#transfers.size === 0) return ownMs;
     return Math.max(ownMs, Math.floor(Math.max(...this.#transfers.values()) - performance.now()));
@@ -96,27 +110,34 @@ export class Connection {
     this.#unanswered.clear();
     for (const request of this.#awaitingReady) {
       this.#stopWaiting(request);
-      this.#write(this.#client!, request, false);
+      this.#write(request, 'evalsha');
     }
   };
 
   #stopWaiting(request: Request): boolean {
     const waited = this.#awaitingReady.delete(request);
-    if (waited && this.#awaitingReady.size === 0) this.#client!.off('ready', this.#writeWaiting);
+    if (waited && this.#awaitingReady.size === 0) this.#stopAwaitingReady!();
     return waited;
   }
 
-  #write(client: Ioredis, request: Request, withSource: boolean): void {
-    const command = `${withSource ? 'eval' : 'evalsha'}${request.binary ? 'Buffer' : ''}` as const;
-    client[command]([withSource ? SCRIPT : this.#sha, ...request.args]).then(
+  /** A managed Redis fails over by moving its name to another server, which only a new connection finds. */
+  readonly #leaveReplica = atMostEvery<Driver>(RECONNECT_INTERVAL_MS, (driver) => {
+    if (!driver.isCluster && driver.state() === 'ready') driver.reconnect();
+  });
+
+  #write(request: Request, command: 'eval' | 'evalsha'): void {
+    this.#driver!.evaluate(command, command === 'eval' ? SCRIPT : this.#sha, request).then(
       (reply) => {
-        this.#unanswered.delete(request.lane);
-        if (this.#finish(request)) request.succeed(reply);
+        const replies = reply as unknown[];
+        this.#unanswered.delete(request.server);
+        if (Number(replies.pop()) === 1) this.#leaveReplica(this.#driver!);
+        if (this.#finish(request)) request.succeed(replies);
       },
       (error: Error) => {
-        this.#unanswered.delete(request.lane);
-        const scriptIsMissing = !withSource && error.message.startsWith('NOSCRIPT');
-        if (scriptIsMissing && this.#open.has(request)) this.#write(client, request, true);
+        this.#unanswered.delete(request.server);
+        if (/^(READONLY|MASTERDOWN)/.test(error.message)) this.#leaveReplica(this.#driver!);
+        const scriptIsMissing = command === 'evalsha' && error.message.startsWith('NOSCRIPT');
+        if (scriptIsMissing && this.#open.has(request)) this.#write(request, 'eval');
         else if (this.#finish(request)) request.fail(redisFailure(error));
       },
     );
@@ -128,14 +149,14 @@ export class Connection {
       const reason = this.#connectionError ? `: ${explain(this.#connectionError)}` : '';
       return request.fail(new StoreException(`Redis could not be reached within ${allowedMs} ms${reason}.`));
     }
-    const count = (this.#unanswered.get(request.lane)?.count ?? 0) + 1;
-    this.#unanswered.set(request.lane, { count, lastSent: performance.now() });
+    const count = (this.#unanswered.get(request.server)?.count ?? 0) + 1;
+    this.#unanswered.set(request.server, { count, lastSent: performance.now() });
     request.fail(new StoreException(`Redis did not answer within ${allowedMs} ms.`));
   }
 
-  /** ioredis keeps every command that a hung server has not answered, so we stop adding to them but for a probe. */
-  #isStalled(lane: string): boolean {
-    const unanswered = this.#unanswered.get(lane);
+  /** A client keeps every command that a hung server has not answered, so we stop adding to them but for a probe. */
+  #isStalled(server: string): boolean {
+    const unanswered = this.#unanswered.get(server);
     if (!unanswered || unanswered.count < MAX_UNANSWERED) return false;
     if (performance.now() - unanswered.lastSent < PROBE_INTERVAL_MS) return true;
     unanswered.lastSent = performance.now();

@@ -1,7 +1,8 @@
 import { StoreException } from '../../lib/exceptions.js';
 import { StoreFull } from '../../lib/store.js';
 
-const ONE_NODE_OF_A_CLUSTER = 'it is a node of a Cluster, which needs an ioredis Cluster client';
+/** Redis would not let one script reach keys of several slots. */
+export class AcrossSlots extends StoreException {}
 
 const EXPLANATIONS: Record<string, string> = {
   OOM: 'it has reached maxmemory',
@@ -12,11 +13,10 @@ const EXPLANATIONS: Record<string, string> = {
   BUSY: 'it is busy with another script',
   NOAUTH: 'it wants a password',
   WRONGPASS: 'the user name or password is wrong',
-  NOPERM: 'its ACL denies a command or a key that the store needs',
   WRONGTYPE: "another program has written under the store's prefix",
   CLUSTERDOWN: 'the cluster is down',
-  MOVED: ONE_NODE_OF_A_CLUSTER,
-  CROSSSLOT: ONE_NODE_OF_A_CLUSTER,
+  MOVED: 'it is a node of a Cluster, which needs a Cluster client',
+  CROSSSLOT: 'it keeps the keys of one call in different slots',
   TRYAGAIN: 'a slot is being migrated',
   ECONNREFUSED: 'nothing is listening at its address',
   ENOTFOUND: 'its host name is unknown',
@@ -26,24 +26,41 @@ const KNOWN_CODE = new RegExp(`\\b(${Object.keys(EXPLANATIONS).join('|')})\\b`);
 /** Redis gives these no code but ERR. */
 const PLAIN_ERRORS: [RegExp, string][] = [
   [/^ERR (DB index is out of range|SELECT is not allowed)/, 'it has no database with that number'],
+  [/^ERR unknown command .wait/i, 'it has no WAIT command, which "replicas" needs'],
   [/^ERR unknown command/, 'it does not run scripts: it is a Sentinel, or EVAL or EVALSHA is turned off'],
   [/^ERR max number of clients/, 'it has reached maxclients'],
-  [/^!ERR The user executing the script/, EXPLANATIONS.NOPERM!],
 ];
+
+const DENIED = /^!?(NOPERM|ERR The user executing the script|ERR ACL failure)/;
+/** The script ends an error with the command that it was at, since Redis 7.0 does not name it. */
+const DENIED_COMMAND = /run the '([a-z|]+)' command| in ([A-Z]+)$/;
+
+function explainDenial(message: string): string {
+  const [, named, last] = DENIED_COMMAND.exec(message) ?? [];
+  const command = (named ?? last)?.toUpperCase();
+  if (!named && /\bkeys?\b/.test(message)) return "its ACL denies keys under the store's prefix (NOPERM)";
+  return `its ACL denies ${command ? `the command ${command}` : 'a command that the store needs'} (NOPERM)`;
+}
+
+const CLOSED = /(connection|client) is (closed|offline)|socket closed|disconnects client|max retries|isn't writeable/i;
+const ACROSS_SLOTS = /\bCROSSSLOT\b|non local key|same slot|undeclared key/;
 
 /** Only a code is passed on, and no `cause`: ioredis attaches the command's arguments, and Redis may quote them. */
 export function explain(error: unknown): string {
   const { code, name, message = String(error) } = Object(error) as Partial<NodeJS.ErrnoException>;
+  if (DENIED.test(message)) return explainDenial(message);
   const plain = PLAIN_ERRORS.find(([pattern]) => pattern.test(message));
   if (plain) return `${plain[1]} (ERR)`;
   const known = KNOWN_CODE.exec(`${code} ${message}`)?.[1];
   if (known) return `${EXPLANATIONS[known]} (${known})`;
-  if (/connection is closed|max retries|isn't writeable/i.test(message)) return 'the connection is closed';
-  const replyCode = name === 'ReplyError' ? /^[A-Z]+(?= )/.exec(message)?.[0] : undefined;
+  if (CLOSED.test(message)) return 'the connection is closed';
+  const replyCode = /^!?([A-Z]{3,}) /.exec(message)?.[1];
   return `it reported an error (${replyCode ?? code ?? name ?? 'ERR'})`;
 }
 
 export function redisFailure(error: unknown): StoreException {
   const cause = explain(error);
-  return new (cause.endsWith('(OOM)') ? StoreFull : StoreException)(`Redis could not serve the store: ${cause}.`);
+  const isAcrossSlots = ACROSS_SLOTS.test(error instanceof Error ? error.message : String(error));
+  const Failure = cause.endsWith('(OOM)') ? StoreFull : isAcrossSlots ? AcrossSlots : StoreException;
+  return new Failure(`Redis could not serve the store: ${cause}.`);
 }

@@ -5,6 +5,7 @@ const BUCKETS = 128;
 
 /** The keys of one hash tag, which a script may change together on Redis Cluster too. */
 export interface Bucket {
+  number: number;
   thread: string;
   blobs: string;
   due: string;
@@ -19,7 +20,7 @@ export class Keys {
     this.#prefix = prefix;
     this.buckets = Array.from({ length: BUCKETS }, (_, number) => {
       const tag = `${prefix}{${number}}`;
-      return { thread: `${tag}t:`, blobs: `${tag}b:`, due: `${tag}due`, bytes: `${tag}bytes` };
+      return { number, thread: `${tag}t:`, blobs: `${tag}b:`, due: `${tag}due`, bytes: `${tag}bytes` };
     });
   }
 
@@ -33,4 +34,20 @@ export class Keys {
     const tag = `${this.#prefix}{s:${encodeURIComponent(toLossless(name))}}`;
     return { records: `${tag}records`, applied: `${tag}applied` };
   }
+}
+
+/** The part of a key by which a Cluster places it. Every key of ours has one. */
+export function hashTagOf(key: string): string {
+  const start = key.indexOf('{') + 1;
+  return key.slice(start, key.indexOf('}', start));
+}
+
+/** CRC-16/XMODEM, cut to the 16,384 slots. */
+export function slotOf(hashTag: string): number {
+  let crc = 0;
+  for (const byte of Buffer.from(hashTag)) {
+    crc ^= byte << 8;
+    for (let bit = 0; bit < 8; bit++) crc = ((crc << 1) ^ (crc & 0x8000 ? 0x1021 : 0)) & 0xffff;
+  }
+  return crc % 16384;
 }

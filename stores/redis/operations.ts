@@ -103,13 +103,23 @@ export function readBlob(
     parameters: [Math.max(knownSize, SMALL_BLOB_BYTES)],
     values: [toLossless(name)],
     binary: true,
+    alone: true,
     replyBytes: knownSize,
     decode: ([size, bytes]) => ({ size: Number(size), bytes }),
   };
 }
 
-export function blobBytes(buckets: readonly Bucket[]): Operation<Integer, number> {
-  return { name: 'blobBytes', keys: buckets.map(({ bytes }) => bytes), parameters: [buckets.length], decode: Number };
+/** Buckets for one script to read. It names the keys of the first kind, and makes those of their `neighbours` itself. */
+export interface Span {
+  named: readonly Bucket[];
+  neighbours: readonly number[];
+  /** Whether this Redis has already shown that it refuses a neighbour that is elsewhere. */
+  isProven: boolean;
+}
+
+export function blobBytes({ named, neighbours, isProven }: Span): Operation<Integer, number> {
+  const keys = named.map(({ bytes }) => bytes);
+  return { name: 'blobBytes', keys, parameters: [keys.length, neighbours, isProven], decode: Number };
 }
 
 /** The key only chooses the shard of a Cluster. */
@@ -117,11 +127,11 @@ export function time(bucket: Bucket): Operation<Integer, number> {
   return { name: 'time', keys: [bucket.due], decode: Number };
 }
 
-export function dueThreads(buckets: readonly Bucket[], limit: number, aheadMs: number) {
+export function dueThreads({ named, neighbours, isProven }: Span, limit: number, aheadMs: number) {
   return {
     name: 'dueThreads',
-    keys: buckets.map(({ due }) => due),
-    parameters: [buckets.length, Math.min(Math.floor(limit), 2 ** 31), whole(aheadMs)],
+    keys: named.map(({ due }) => due),
+    parameters: [named.length, neighbours, isProven, Math.min(Math.floor(limit), 2 ** 31), whole(aheadMs)],
     decode: (members: string[]) => members.map(decodeMember),
   };
 }

@@ -1,18 +1,35 @@
 /**
  * The one script. ARGV[1] is a JSON list of operations, each `[name, keys, values, ...parameters]`, where `keys` and
  * `values` count what the operation takes from KEYS and from the rest of ARGV. An operation that fails answers
- * `!<error>` and leaves the others alone.
+ * `!<error> in <command>` and leaves the others alone. One more reply comes last: 1 if the server is a replica.
  *
- * Every operation reads before it writes, so that an error leaves nothing half done. None touches a key after
+ * Every operation reads, and asks the ACL, before it writes, so that an error leaves nothing half done. None touches a key after
  * emptying it, because a Cluster node that is migrating the slot would refuse that in mid-script.
  */
 export const SCRIPT = `
-local call = redis.call
 local k, v = 0, 1
 local JOURNAL = 3
 local UNPACK_AT_MOST = 1000
 local REMEMBERED_REVISIONS = 3
 local REMEMBERED_COMMITS, REMEMBERED_MS = 50000, 300000
+local MARK_MS = 60000
+
+local redisCall, lastCommand = redis.call, ''
+local function call(command, ...)
+  lastCommand = command
+  return redisCall(command, ...)
+end
+
+local allowed = {}
+local function need(key, ...)
+  for _, command in ipairs({ ... }) do
+    if not allowed[command] and redis.acl_check_cmd and not redis.acl_check_cmd(command, key, key, key) then
+      lastCommand = command
+      error('NOPERM', 0)
+    end
+    allowed[command] = true
+  end
+end
 
 local clock
 local function now()
@@ -32,7 +49,32 @@ local function passMaxmemory(sortedSet)
   call('ZREM', sortedSet, '')
 end
 
+-- Only a server that knows of slots refuses a key that is elsewhere. A plain one behind a proxy would call it absent.
+local function span(named, neighbours, isProven)
+  local keys = { unpack(KEYS, k + 1, k + named) }
+  local before, after = string.match(keys[1], '^(.*{)%d+(}%a+)$')
+  for i, number in ipairs(neighbours) do keys[named + i] = before .. number .. after end
+  if #neighbours > 0 and not isProven then
+    local reply = redis.pcall('EXISTS', keys[1], keys[#keys])
+    local refusal = type(reply) == 'table' and reply.err or ''
+    if not (string.find(refusal, 'non local') or string.find(refusal, 'same slot')) then error('CROSSSLOT', 0) end
+  end
+  return keys
+end
+
 local run = {}
+-- Whether a caller may act on one of the replies so far.
+local hasTold = false
+
+function run.mark()
+  if not hasTold then return 0 end
+  need(KEYS[k + 1], 'PEXPIRE')
+  pcall(passMaxmemory, KEYS[k + 1])
+  -- A command that was sent again leaves another number than its first run did.
+  local stamp = call('INCRBY', KEYS[k + 1], string.format('%d', now()))
+  call('PEXPIRE', KEYS[k + 1], MARK_MS)
+  return stamp
+end
 
 function run.time()
   return now()
@@ -82,6 +124,9 @@ function run.commitThread(key, expected, revision, dueIn, hasHead, hasPage, trun
     end
   end
 
+  need(thread, 'ZREM', 'LSET', 'RPUSH')
+  if truncate then need(thread, 'LTRIM') end
+  if blobs then need(blobs, 'HSET', 'HDEL', 'INCRBY', 'DEL') end
   if evenIfFull then passMaxmemory(due) end
   call('ZADD', due, now() + dueIn, key .. ' ' .. revision)
   local newState = revision .. ' ' .. (truncate and epoch + 1 or epoch) .. earlier
@@ -109,6 +154,8 @@ function run.removeThread(key, expected)
   if state and string.match(state, '^%S+') ~= expected then return 0 end
   local bytes = 0
   for _, name in ipairs(call('HKEYS', blobs)) do bytes = bytes + call('HSTRLEN', blobs, name) end
+  need(thread, 'UNLINK')
+  if bytes > 0 then need(counter, 'INCRBY', 'DEL') end
   call('ZREM', due, key .. ' ' .. expected)
   call('UNLINK', thread, blobs)
   addBytes(counter, -bytes)
@@ -121,15 +168,15 @@ function run.readBlob(atMost)
   return { size, call('HGET', KEYS[k + 1], ARGV[v + 1]) or nil }
 end
 
-function run.blobBytes(buckets)
+function run.blobBytes(named, neighbours, isProven)
   local bytes = 0
-  for i = 1, buckets do bytes = bytes + (call('GET', KEYS[k + i]) or 0) end
+  for _, counter in ipairs(span(named, neighbours, isProven)) do bytes = bytes + (call('GET', counter) or 0) end
   return bytes
 end
 
 -- Each round takes an equal share from every bucket that may have more.
-function run.dueThreads(buckets, limit, ahead)
-  local found, open, taken = {}, { unpack(KEYS, k + 1, k + buckets) }, 0
+function run.dueThreads(named, neighbours, isProven, limit, ahead)
+  local found, open, taken = {}, span(named, neighbours, isProven), 0
   local by = string.format('%d', now() + ahead)
   while #open > 0 do
     local share, full = math.ceil((limit - #found) / #open), {}
@@ -181,6 +228,8 @@ function run.commitRecords(revision, expectations, puts, drops, evenIfFull)
     if call('HEXISTS', records, 'r' .. ARGV[i]) == 1 then dropped[#dropped + 1] = ARGV[i] end
   end
 
+  need(records, 'TIME', 'ZADD', 'ZREMRANGEBYSCORE', 'ZREMRANGEBYRANK', 'PEXPIRE')
+  if drops > 0 then need(records, 'HDEL') end
   if evenIfFull then passMaxmemory(applied) end
   for i = putsAt + 1, dropsAt, 2 do call('HSET', records, 'r' .. ARGV[i], revision, 'v' .. ARGV[i], ARGV[i + 1]) end
   for _, name in ipairs(dropped) do call('HDEL', records, 'r' .. name, 'v' .. name) end
@@ -191,11 +240,18 @@ function run.commitRecords(revision, expectations, puts, drops, evenIfFull)
   return 1
 end
 
-local replies = {}
+local replies, refusals = {}, ''
 for i, operation in ipairs(cjson.decode(ARGV[1])) do
-  local ok, reply = pcall(run[operation[1]], unpack(operation, 4))
-  replies[i] = ok and reply or '!' .. tostring(type(reply) == 'table' and reply.err or reply)
+  local name = operation[1]
+  local ok, reply = pcall(run[name], unpack(operation, 4))
+  replies[i] = ok and reply or '!' .. tostring(type(reply) == 'table' and reply.err or reply) .. ' in ' .. lastCommand
+  if not ok then refusals = refusals .. replies[i] end
+  hasTold = hasTold or ok and name ~= 'time' and (name ~= 'dueThreads' or #reply > 0)
   k, v = k + operation[2], v + operation[3]
 end
+-- A write that changes nothing, since no first key expires. A replica would else go unnoticed while it is only read.
+local probe = redis.pcall('PERSIST', KEYS[1])
+if type(probe) == 'table' then refusals = refusals .. probe.err end
+replies[#replies + 1] = (string.find(refusals, 'READONLY') or string.find(refusals, 'MASTERDOWN')) and 1 or 0
 return replies
 `;

@@ -1,6 +1,6 @@
 import type { Runtime, Session } from 'node:inspector';
 import { JwigException } from '../../lib/exceptions.js';
-import { isIoredis, type Ioredis } from '../redis/client.js';
+import { isIoredis, type Ioredis } from '../redis/ioredis.js';
 
 /** The ioredis client of a connect-redis store and a prefix for our keys, or `undefined` for any other store. */
 export function redisBehind(store: object): { client: Ioredis; prefix: string } | undefined {

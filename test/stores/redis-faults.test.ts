@@ -5,6 +5,7 @@ import { inspect, promisify } from 'node:util';
 import { Redis } from 'ioredis';
 import { test, vi } from 'vitest';
 import { redisStore } from '../../stores/redis.js';
+import { connectNodeRedis } from '../support/node-redis.js';
 import { freePort } from '../support/ports.js';
 import { startRedis } from '../support/redis.js';
 import { blob, change, patiently, recordChange, recordText } from './helpers.js';
@@ -50,7 +51,9 @@ test.concurrent('a stopped Redis fails every call, queues nothing, and is found 
   const { redis, client, ownStore } = await setUp(context, { durable: true, config: ['requirepass hunter2'] });
   const url = redis.url.replace('//', '//:hunter2@');
   const patient = client(url, { maxRetriesPerRequest: null });
-  const stores = [ownStore(url), redisStore(patient)];
+  const nodeRedis = await connectNodeRedis(url);
+  context.onTestFinished(() => nodeRedis.destroy());
+  const stores = [ownStore(url), redisStore(patient), redisStore(nodeRedis)];
   await stores[0].commitThread('k', change(undefined, 'r1', { page: 'kept' }));
   await redis.kill();
   await expect.poll(() => patient.status, patiently).not.toBe('ready');
@@ -76,7 +79,7 @@ test.concurrent(
     const large = store.commitThread('large', change(undefined, 'r1', blob('a', Buffer.alloc(2 ** 20))));
     await expect(large).rejects.toThrow('within 2200 ms');
 
-    for (const error of await failures(Array.from({ length: 10 }, () => everyCall(store)).flat())) {
+    for (const error of await failures(Array.from({ length: 16 }, () => everyCall(store)).flat())) {
       expect(error.message).toBe('Redis did not answer within 2000 ms.');
     }
     const queued = connection.commandQueue.length;

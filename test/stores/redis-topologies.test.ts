@@ -1,7 +1,9 @@
 import { RedisStore } from 'connect-redis';
+import { createSentinel } from 'redis';
 import { afterAll, beforeAll, beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { redisStore } from '../../stores/redis.js';
 import { sessionStore } from '../../stores/session.js';
+import { connectNodeRedisCluster } from '../support/node-redis.js';
 import { startCluster, startSentinel } from '../support/redis-topologies.js';
 import { blob, change, describeContract, patiently, recordChange, recordText } from './helpers.js';
 
@@ -15,9 +17,25 @@ function connect(topology, options = {}) {
   return client;
 }
 
+async function nodeRedisCluster(options = {}) {
+  const client = await connectNodeRedisCluster(cluster.nodes, options);
+  onTestFinished(() => client.destroy());
+  return client;
+}
+
 describe('Sentinel', () => {
   let stores = 0;
   describeContract('Sentinel', () => redisStore(connect(sentinel, { keyPrefix: `${stores++}:` })));
+
+  test("node-redis's client serves, but not with replicas", async () => {
+    const { name, sentinels } = sentinel.options;
+    const client = await createSentinel({ name, sentinelRootNodes: sentinels }).connect();
+    onTestFinished(() => client.destroy());
+    const store = redisStore(client, { prefix: 'node-redis:' });
+    await store.commitRecords('s', recordChange(undefined, 'r1', 'shared'));
+    expect(await recordText(store)).toBe('shared');
+    expect(() => redisStore(client, { replicas: 1 })).toThrow(/Use createClient/);
+  });
 
   test('a thread and its records carry on after a failover', async () => {
     const store = redisStore(connect(sentinel));
@@ -39,6 +57,41 @@ describe('Cluster', () => {
   beforeEach(() => cluster.onEach('FLUSHALL'));
   describeContract('Cluster', () => redisStore(connect(cluster)));
   describeContract('Cluster with keyPrefix', () => redisStore(connect(cluster, { keyPrefix: 'app:' })));
+  describeContract('Cluster on node-redis', async () => redisStore(await nodeRedisCluster({ keyPrefix: 'app:' })));
+
+  /** What the masters count while `work` runs. Asking is one read for each. */
+  async function counted(work) {
+    await cluster.onEach('CONFIG', 'RESETSTAT');
+    await work();
+    const infos = await cluster.onEach('INFO', 'all');
+    const sum = (pattern) => infos.reduce((total, info) => total + Number(pattern.exec(info)?.[1] ?? 0), 0);
+    return { scripts: sum(/cmdstat_evalsha:calls=(\d+)/), reads: sum(/total_reads_processed:(\d+)/) - infos.length };
+  }
+
+  describe.each([
+    ['ioredis', () => connect(cluster)],
+    ['node-redis', nodeRedisCluster],
+  ])('on %s', (_, client) => {
+    test("a turn's calls are one command for each slot, and one write to each master", async () => {
+      const { store, keys } = await withThreads(30, redisStore(await client()));
+      const readThrice = () => Promise.all([...keys, ...keys, ...keys].map((key) => store.readPage(key)));
+      const { scripts, reads } = await counted(readThrice);
+      expect(scripts).toBe((await cluster.onEach('KEYS', '*due')).flat().length);
+      expect(reads).toBeLessThanOrEqual(6);
+    });
+
+    test('looking for due threads is one command for each master, and misses none when slots move', async () => {
+      const { store, keys } = await withThreads(30, redisStore(await client()));
+      const look = async () =>
+        expect((await store.dueThreads(99, 0)).map(({ key }) => key).sort()).toEqual(keys.sort());
+      expect((await counted(look)).scripts).toBe(3);
+      const migration = await cluster.beginMigration(2);
+      await look();
+      await migration.finish();
+      await look();
+      expect(await store.blobBytes()).toBe(30);
+    });
+  });
 
   async function withThreads(count, store = redisStore(connect(cluster))) {
     const keys = Array.from({ length: count }, (_, number) => `k${number}`);

@@ -1,10 +1,12 @@
 import { RedisStore } from 'connect-redis';
 import { Redis, ReplyError } from 'ioredis';
+import { createClientPool, RESP_TYPES } from 'redis';
 import { afterAll, beforeAll, beforeEach, expect, onTestFinished, test, vi } from 'vitest';
 import { redisStore } from '../../stores/redis.js';
 import { redisFailure } from '../../stores/redis/failures.js';
 import { sealStore } from '../../stores/sealed.js';
 import { sessionStore } from '../../stores/session.js';
+import { connectNodeRedis } from '../support/node-redis.js';
 import { startRedis } from '../support/redis.js';
 import { blob, change, closedAfterTest, describeContract, recordChange } from './helpers.js';
 import { recordText, SECRET, startWriter } from './helpers.js';
@@ -26,12 +28,39 @@ function connect(options = {}) {
   return client;
 }
 
+async function nodeRedis(connecting = connectNodeRedis(redis.url)) {
+  const client = await connecting;
+  onTestFinished(() => client.destroy());
+  return client;
+}
+
+const mapped = { typeMapping: { [RESP_TYPES.BLOB_STRING]: Buffer, [RESP_TYPES.NUMBER]: String } };
 const unusual = { lazyConnect: true, enableOfflineQueue: false, enableAutoPipelining: true, stringNumbers: true };
 describeContract('a URL', () => redisStore(redis.url));
 describeContract('keyPrefix', () => redisStore(connect({ keyPrefix: 'app:' }), { prefix: 'x:' }));
 describeContract('unusual client options', () => redisStore(connect({ ...unusual, protocol: 2 })));
 describeContract('Redis, sealed', () => sealStore(redisStore(connect()), [SECRET]));
 describeContract('connect-redis', () => sessionStore(new RedisStore({ client: connect() })));
+describeContract('node-redis', async () => redisStore(await nodeRedis()));
+describeContract('node-redis with unusual options', async () =>
+  redisStore(await nodeRedis(connectNodeRedis(redis.url, { RESP: 2, keyPrefix: 'app:', commandOptions: mapped }))),
+);
+
+test('node-redis, its pool and ioredis find the same data under a keyPrefix', async () => {
+  const options = { url: redis.url, keyPrefix: 'app:' };
+  await redisStore(connect({ keyPrefix: 'app:' })).commitRecords('s', recordChange(undefined, 'r1', 'shared'));
+  for (const connecting of [connectNodeRedis(redis.url, options), createClientPool(options).connect()]) {
+    expect(await recordText(redisStore(await nodeRedis(connecting)))).toBe('shared');
+  }
+});
+
+test('a node-redis client serves from the moment that connect() is called, and says so before', async () => {
+  const client = (await nodeRedis()).duplicate();
+  const store = redisStore(client);
+  await expect(store.readPage('k')).rejects.toThrow(/connect\(\) has not been called/);
+  void nodeRedis(client.connect());
+  expect(await store.readPage('k')).toBeUndefined();
+});
 
 test('keys follow the documented layout, and a removed thread leaves none', async () => {
   const store = redisStore(connect({ keyPrefix: 'app:' }));
@@ -145,15 +174,10 @@ test('without the inspector, the error gives the call that finds the same data',
   expect(await recordText(redisStore(connect(), { prefix: '_jwig:j' }))).toBe('shared');
 });
 
-test('an ACL that denies a command inside the script is named', async () => {
-  await admin.acl('SETUSER', 'narrow', 'on', '>password', '~*', '+@all', '-time');
-  const store = redisStore(connect({ username: 'narrow', password: 'password' }));
-  await expect(store.dueThreads(1, 0)).rejects.toThrow(/its ACL denies/);
-});
-
 test.each([
-  ['MOVED 3999 127.0.0.1:1', /needs an ioredis Cluster client \(MOVED\)/],
+  ['MOVED 3999 127.0.0.1:1', /needs a Cluster client \(MOVED\)/],
   ["ERR unknown command 'evalsha', with args beginning with: 'BUSY'", /does not run scripts/],
+  ["!ERR ACL failure in script: User u has no permissions to run the 'time' command in TIME", /the command TIME/],
   ['MASTERDOWN Link with MASTER is down', /an error \(MASTERDOWN\)\.$/],
 ])('the reply %s is explained', (reply, message) => {
   expect(redisFailure(new ReplyError(reply)).message).toMatch(message);
@@ -172,7 +196,7 @@ test.each([
   [['redis://:100%@host.invalid'], /percent-encode/],
   [['redis://user:12#34@host.invalid'], /percent-encode/],
   [[{ host: 'localhost' }], /new Redis\(options\)/],
-  [[{ isOpen: false, evalSha() {} }], /node-redis/],
+  [['redis://localhost', { replicas: '1' }], /whole number/],
   [['redis://localhost', { keyPrefix: 'a' }], /no option "keyPrefix"/],
   [['redis://localhost', { prefix: 'a{}' }], /hash tags/],
   [['redis://localhost', 'app:'], /is an object/],

@@ -11,6 +11,14 @@ export async function until(what: string, holds: () => Promise<unknown>) {
   }
 }
 
+/** A link is up as much as a second before the master begins to pass writes on, so one is sent to see. */
+export function untilReplicated(admin) {
+  return until('a replica is fed', async () => {
+    await admin.call('FUNCTION', 'FLUSH');
+    return (await admin.wait(1, 200)) === 1;
+  });
+}
+
 function quiet(client) {
   return client.on('error', () => {});
 }
@@ -70,11 +78,11 @@ export async function startSentinel() {
   };
 }
 
-/** Three masters. `nodes` is what `new Cluster()` needs, and can go to another process as JSON. */
-export async function startCluster() {
-  const config = async () => ['cluster-enabled yes', `cluster-port ${await freePort()}`];
-  const masters = await Promise.all([0, 1, 2].map(() => startNode({ config })));
-  const bounds = [0, 5461, 10922, 16384];
+/** Masters with no replicas. `nodes` is what `new Cluster()` needs, and can go to another process as JSON. */
+export async function startCluster({ count = 3, durable = false } = {}) {
+  const config = async () => ['cluster-enabled yes', `cluster-port ${await freePort()}`, 'repl-diskless-sync-delay 0'];
+  const masters = await Promise.all(Array.from({ length: count }, () => startNode({ config, durable })));
+  const bounds = Array.from({ length: count + 1 }, (_, index) => Math.floor((16384 * index) / count));
   for (const [index, master] of masters.entries()) {
     master.id = await master.admin.cluster('MYID');
     await master.admin.cluster('SET-CONFIG-EPOCH', index + 1);
@@ -87,6 +95,22 @@ export async function startCluster() {
   }
   const nodes = masters.map(({ port }) => ({ host, port }));
   const clients = [];
+
+  const replicas = [];
+
+  /** Gives each master one, and resolves to their servers. */
+  async function addReplicas() {
+    async function addTo(master) {
+      const replica = await startNode({ config, durable });
+      replicas.push(replica);
+      const [, busPort] = await master.admin.config('GET', 'cluster-port');
+      await replica.admin.cluster('MEET', host, master.port, busPort);
+      await until('the replica knows its master', () => replica.admin.cluster('REPLICATE', master.id));
+      await untilReplicated(master.admin);
+      return replica.server;
+    }
+    return Promise.all(masters.map(addTo));
+  }
 
   async function slotsInUse() {
     const moves = [];
@@ -132,6 +156,7 @@ export async function startCluster() {
       clients.push(quiet(new Cluster(nodes, options)));
       return clients.at(-1);
     },
+    addReplicas,
     beginMigration,
     /** Moves each slot that holds a key to the next master, and gives the number of slots. */
     migrate: async () => (await beginMigration()).finish(),
@@ -139,7 +164,7 @@ export async function startCluster() {
     onEach: (...command) => Promise.all(masters.map(({ admin }) => admin.call(...command))),
     async stop() {
       for (const client of clients) client.disconnect();
-      await Promise.all(masters.map((master) => master.stop()));
+      await Promise.all([...masters, ...replicas].map((node) => node.stop()));
     },
   };
 }
