@@ -5,6 +5,7 @@ import { createMailer } from '../lib/mail/mail.js';
 import type { Runtime } from '../lib/runtime.js';
 import { Catalogue, type Services } from '../lib/service/catalogue.js';
 import { StoreClock } from '../lib/store-clock.js';
+import { reportLoss } from '../lib/thread/replay/audit/outside-world.js';
 import { Engine } from '../lib/thread/running/engine.js';
 import { storedUploads } from '../lib/thread/running/live-thread.js';
 import { atMostEvery } from '../lib/timing.js';
@@ -19,7 +20,7 @@ const fullStoreLogIntervalMs = 60_000;
 export function createEngine(services: Services<never>, options: JwigOptions): Engine {
   checkOptions(options);
   const developing = process.env.NODE_ENV !== 'production';
-  const { secrets, acceptPlain, writePlain } = options;
+  const { secrets, acceptPlain, writePlain, verifyReplay = developing } = options;
   const plainStore = options.store ?? memoryStore();
   const store = secrets ? sealStore(plainStore, secrets, { acceptPlain, writePlain }) : refuseSealed(plainStore);
   const log = new Log(options.logger, 'jwig');
@@ -31,7 +32,11 @@ export function createEngine(services: Services<never>, options: JwigOptions): E
     onFull: atMostEvery(fullStoreLogIntervalMs, (error) =>
       log.write('The store is full. Threads that are due or under way are let through, so that it drains', error),
     ),
-    codec: createCodec({ classes: options.classes, uploadsOf: (thread) => storedUploads(store, thread) }),
+    codec: createCodec({
+      classes: options.classes,
+      uploadsOf: (thread) => storedUploads(store, thread),
+      onLoss: verifyReplay ? reportLoss : undefined,
+    }),
     rules: formRules,
     mailer: createMailer(options.mail, log),
     logger: options.logger,
@@ -39,7 +44,7 @@ export function createEngine(services: Services<never>, options: JwigOptions): E
     limits: { ...defaultLimits, ...Object.fromEntries(limits) },
     doctype: options.doctype ?? 'xhtml1',
     validateXhtml: options.validateXhtml ?? false,
-    verifyReplay: options.verifyReplay ?? developing,
+    verifyReplay,
     developing,
     showTimeout: options.showTimeout ?? 600,
     journeySeconds: options.showTimeout ?? 86_400,

@@ -3,8 +3,9 @@ import { JwigException, ReplayException, StoreException } from '../exceptions.js
 import type { UploadRecord, UploadSource } from '../forms/submission.js';
 import { ClassTable, defineField, type Classes } from './classes.js';
 import { fingerprintOf } from './fingerprint.js';
-import { pathTo } from './path.js';
+import { pathTo, stepTo } from './path.js';
 import { survivesJson } from './plain.js';
+import { salvage } from './salvage.js';
 import { createReviver, toSpecial, Unstorable, type Special } from './special.js';
 
 export type { Classes };
@@ -12,6 +13,8 @@ export type { Classes };
 interface CodecOptions {
   classes?: Classes | undefined;
   uploadsOf: (thread: string) => UploadSource;
+  /** Is told what is wrong when a value is refused, or a field that an error has lost is read. */
+  onLoss?: ((problem: string) => void) | undefined;
 }
 
 /** Turns results, errors and shared data into text for the store, and back. */
@@ -41,8 +44,9 @@ const operations = {
 };
 
 export function createCodec(options: CodecOptions): Codec {
+  const { uploadsOf, onLoss } = options;
   const classes = new ClassTable(options.classes);
-  const revivers = { jwig: createReviver(classes, options.uploadsOf) };
+  const revivers = { jwig: createReviver(classes, uploadsOf, onLoss && ((path) => onLoss(lostField(path)))) };
 
   function strictly(value: unknown): Special | undefined {
     return toSpecial(value, classes);
@@ -60,12 +64,14 @@ export function createCodec(options: CodecOptions): Codec {
     try {
       return survivesJson(value) ? JSON_FORMAT + JSON.stringify(value) : withDevalue(value, strictly);
     } catch (error) {
-      if (error instanceof Unstorable) {
-        throw new ReplayException(`Cannot store ${root}${pathTo(value, error.value)}: it is ${error.message}.`);
-      }
-      throw new ReplayException(`Cannot store ${root}: it is nested too deeply, or a getter in it threw.`, {
-        cause: error,
-      });
+      const refusal =
+        error instanceof Unstorable
+          ? new ReplayException(`Cannot store ${root}${pathTo(value, error.value)}: it is ${error.message}.`)
+          : new ReplayException(`Cannot store ${root}: it is nested too deeply, or a getter in it threw.`, {
+              cause: error,
+            });
+      onLoss?.(refusal.message);
+      throw refusal;
     }
   }
 
@@ -87,7 +93,7 @@ export function createCodec(options: CodecOptions): Codec {
       // Dropping the whole of what was thrown would leave nothing to report.
       return withDevalue(error, (value) => (value === error ? strictly(value) : leniently(value)));
     } catch {
-      return encode(bareError(error));
+      return encode(bareError(error, classes));
     }
   }
 
@@ -115,7 +121,14 @@ function withDevalue(value: unknown, reduce: (value: unknown) => Special | undef
   return DEVALUE_FORMAT + text.replace(/\p{Surrogate}/gu, (half) => `\\u${half.charCodeAt(0).toString(16)}`);
 }
 
-function bareError(thrown: unknown): Error {
+function lostField(path: string[]): string {
+  return (
+    `error${path.map(stepTo).join('')} is undefined. An error is stored without its request, its credentials, and what is ` +
+    'too large or cannot be stored. Catch it inside the step, and return what you need.'
+  );
+}
+
+function bareError(thrown: unknown, classes: ClassTable): Error {
   const error = new Error('Something was thrown that cannot be stored.');
   for (const part of ['name', 'message', 'code', 'stack']) {
     try {
@@ -124,6 +137,12 @@ function bareError(thrown: unknown): Error {
     } catch {
       // A getter threw; the other parts may still be there.
     }
+  }
+  try {
+    const { fields, hidden } = salvage(thrown as object, Object.getOwnPropertyNames(error), classes);
+    if (typeof thrown === 'object') for (const [key, value] of [...fields, ...hidden]) defineField(error, key, value);
+  } catch {
+    // It has no fields that can be listed.
   }
   return error;
 }

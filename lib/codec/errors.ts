@@ -35,12 +35,13 @@ export function instantiateError(name: string): Error {
   return Reflect.construct<[], Error>(Error, [], knownErrors.get(name) ?? Error);
 }
 
-/**
- * The enumerable fields to keep of an error whose class is not registered. Libraries hang sockets, requests and
- * credentials on their errors, so only built-in errors and ours keep more than a code, and then only simple values.
- */
+export function isKnownPrototype(prototype: unknown): boolean {
+  return namesByPrototype.has(prototype);
+}
+
+/** The fields that are kept whatever their names: a code, and the simple values of a built-in error or one of ours. */
 export function errorFields(error: Error): Entries {
-  const known = namesByPrototype.has(Object.getPrototypeOf(error));
+  const known = isKnownPrototype(Object.getPrototypeOf(error));
   const fields = known ? Object.entries(error).filter(([key, value]) => key !== 'code' && isSimple(value)) : [];
   const { code } = error as { code?: unknown };
   return code === undefined ? fields : [...fields, ['code', code]];
@@ -58,6 +59,6 @@ export function errorParts(error: Error, fields: Entries): Entries {
   return parts.filter(([part]) => !fields.some(([key]) => key === part));
 }
 
-function isSimple(value: unknown): boolean {
+export function isSimple(value: unknown): boolean {
   return value === null || !['object', 'function', 'symbol'].includes(typeof value);
 }

@@ -12,11 +12,27 @@ export function survivesJson(value: unknown, seen?: Set<object>): boolean {
   if (prototype === Array.prototype) {
     // Unlike every(), this loop meets the holes of a sparse array.
     for (const item of value as unknown[]) if (!survivesJson(item, seen)) return false;
-    return true;
+    return extraFieldsOf(value as unknown[]).length === 0;
   }
   if (prototype !== Object.prototype || hasSymbolKeys(value)) return false;
   for (const key in value) if (!survivesJson((value as Record<string, unknown>)[key], seen)) return false;
   return true;
+}
+
+const deepestExtra = 4;
+
+/** The data that an array holds under names. Anything else there, such as a method, is left out. */
+export function extraFieldsOf(array: unknown[]): [string, unknown][] {
+  // Far quicker than asking for the keys.
+  if (Object.values(array).length <= array.length) return [];
+  return Object.entries(array).filter(([key, value]) => !/^\d+$/.test(key) && isData(value, deepestExtra));
+}
+
+function isData(value: unknown, depth: number): boolean {
+  if (typeof value === 'function' || typeof value === 'symbol') return false;
+  if (typeof value !== 'object' || value === null || value instanceof Date) return true;
+  const isPlain = className(value) === 'Array' || (isPlainObject(value) && !hasSymbolKeys(value));
+  return isPlain && depth > 0 && Object.values(value).every((item) => isData(item, depth - 1));
 }
 
 export function hasSymbolKeys(value: object): boolean {

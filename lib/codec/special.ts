@@ -1,6 +1,16 @@
 import { type ClassTable, defineField } from './classes.js';
-import { type Entries, errorFields, errorParts, instantiateError, isError, knownErrorName } from './errors.js';
-import { className, hasSymbolKeys, isPlainObject } from './plain.js';
+import { applyNotes, lineageOf, notesOf, type ErrorNotes } from './error-notes.js';
+import {
+  type Entries,
+  errorFields,
+  errorParts,
+  instantiateError,
+  isError,
+  isSimple,
+  knownErrorName,
+} from './errors.js';
+import { className, extraFieldsOf, hasSymbolKeys, isPlainObject } from './plain.js';
+import { salvage } from './salvage.js';
 import { StoreException } from '../exceptions.js';
 import type { UploadSource } from '../forms/submission.js';
 import { reviveUpload, storeUpload, UploadedFile } from '../forms/upload.js';
@@ -16,7 +26,13 @@ export type Special =
   | Composite;
 
 /** `contents` are the items of a Map or a Set, or the parts of an error that are not enumerable. */
-type Composite = [kind: 'instance' | 'error' | 'object', name: string, fields: Entries, contents: unknown[]];
+type Composite = [
+  kind: 'instance' | 'error' | 'object' | 'array',
+  name: string,
+  fields: Entries,
+  contents: unknown[],
+  notes?: ErrorNotes,
+];
 
 export class Unstorable extends Error {
   readonly value: unknown;
@@ -28,7 +44,7 @@ export class Unstorable extends Error {
 }
 
 const LEFT_TO_DEVALUE =
-  /^(Array|Map|Set|RegExp|URL|URLSearchParams|ArrayBuffer|DataView|(Big)?(Int|Uint|Float)\d+(Clamped)?Array)$/;
+  /^(Map|Set|RegExp|URL|URLSearchParams|ArrayBuffer|DataView|(Big)?(Int|Uint|Float)\d+(Clamped)?Array)$/;
 
 /** `undefined` leaves the value to devalue. */
 export function toSpecial(value: unknown, classes: ClassTable): Special | undefined {
@@ -53,18 +69,43 @@ export function toSpecial(value: unknown, classes: ClassTable): Special | undefi
     const { thread, record } = storeUpload(value);
     return ['upload', thread, JSON.stringify(record)];
   }
-  if (isError(value)) {
-    const fields = errorFields(value);
-    return ['error', knownErrorName(value), fields, errorParts(value, fields)];
-  }
+  if (isError(value)) return storedError(value, classes);
 
   const name = className(value);
   const tag = Object.prototype.toString.call(value).slice('[object '.length, -1);
   // Fake timers make every date an instance of a subclass.
   if (tag === 'Date') return undefined;
+  if (name === tag && Array.isArray(value)) return storedArray(value);
   if (name === tag && LEFT_TO_DEVALUE.test(tag)) return undefined;
   if (value instanceof Promise) throw new Unstorable(value, 'a promise (is an await missing?)');
   throw new Unstorable(value, `an instance of ${name || 'a class'}, which is not in the classes option`);
+}
+
+function storedError(error: Error, classes: ClassTable): Composite {
+  const simple = errorFields(error);
+  const parts = errorParts(error, simple);
+  const earlier = notesOf(error);
+  const taken = [...simple, ...parts].map(([key]) => key);
+  const gone = earlier?.losses.flatMap(([key, ...rest]) => (rest.length > 0 ? [] : key!)) ?? [];
+  const { fields, hidden, losses } = salvage(error, [...taken, ...gone, 'code'], classes);
+  const notes = earlier ?? { lineage: lineageOf(Object.getPrototypeOf(error)), losses };
+  const all = inStoredOrder([...simple, ...fields]);
+  const stored: Composite = ['error', knownErrorName(error), all, [...parts, ...hidden]];
+  if (notes.lineage.length > 0 || notes.losses.length > 0) stored.push(notes);
+  return stored;
+}
+
+/** A revived error is of a built-in class, and still has to give the text that it came from. */
+function inStoredOrder(fields: Entries): Entries {
+  const rank = ([key, value]: Entries[number]) => (key === 'code' ? 1 : isSimple(value) ? 0 : 2);
+  return fields.toSorted((a, b) => rank(a) - rank(b));
+}
+
+/** As of a match, which has `index` and `groups` beside its items. */
+function storedArray(array: unknown[]): Composite | undefined {
+  const extra = extraFieldsOf(array);
+  if (extra.length === 0) return undefined;
+  return ['array', '', [...array.flatMap((item, index): Entries => [[String(index), item]]), ...extra], []];
 }
 
 function contentsOf(instance: object, fields: Entries): unknown[] {
@@ -80,13 +121,18 @@ function xmlText(document: Xml): string {
   }
 }
 
-export function createReviver(classes: ClassTable, uploadsOf: (thread: string) => UploadSource) {
+export function createReviver(
+  classes: ClassTable,
+  uploadsOf: (thread: string) => UploadSource,
+  onLostField: ((path: string[]) => void) | undefined,
+) {
   // Within a cycle devalue revives a value twice: first when its stored form is half read, then when it is whole.
   const begun = new WeakMap<Composite, object>();
 
   function instantiate([kind, name]: Composite): object {
     if (kind === 'instance') return classes.instantiate(name);
     if (kind === 'error') return instantiateError(name);
+    if (kind === 'array') return [];
     return name === 'null' ? (Object.create(null) as object) : {};
   }
 
@@ -102,10 +148,12 @@ export function createReviver(classes: ClassTable, uploadsOf: (thread: string) =
         return undefined;
       case 'instance':
       case 'error':
+      case 'array':
       case 'object': {
         const target = begun.get(special) ?? instantiate(special);
         if (3 in special) fill(target, special);
         else begun.set(special, target);
+        if (special[4]) applyNotes(target, special[4], onLostField);
         return target;
       }
       default:

@@ -1,10 +1,14 @@
 import { hash } from 'node:crypto';
+import { defineField } from '../codec/classes.js';
+import { framesAbove, isAuthors } from './callers.js';
 
 /** The time and randomness that thread code sees between two journal entries. */
 export class Moment {
   #state: Uint32Array | undefined;
   #uuids = 0;
   clockWasRead = false;
+  /** Whether a date was made from text or from its parts, which may be in the node's time zone. */
+  localTimeWasGiven = false;
 
   constructor(
     private readonly time: number,
@@ -72,10 +76,32 @@ const threadNow = () => (running ? running.moment.now() : HostDate.now());
 
 function ThreadDate(...args: unknown[]): unknown {
   if (!new.target) return new HostDate(threadNow()).toString();
+  if (running && (args.length > 1 || typeof args[0] === 'string')) running.moment.localTimeWasGiven = true;
   const target = new.target === ThreadDate ? HostDate : new.target;
-  return Reflect.construct(HostDate, args.length === 0 ? [threadNow()] : args, target);
+  const date = Reflect.construct(HostDate, args.length === 0 ? [threadNow()] : args, target) as Date;
+  return target === HostDate ? Object.defineProperty(date, 'constructor', dateConstructor) : date;
 }
-Object.assign(ThreadDate, { prototype: Date.prototype, now: threadNow, parse: Date.parse, UTC: Date.UTC });
+Object.assign(ThreadDate, { prototype: Date.prototype, now: threadNow, parse: threadParse, UTC: Date.UTC });
+Object.defineProperty(ThreadDate, 'name', { value: 'Date' });
+
+function threadParse(text: string): number {
+  if (running) running.moment.localTimeWasGiven = true;
+  return HostDate.parse(text);
+}
+
+const dateConstructor: PropertyDescriptor = {
+  get: constructorOfDate,
+  set(this: Date, value: unknown) {
+    defineField(this, 'constructor', value);
+  },
+  configurable: true,
+};
+
+/** Thread code compares it with the `Date` that it sees. Packages that clone look it up in tables made as they loaded. */
+function constructorOfDate(this: Date): unknown {
+  const isForThread = running && framesAbove(constructorOfDate, 1).some(isAuthors);
+  return isForThread ? ThreadDate : (Object.getPrototypeOf(this) as Date).constructor;
+}
 
 /** Runs thread code, with `Math.random` and `Date` following `thread.moment`. */
 export function runThreadCode(thread: RunningThread, code: () => void): void {

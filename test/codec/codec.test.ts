@@ -124,7 +124,7 @@ describe('errors', () => {
     expect(codec.encode(revived)).toBe(codec.encode(error));
   });
 
-  test('any other keeps name, message, code, cause and stack, and nothing more', () => {
+  test('any other keeps name, message, code, cause and stack, and no credential', () => {
     class HttpError extends Error {
       name = 'HttpError';
       code = 'E502';
@@ -137,6 +137,38 @@ describe('errors', () => {
     expect(copy(error)).toMatchObject({ name: 'HttpError', message: 'down', code: 'E502', cause: 'dns' });
     expect(copy(error).stack).toBe(error.stack);
     expect(copy(AbortSignal.abort().reason)).toMatchObject({ name: 'AbortError', code: 20 });
+  });
+
+  test('its other fields are kept as far as they can be stored, and give the same text again', () => {
+    class Refused extends Error {}
+    const error = Object.assign(new Refused('no'), {
+      details: [{ at: new Date(1), who: new Person('A'), password: 'secret', retry() {} }],
+      code: 'E1',
+      status: 402,
+      response: new Response(null, { status: 402, headers: { 'retry-after': '3', 'set-cookie': 'secret' } }),
+      request: { body: 'secret' },
+      headers: [['Authorization', 'secret']],
+      original: new Error('inner'),
+      unstorable: new Error('inner', { cause: () => {} }),
+      large: 'x'.repeat(100_000),
+    });
+    error.details[0].all = error.details;
+    error.original.wrapper = error;
+    const text = codec.encode(error);
+    const revived = stored(text);
+    expect(text).not.toContain('secret');
+    expect({ ...revived }).toEqual({
+      details: [{ at: new Date(1), who: new Person('A') }],
+      code: 'E1',
+      status: 402,
+      response: { status: 402, statusText: '', ok: false, headers: { 'retry-after': '3' } },
+      headers: {},
+      original: expect.objectContaining({ message: 'inner' }),
+    });
+    expect(revived.original.wrapper).toBe(revived);
+    expect(codec.encode(revived)).toBe(text);
+    expect(revived).toBeInstanceOf(Refused);
+    expect(codec.encode(revived)).toBe(text);
   });
 
   test('encodeThrown drops what it cannot store, and never fails', () => {

@@ -3,7 +3,7 @@ import { withoutInput } from '../authoring/operation.js';
 import type { Execution } from './execution.js';
 import { beginsInteraction, isAction, type EntryFields } from './journal.js';
 import { tryOut } from './trial.js';
-import { describePending } from './verify.js';
+import { describePending } from './pending.js';
 
 /** How far a thread whose code threw can be taken back. */
 export type Diagnosis =

@@ -34,7 +34,7 @@ export class Execution {
   thrown: Map<unknown, number> | undefined;
   /** The entries after which the code read the clock. */
   timed: Set<Entry> | undefined;
-  /** Wraps the feeding of each entry, for one who asks where an error arose. */
+  /** Wraps the feeding of each entry, for one who asks where an error arose, or audits the code. */
   aroundEntry: ((position: number, feed: () => void) => void) | undefined;
 
   #coroutine!: Coroutine;

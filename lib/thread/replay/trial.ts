@@ -12,21 +12,27 @@ export interface Trial {
   readonly operations: string[];
 }
 
+/** With the first `length` entries, none of them fed. */
+export function copyOf({ type, uploads, entries }: Execution, length = entries.length): Execution {
+  return new Execution(
+    type,
+    uploads,
+    entries.slice(0, length).map((entry) => ({ ...entry })),
+  );
+}
+
 /**
  * Finds out what a thread's code would do, which a generator does not tell. A copy is fed the first `length` entries
  * and `next`, and each step or block that it then asks for is said to have succeeded. Nothing is run or stored.
  */
 export async function tryOut(
-  { type, uploads, entries }: Execution,
+  original: Execution,
   length: number,
   next: EntryFields | undefined,
   aroundEntry?: Execution['aroundEntry'],
 ): Promise<Trial> {
-  const execution = new Execution(
-    type,
-    uploads,
-    entries.slice(0, length).map((entry) => ({ ...entry })),
-  );
+  const { entries } = original;
+  const execution = copyOf(original, length);
   execution.aroundEntry = aroundEntry;
   const operations: string[] = [];
   await execution.catchUp();

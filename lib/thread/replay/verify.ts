@@ -1,22 +1,23 @@
 import { ReplayException } from '../../exceptions.js';
-import { isShowable } from '../../page/view.js';
 import { blameSite } from '../authoring/operation.js';
-import { Mismatch, type Execution, type Pending } from './execution.js';
+import { Audit } from './audit/audit.js';
+import { Mismatch, type Execution } from './execution.js';
+import { describePending } from './pending.js';
 
 /** Rebuilds the thread from its journal, and goes on from the rebuilt one. Gives an error if the two differ. */
 export async function verifyReplay(execution: Execution): Promise<ReplayException | undefined> {
   const { op } = execution.pending;
   const before = describePending(execution.pending);
+  let review;
   try {
-    execution.rewind();
-    await execution.catchUp();
+    review = await Audit.of(execution).replayOn(execution);
     execution.expect(op);
   } catch (error) {
     if (error instanceof Mismatch) return error;
     throw error;
   }
   const after = describePending(execution.pending);
-  if (before === after) return undefined;
+  if (before === after) return void (await review());
   let common = 0;
   while (before[common] === after[common]) common++;
   // The element is named, and not the text, which may be a visitor's.
@@ -27,12 +28,4 @@ export async function verifyReplay(execution: Execution): Promise<ReplayExceptio
       'variable. Compute the value in yield* this.step(name, ...) and use what that returns.',
   );
   return blameSite(error, execution.site);
-}
-
-export function describePending(pending: Pending): string {
-  const shown = pending.kind === 'ended' ? pending.ending : pending;
-  if (shown.kind === 'returned') return isShowable(shown.value) ? String(shown.value) : typeof shown.value;
-  if (shown.kind === 'redirect') return shown.location;
-  if (shown.kind === 'restart') return shown.carried;
-  return 'document' in shown ? String(shown.document) : shown.kind;
 }

@@ -3,6 +3,7 @@ import * as transitions from '../state/transitions.js';
 import { StoreException } from '../../exceptions.js';
 import { now, type Runtime } from '../../runtime.js';
 import { secretOf } from '../references.js';
+import { Audit } from '../replay/audit/audit.js';
 import { isAction, type Entry, type EntryFields } from '../replay/journal.js';
 import { nextSeed } from '../replay/seeds.js';
 import type { Run } from './run.js';
@@ -25,6 +26,7 @@ export async function feed(run: Run, fields: EntryFields, seed?: string): Promis
   const entry: Entry = Object.assign(fields, { op, time, seed });
   if (entry.once) entry.section = execution.host.trail?.current.path || undefined;
   run.head = transitions.advance(head, (fields.effect === 'done' && !fields.once) || fields.kind === 'start');
+  if (runtime.verifyReplay) Audit.of(execution).expectEntry();
   execution.append(entry);
   try {
     await catchUp(run);
@@ -46,7 +48,8 @@ export function feedError(run: Run, error: unknown, bearing?: Bearing): Promise<
   return feed(run, errorEntry(run, error, bearing));
 }
 
-export function errorEntry({ runtime }: Run, error: unknown, bearing: Bearing | undefined): EntryFields {
+export function errorEntry({ runtime, execution }: Run, error: unknown, bearing: Bearing | undefined): EntryFields {
+  if (runtime.verifyReplay) Audit.of(execution).noteThrown(error);
   return { kind: 'error', value: runtime.codec.encodeThrown(error), ...bearing };
 }
 

@@ -1,5 +1,6 @@
 import { LimitException } from '../../../exceptions.js';
 import { blameSite, type Instruction } from '../../authoring/operation.js';
+import { Audit } from '../../replay/audit/audit.js';
 import { verifyReplay } from '../../replay/verify.js';
 import { meetPage } from '../journey/meeting.js';
 import { askAgain, followsUnseenAnswer, navigate, needsConsent, revise } from '../journey/steering.js';
@@ -33,6 +34,8 @@ export async function drive(run: Run): Promise<Outcome> {
       await feedError(run, limit);
       continue;
     }
+    if (run.runtime.verifyReplay && run.execution.pending.kind === 'wait')
+      await run.writer.persist(() => Audit.of(run.execution).checkBeforeWaiting());
     const difference =
       run.runtime.verifyReplay && endsInteraction(run) && (await run.writer.persist(() => verifyReplay(run.execution)));
     const outcome = await (difference ? recover(run, difference) : perform(run));
