@@ -39,6 +39,27 @@ it('sections are done in any order, left half way, and undone by a change in ano
   expect((await page.submit()).text).toBe('15 cook P1');
 });
 
+it('a change that opens a section comes back past the task list, if that is as it was', async () => {
+  class Checked extends Journey {
+    *main() {
+      const trip = yield* this.section('trip', () => this.trip());
+      yield* hub(this, 'tasks', `${trip.status} ${trip.value?.town === 'Rome'}`, { trip: trip.url });
+      yield* hub(this, 'check', Object.values(trip.value ?? {}).join(), { town: this.changeUrl('town') });
+    }
+
+    *trip() {
+      const town = yield* question(this, 'town');
+      return { town, street: yield* question(this, 'street', town), door: yield* question(this, 'door', town) };
+    }
+  }
+  const tasks = await open((await serveThread(Checked)).start);
+  let page = await (await answer(await follow(tasks, 'trip'), 'Oslo', 'A', '1')).submit();
+  page = await answer(await follow(page, 'town'), 'Bern', 'B', '2');
+  expect(page.text).toBe('check Bern,B,2');
+  page = await answer(await follow(page, 'town'), 'Rome', 'C', '3');
+  expect(page.text).toBe('tasks done true');
+});
+
 class Household extends Journey {
   *main() {
     const people = yield* this.list('people', (id) => this.person(id));

@@ -13,6 +13,8 @@ export interface Draft {
   page?: PageMarks;
   /** It was on the way that is being rebuilt, and so may be applied unseen. */
   isAhead?: true;
+  /** It was set aside in the middle of a change, and may yet be applied unseen when that is complete. */
+  isSuspended?: true;
   /** Where the journey waited when this was cut. If the way there no longer passes it, it is on a dead branch. */
   goal?: string;
   /** Other pages had its name, which so does not say what it is about. */

@@ -2,6 +2,7 @@ import { withoutFields } from '../../../forms/field-kinds.js';
 import type { Answer, Problem } from '../../../forms/submission.js';
 import type { PageMarks } from '../../replay/journal.js';
 import { wordingsFrom } from '../../replay/questions.js';
+import { progressOf } from '../../state/head.js';
 import type { Book, Draft } from '../book.js';
 import { bookOf, cutAndKeep, forgetDrafts, saveBook } from '../perform/keeping.js';
 import type { Run } from '../run.js';
@@ -22,6 +23,7 @@ export function setAside(run: Run, book: Book, draft: Draft, problems?: Problem[
   Object.assign(draft, {
     answer: withoutFields(draft.answer, draft.answer.fields?.passwords),
     isAhead: undefined,
+    isSuspended: undefined,
     goal: undefined,
     problems,
   });
@@ -59,9 +61,22 @@ export function closeBranches(run: Run, book: Book): void {
   const open = entries.flatMap(({ kind, page }) => (kind === 'open' ? page!.section! : []));
   const reached = new Set([pending.op, ...entries.flatMap(({ op, page }) => (page?.unseen ? op : []))]);
   for (const draft of book.drafts.toReversed()) {
-    const isPassedBy = draft.isAhead && draft.goal !== undefined && reached.has(draft.goal);
+    const isPassedBy = draft.isSuspended ?? (draft.isAhead && draft.goal !== undefined && reached.has(draft.goal));
     if (isPassedBy && !open.some((section) => draft.page?.section?.startsWith(section))) setAside(run, book, draft);
   }
+}
+
+/**
+ * A change that opens a section makes a task list after it another question, but only until the section is done again.
+ * The list's answer has just been set aside, and with it any password.
+ */
+export function suspendDuringChange(run: Run, book: Book, draft: Draft): void {
+  const course = progressOf(run.head)?.course;
+  const section = course && 'after' in course && course.goal !== undefined ? course.section : undefined;
+  const isOpen = run.execution.entries.some(({ kind, page }) => kind === 'open' && section?.startsWith(page!.section!));
+  if (!isOpen || draft.answer.fields?.passwords?.length) return;
+  draft.isSuspended = true;
+  saveBook(run, book);
 }
 
 /** Cuts the journal for a change by the visitor, while the journey stood at `goal`. Gives the new drafts. */

@@ -10,7 +10,7 @@ import { leaveShowing, render, Unshowable } from '../perform/showing.js';
 import { feed, feedError } from '../recording.js';
 import type { Run } from '../run.js';
 import type { Outcome } from '../visit.js';
-import { closeBranches, draftFor, setAside } from './drafts.js';
+import { closeBranches, draftFor, setAside, suspendDuringChange } from './drafts.js';
 import { landingOf } from './landing.js';
 import { filledIn, finishPage, formsOfMade, journeyOccasion, marksOf, type MadePage } from './making.js';
 
@@ -22,7 +22,7 @@ export async function meetPage(run: Run, { op, document, rules }: ShowInstructio
   const { execution } = run;
   const book = await bookOf(run);
   const isInSection = execution.host.trail!.current.path !== '';
-  const isCandidate = (draft: Draft) => draft.op === op && draft.isAhead === true;
+  const isCandidate = (draft: Draft) => draft.op === op && (draft.isAhead ?? draft.isSuspended ?? false);
   if (isInSection && !book.drafts.some(isCandidate)) return leaveOpen(run, book);
   // A view's fields are known only once it has been rendered.
   if (book.drafts.some(isCandidate) && !run.visit) return awaitRequest(run);
@@ -37,6 +37,7 @@ export async function meetPage(run: Run, { op, document, rules }: ShowInstructio
   if (isInSection) return leaveOpen(run, book);
 
   closeBranches(run, book);
+  if (candidate) suspendDuringChange(run, book, candidate);
   const filled = filledIn(
     page,
     draftFor({ ...book, drafts: book.drafts.filter(({ isAhead }) => !isAhead) }, op, question),
