@@ -17,6 +17,13 @@ const examples: Example[] = [
     files: ['hello.ts'],
   },
   {
+    name: 'Permit',
+    path: '/council/',
+    about:
+      'A whole public service in an ordinary Express app, in English and Welsh: a task list, a list of people, an upload, save and return, and a payment.',
+    files: ['apply', 'rules', 'app'].map((name) => `permit/${name}.ts`),
+  },
+  {
     name: 'Checkout',
     path: '/Tickets/Checkout',
     about:
@@ -26,7 +33,7 @@ const examples: Example[] = [
   {
     name: 'Outbox',
     path: '/Outbox/Read',
-    about: "A stand-in for a mail server, where the checkout's mails end up.",
+    about: "A stand-in for a mail server, where the examples' mails end up.",
     files: ['checkout/stand-in-outbox.ts'],
   },
   {

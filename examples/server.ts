@@ -1,4 +1,4 @@
-// `npm start`. Reads PORT, HOST, REDIS_URL and SMTP_URL. Any number of these can share one Redis.
+// `npm start`. Reads PORT, HOST, REDIS_URL, SMTP_URL and SERVER_URL. Any number of these can share one Redis.
 // Each starts stand-in providers of its own, unless STAND_INS holds the accounts, in JSON, of ones that they share.
 import { once } from 'node:events';
 import { createServer } from 'node:http';
@@ -12,7 +12,7 @@ import { identityAt } from './members/identity.js';
 import type { Accounts } from './stand-ins/accounts.js';
 import { startStandIns } from './stand-ins/start.js';
 
-const { REDIS_URL, SMTP_URL, STAND_INS } = process.env;
+const { REDIS_URL, SMTP_URL, SERVER_URL, STAND_INS } = process.env;
 const host = process.env.HOST || '127.0.0.1';
 const port = process.env.PORT || '3000';
 
@@ -39,15 +39,20 @@ const urlAt = (name: string) =>
 const standIns = STAND_INS
   ? { accounts: JSON.parse(STAND_INS) as Accounts, stop: undefined }
   : await startStandIns(urlAt(['0.0.0.0', '::'].includes(host) ? '127.0.0.1' : host));
-const { payments, identity } = standIns.accounts;
+const { payments, fees, identity } = standIns.accounts;
 
 // jwig reports a connection that fails, on the one that it has opened.
 const sessionRedis = REDIS_URL ? new Redis(REDIS_URL, { lazyConnect: true }).on('error', () => {}) : undefined;
 const { app, close } = createApp({
   store: REDIS_URL ? redisStore(REDIS_URL) : undefined,
   smtpUrl: SMTP_URL,
+  serverUrl: SERVER_URL || undefined,
   gateway: gatewayAt(payments.url, payments.secret),
   identity: identityAt(identity.issuer, identity.clientId, identity.clientSecret),
+  council: {
+    gateway: gatewayAt(fees.url, fees.secret),
+    store: REDIS_URL ? redisStore(REDIS_URL, { prefix: 'permits:' }) : undefined,
+  },
   // An app has a secret of its own for this. That of the stand-in is one which all nodes know.
   sessions: { secret: identity.clientSecret, store: sessionRedis && new RedisStore({ client: sessionRedis }) },
 });

@@ -1,7 +1,7 @@
 import { createHmac, timingSafeEqual } from 'node:crypto';
 
 export interface NewPayment {
-  /** In euros. */
+  /** In the account's currency. */
   amount: number;
   returnUrl: string;
   /** The provider gives it back in its webhook. */
@@ -15,7 +15,7 @@ export interface PaymentEvent {
   metadata: NewPayment['metadata'];
 }
 
-/** A payment provider's SDK, as far as the checkout uses it. */
+/** A payment provider's SDK, as far as the examples use it. */
 export interface Gateway {
   /** Opens one payment for each key, however often it is asked. The payer pays at `url`. */
   open(payment: NewPayment, idempotencyKey: string, signal: AbortSignal): Promise<{ id: string; url: string }>;

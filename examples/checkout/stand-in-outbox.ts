@@ -18,7 +18,7 @@ class Read extends Page<Outbox> {
       xml`
         <p class="note">These mails were not sent, and anyone can read them. Set <code>SMTP_URL</code> to send real ones.</p>
         ${mails.map(({ to, subject, text }) => xml`<h2>${subject}</h2><p>To ${to}</p><pre>${text}</pre>`)}
-        ${mails.length === 0 ? xml`<p>Nothing yet. Buy a ticket first.</p>` : null}`,
+        ${mails.length === 0 ? xml`<p>Nothing yet. Buy a ticket, or save an application for a permit.</p>` : null}`,
     );
   }
 }

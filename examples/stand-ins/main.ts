@@ -5,6 +5,7 @@ import { createServer, type RequestListener } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { webhookPath } from '../checkout/webhook.js';
 import { callbackPath } from '../members/callback.js';
+import { councilPath, feeWebhookPath } from '../permit/paths.js';
 import type { Accounts } from './accounts.js';
 import { identityProvider } from './identity-provider.js';
 import { paymentProvider } from './payment-provider.js';
@@ -28,8 +29,13 @@ const client = {
   client_secret: clientSecret,
   redirect_uris: [...origins].map((origin) => origin + callbackPath),
 };
+const council = { name: 'council', currency: '£' };
 const accounts: Accounts = {
   payments: { url: await serve((url) => paymentProvider(url, site + webhookPath, secret)), secret },
+  fees: {
+    url: await serve((url) => paymentProvider(url, site + councilPath + feeWebhookPath, secret, council)),
+    secret,
+  },
   identity: { issuer: await serve((url) => identityProvider(url, client)), clientId, clientSecret },
 };
 process.send!(accounts);

@@ -11,9 +11,10 @@ interface Payment extends NewPayment {
 }
 
 const webhookAttempts = 10;
+const ticketShop = { name: 'shop', currency: '€' };
 
 /** A STAND-IN for a payment provider. It moves no money, and keeps its payments in memory. */
-export function paymentProvider(url: string, webhookUrl: string, secret: string): Express {
+export function paymentProvider(url: string, webhookUrl: string, secret: string, payee = ticketShop): Express {
   const payments = new Map<string, Payment>();
   const byKey = new Map<string, { request: string; id: string }>();
 
@@ -54,7 +55,7 @@ export function paymentProvider(url: string, webhookUrl: string, secret: string)
     .get('/pay/:id', (req, res, next) => {
       const payment = payments.get(req.params.id);
       if (!payment) return next();
-      res.set('Cache-Control', 'no-store').send(standInPage('Stand-in bank', pageOf(payment)));
+      res.set('Cache-Control', 'no-store').send(standInPage('Stand-in bank', pageOf(payment, payee)));
     })
     .post('/pay/:id', express.urlencoded(), (req, res, next) => {
       const payment = payments.get(req.params.id);
@@ -67,15 +68,15 @@ export function paymentProvider(url: string, webhookUrl: string, secret: string)
     });
 }
 
-function pageOf({ status, amount, returnUrl }: Payment): Xml {
+function pageOf({ status, amount, returnUrl }: Payment, { name, currency }: typeof ticketShop): Xml {
   if (status === 'open') {
     return xml`
-      <p>The ticket shop asks for €${amount}. No money moves here.</p>
+      <p>The ${name} asks for ${currency}${amount}. No money moves here.</p>
       <form method="post"><button name="pay">Pay</button> <button name="decline">Decline the card</button></form>
       <p><a href=${returnUrl}>Go back without paying</a></p>`;
   }
   // By POST, as after 3-D Secure, so the browser sends no SameSite cookie with it.
   return xml`
-    <p>The payment of €${amount} is ${status}.</p>
-    <form method="post" action=${returnUrl}><button>Return to the shop</button></form>`;
+    <p>The payment of ${currency}${amount} is ${status}.</p>
+    <form method="post" action=${returnUrl}><button>Return to the ${name}</button></form>`;
 }

@@ -27,6 +27,7 @@ beforeAll(async () => {
   examples = createApp({
     gateway: gatewayAt(payments.url, payments.secret),
     identity: identityAt(identity.issuer, identity.clientId, identity.clientSecret),
+    council: {},
     sessions: { secret: 'test' },
     logger: { write() {} },
   });

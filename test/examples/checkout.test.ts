@@ -22,7 +22,13 @@ async function start(options) {
   const [front, bank, webhooks] = [express(), express(), []];
   const [url, bankUrl] = [await listen(front), await listen(bank)];
   const gateway = gatewayAt(bankUrl, secret);
-  const { app, dialogues, close } = createApp({ validateXhtml: true, gateway, sessions: { secret }, ...options });
+  const { app, dialogues, close } = createApp({
+    validateXhtml: true,
+    gateway,
+    council: {},
+    sessions: { secret },
+    ...options,
+  });
   onTestFinished(close);
   front.use((req, res, next) => (res.on('finish', () => webhooks.push(res.statusCode)), next()), app);
   bank.use(paymentProvider(bankUrl, url + webhookPath, secret));

@@ -19,7 +19,7 @@ async function start(service, path, options) {
 }
 
 function wholeApp() {
-  const { app, close } = createApp({ validateXhtml: true, sessions: { secret: 'test' } });
+  const { app, close } = createApp({ validateXhtml: true, council: {}, sessions: { secret: 'test' } });
   onTestFinished(close);
   return app;
 }
@@ -109,7 +109,7 @@ it('the gallery shows every example running, beside its source', async () => {
   for (const name of names) {
     await page.click(name);
     const path = page.document.querySelector('iframe').getAttribute('src');
-    expect(page.text).toContain(`export class ${path.split('/')[1]} extends Service`);
+    expect(page.text).toContain(`export class ${name === 'Permit' ? 'Permits' : path.split('/')[1]} extends Service`);
     expect([name, (await page.newTab(path)).status]).toEqual([name, 200]);
   }
   expect((await page.goto('/style.css')).headers.get('content-type')).toContain('text/css');

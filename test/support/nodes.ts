@@ -29,9 +29,10 @@ export function bundle(entry) {
   return bundles.get(entry.href);
 }
 
-/** Runs a program that prints its URL once it listens. */
+/** Runs a program that prints its URL once it listens. One that is named by a path, and not a URL, is not bundled. */
 export async function startNode(entry, env = {}, flags = []) {
-  const child = spawn(process.execPath, [...flags, await bundle(entry)], {
+  const program = typeof entry === 'string' ? ['--import', 'tsx', entry] : [await bundle(entry)];
+  const child = spawn(process.execPath, [...flags, ...program], {
     env: { ...process.env, NODE_ENV: 'production', ...env },
     stdio: ['ignore', 'pipe', 'pipe'],
   });
