@@ -80,13 +80,14 @@ export class PatternMatcher {
 
   #backtrack(regexp: RegExp, values: string[]): boolean {
     const { context, script } = (sandbox ??= { context: createContext(), script: new Script('run()') });
+    if (!isReady(regexp)) return false;
     // The timer follows the clock, but the allowance is processor time, so that a busy machine refuses nobody.
     while (this.#milliseconds > 0) {
       let started: number | undefined;
       let ended: number | undefined;
       context.run = () => {
         started = processorTime();
-        const verdict = values.every((value) => regexp.test(value));
+        const verdict = values.every((value) => matchesFrom(0, regexp, value));
         ended = processorTime();
         return verdict;
       };
@@ -103,6 +104,25 @@ export class PatternMatcher {
     }
     return false;
   }
+}
+
+/**
+ * The engine compiles a regexp when it is first run, and again when it is next run, for narrow and for wide text. With
+ * a large class that takes longer than all matching may. From the second character, `^` fails at once.
+ */
+function isReady(regexp: RegExp): boolean {
+  try {
+    for (const text of ['aa', 'aa', '\u0100\u0100', '\u0100\u0100']) matchesFrom(1, regexp, text);
+    return true;
+  } catch {
+    // It is too large for the engine.
+    return false;
+  }
+}
+
+function matchesFrom(index: number, regexp: RegExp, text: string): boolean {
+  regexp.lastIndex = index;
+  return regexp.test(text);
 }
 
 function processorTime(): number {
@@ -122,7 +142,7 @@ function compile(pattern: string): Compiled | undefined {
 function wholeValueRegExp(pattern: string): RegExp | undefined {
   try {
     // Compiled alone first, or `a)(b` would pass.
-    return new RegExp(`^(?:${new RegExp(pattern, 'v').source})$`, 'v');
+    return new RegExp(`^(?:${new RegExp(pattern, 'v').source})$`, 'vy');
   } catch {
     return undefined;
   }

@@ -102,6 +102,12 @@ describe('pattern', () => {
     );
   });
 
+  test('is not charged for being compiled', () => {
+    // The engine compiles this class, of some thousand strings, anew for each use.
+    const pattern = '\\p{RGI_Emoji}?'.repeat(4);
+    expect(new PatternMatcher().matches(pattern, ['', '😀', '😀👍'])).toBe(true);
+  });
+
   test('gives up on a value that stalls a lookahead, for this submission only', () => {
     const pattern = '(?=a)(a+)+b';
     expect(new PatternMatcher().matches(pattern, ['a'.repeat(100)])).toBe(false);
