@@ -35,6 +35,7 @@ export class ElementReader {
   /** Some content was not known, and may declare anything. */
   partial = false;
   readonly #options: ReadOptions;
+  readonly #takeIds = new Set<ElementNode>();
 
   constructor(options: ReadOptions) {
     this.#options = options;
@@ -49,13 +50,20 @@ export class ElementReader {
     this.fault(element, `<${element.name}> is not ${wanted}. ${suggestion(localName(element), names)}`);
   }
 
+  /** Lets the element have an `id` besides the attributes of its kind, and gives it. */
+  takeId(element: ElementNode): string | undefined {
+    this.#takeIds.add(element);
+    const attribute = element.attributes.find(({ name }) => name === 'id');
+    return attribute && this.#valueOf(attribute, element);
+  }
+
   /** The element's attributes. A missing required one is a fault, and reads as unknown. */
   attributes<Required extends string = never, Optional extends string = never>(
     element: ElementNode,
     required: Required[] = [],
     optional: Optional[] = [],
   ): Record<Required, string> & Partial<Record<Optional, string>> {
-    const names: string[] = [...required, ...optional];
+    const names: string[] = [...required, ...optional, ...(this.#takeIds.has(element) ? ['id'] : [])];
     const values: Record<string, string> = {};
     const ownDeclaration = element.name.includes(':') ? `xmlns:${element.name.split(':')[0]}` : 'xmlns';
     for (const attribute of element.attributes) {

@@ -117,6 +117,7 @@ export class LoadedDocument {
         const target = await this.#open(location);
         const reading = readRegexpDocument(target.nodes);
         this.#refuse(placed(reading.faults, target, node));
+        this.declarations.push(...reading.declarations);
         await this.#follow(reading.references, target, [...path, location]);
         this.#byLocation.set(location, reading.regexp);
       }

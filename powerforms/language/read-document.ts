@@ -4,7 +4,7 @@ import { crossReferenceFaults } from './cross-references.js';
 import { ElementReader, hasUnknownContent, localName, unknown } from './element-reader.js';
 import type { Fault, ReadOptions } from './element-reader.js';
 import { BodyReader, type FieldUse } from './read-body.js';
-import { RegexpReader } from './read-regexp.js';
+import { RegexpReader, regexpNames } from './read-regexp.js';
 import type { Declaration } from './syntax.js';
 
 export type { Fault, FieldUse, ReadOptions };
@@ -48,6 +48,7 @@ export function readPart(
     reader.attributes(root);
     for (const node of reader.elements(root.children)) {
       const declaration = readDeclaration(node, reader, regexps, fields);
+      declarations.push(...regexps.declarations.splice(0));
       if (declaration) declarations.push(declaration);
     }
   }
@@ -60,16 +61,15 @@ export function readPart(
 /** Reads the target of `regexp url`: a regexp as the root, or as all that a `powerforms` root holds. */
 export function readRegexpDocument(
   nodes: TemplateNode[],
-): Pick<DocumentReading, 'faults' | 'references'> & { regexp: Regexp } {
+): Pick<DocumentReading, 'faults' | 'references' | 'declarations'> & { regexp: Regexp } {
   const reader = new ElementReader({});
   const regexps = new RegexpReader(reader);
   const root = rootOf(nodes, reader);
   const element = root && localName(root) === 'powerforms' ? reader.onlyChild(root, 'regexp') : root;
-  let regexp = noString;
-  if (element && localName(element) === 'regexp') {
-    regexp = regexps.named(element, reader.attributes(element, [], ['id', 'idref', 'url', 'pattern']));
-  } else if (element) regexp = regexps.read(element);
-  return { faults: reader.faults, references: regexps.references, regexp };
+  const regexp = element ? regexps.read(element) : noString;
+  // The whole is known by its URL, and the document that names it may well use the same id.
+  const declarations = regexps.declarations.filter(({ node }) => node !== element);
+  return { faults: reader.faults, references: regexps.references, declarations, regexp };
 }
 
 function rootOf(nodes: TemplateNode[], reader: ElementReader): ElementNode | undefined {
@@ -86,6 +86,11 @@ function readDeclaration(
   fields: FieldUse[],
 ): Declaration | undefined {
   const kind = localName(node);
+  if (regexpNames.includes(kind)) {
+    if (reader.takeId(node) === undefined) reader.fault(node, `<${node.name}> needs the attribute "id".`);
+    regexps.read(node);
+    return undefined;
+  }
   switch (kind) {
     case 'constraint': {
       const given = reader.attributes(node, [], ['form', 'field', 'id', 'help', 'warning', 'error']);
@@ -94,10 +99,6 @@ function readDeclaration(
       if (given.field !== undefined) fields.push({ name: given.field, node });
       fields.push(...bodies.uses);
       return { kind, node, ...given, body, reads: bodies.uses.map(({ name }) => name) };
-    }
-    case 'regexp': {
-      const { id, ...source } = reader.attributes(node, ['id'], ['idref', 'url', 'pattern']);
-      return { kind, node, id, regexp: regexps.named(node, source) };
     }
     case 'init': {
       reader.noChildren(node);

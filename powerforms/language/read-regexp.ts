@@ -4,6 +4,7 @@ import { parsePattern } from '../automata/parse-pattern.js';
 import { anyCharacter, anyString, characters, noString, referencesIn } from '../automata/regexp.js';
 import type { Range, Reference, Regexp } from '../automata/regexp.js';
 import { localName, unknown, type ElementReader } from './element-reader.js';
+import type { Declaration } from './syntax.js';
 
 // prettier-ignore
 export const regexpNames = [
@@ -17,6 +18,8 @@ const repetitions = { optional: { min: 0, max: 1 }, plus: { min: 1 }, star: { mi
 export class RegexpReader {
   /** Where each name and URL is used. */
   readonly references = new Map<Reference, ElementNode>();
+  /** One for each element that has an `id`. */
+  readonly declarations: Declaration[] = [];
   readonly #reader: ElementReader;
 
   constructor(reader: ElementReader) {
@@ -29,6 +32,13 @@ export class RegexpReader {
   }
 
   read(element: ElementNode): Regexp {
+    const id = this.#reader.takeId(element);
+    const regexp = this.#meaningOf(element);
+    if (id !== undefined) this.declarations.push({ kind: 'regexp', node: element, id, regexp });
+    return regexp;
+  }
+
+  #meaningOf(element: ElementNode): Regexp {
     const reader = this.#reader;
     const name = localName(element);
     switch (name) {
@@ -46,7 +56,7 @@ export class RegexpReader {
       case 'interval':
         return this.#interval(element);
       case 'regexp':
-        return this.named(element, reader.attributes(element, [], ['idref', 'url', 'pattern']));
+        return this.#named(element, reader.attributes(element, [], ['idref', 'url', 'pattern']));
       case 'optional':
       case 'plus':
       case 'star':
@@ -71,7 +81,7 @@ export class RegexpReader {
   }
 
   /** A `regexp` element, which gives its meaning by one attribute or by its content. */
-  named(element: ElementNode, { idref, url, pattern }: Partial<Record<'idref' | 'url' | 'pattern', string>>): Regexp {
+  #named(element: ElementNode, { idref, url, pattern }: Partial<Record<'idref' | 'url' | 'pattern', string>>): Regexp {
     const [value, second] = [idref, url, pattern].filter((given) => given !== undefined);
     if (value === undefined) return this.inside(element);
     if (second !== undefined) this.#reader.fault(element, '<regexp> takes just one of "idref", "url" and "pattern".');
