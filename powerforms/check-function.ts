@@ -1,7 +1,9 @@
 import { isPlainObject } from '../lib/codec/plain.js';
 import { ReceiveException, ShowException } from '../lib/exceptions.js';
+import type { FormDescription } from '../lib/forms/description.js';
 import { createFields } from '../lib/forms/fields.js';
 import type { Faults, Requirements } from '../lib/forms/rules.js';
+import { cured, suspectsIn, type Slip } from '../lib/forms/slips.js';
 import type { Answer, Problem, UploadSource } from '../lib/forms/submission.js';
 
 /** Runs the `check` of a show. The last argument is what the page's other requirements have found. */
@@ -30,6 +32,20 @@ export async function runCheck(
     if (typeof message !== 'string') throw notFaults();
     return { field: name || undefined, message, code, params };
   });
+}
+
+const unseen: Slip[] = ['hiddenCharacters', 'otherDigits', 'outerSpaces'];
+
+/**
+ * A check runs only once, so the cause of its refusal is a guess. It is made for one line of text that is plain ASCII
+ * but for such slips, as a code or a number is.
+ */
+export function likelySlips({ field }: Problem, answer: Answer, form: FormDescription | undefined): Slip[] | undefined {
+  const type = form?.controls.find(({ name }) => name === field)?.type;
+  const text = answer.values.find(([name]) => name === field)?.[1];
+  if (typeof text !== 'string' || !/^(text|search|tel)$/.test(type ?? '')) return undefined;
+  const slips = unseen.filter((slip) => suspectsIn([text]).flat().includes(slip));
+  return slips.length > 0 && /^[ -~]+$/.test(cured(text, slips)) ? slips : undefined;
 }
 
 function noData(): never {

@@ -1,6 +1,6 @@
-import { withNewFields } from '../lib/forms/problems.js';
+import { withHint, withNewFields } from '../lib/forms/problems.js';
 import type { FormRules, Verdict } from '../lib/forms/rules.js';
-import { runCheck } from './check-function.js';
+import { likelySlips, runCheck } from './check-function.js';
 import { checkSchema } from './check-schema.js';
 import { checkDeclared } from './html/check-form.js';
 
@@ -44,7 +44,9 @@ export const formRules: FormRules = {
           schemaFailed: !!verdict.problems,
           isRefused: problems.length > 0,
         };
-        problems = withNewFields(problems, await runCheck(rules.check, answer, uploads, found));
+        const faults = await runCheck(rules.check, answer, uploads, found);
+        const hinted = faults.map((fault) => withHint(fault, likelySlips(fault, answer, form), messages));
+        problems = withNewFields(problems, hinted);
       }
       return problems.length > 0 ? { problems } : verdict;
     }

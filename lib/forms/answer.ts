@@ -1,4 +1,5 @@
 import { contentDigest } from '../tokens.js';
+import { addedNames, withoutTwinRows } from './added-fields.js';
 import { asFileDetail, isSubmitName } from './derived-names.js';
 import { asInPage, type Control, type FormDescription } from './description.js';
 import { append, coordinateName, removalField, rolesOf, type ButtonSignal, type Roles } from './roles.js';
@@ -28,7 +29,7 @@ export function readAnswer(
   const roles = rolesOf(form);
   const answer: Answer = { values: [] };
   const blobs = new Map<string, Buffer>();
-  const entries = withNamesAsWritten(submission, roles);
+  const entries = withNamesAsWritten(form ? withoutTwinRows(submission, roles) : submission, roles);
   const fileNames = namesOfFiles(entries, roles);
   let pressed: Control | undefined;
   let fileCount = 0;
@@ -60,6 +61,8 @@ export function readAnswer(
     }
   }
 
+  const added = form ? addedNames(answer, roles) : [];
+  if (added.length > 0) answer.added = added;
   addUnanswered(answer, roles);
   if (options.kept?.length)
     restoreKept(

@@ -32,6 +32,8 @@ export interface Control {
   readonly?: true;
   required?: true;
   formnovalidate?: true;
+  /** A textarea with `wrap="hard"`. */
+  wraps?: true;
   minlength?: string;
   maxlength?: string;
   pattern?: string;

@@ -1,3 +1,5 @@
+import { slipMessages, type Slip } from './slips.js';
+
 /**
  * What visitors are told when an answer is refused. Replace any of them with the `messages` option of `jwig` or of
  * `show`. A word in braces stands for a figure or a name, and may be moved or left out.
@@ -59,6 +61,8 @@ export const defaultMessages = {
   whole: 'Enter a whole number',
   step: 'Enter a value in steps of {step}',
 
+  ...slipMessages,
+
   statusGreen: 'Valid',
   statusYellow: 'Incomplete',
   statusRed: 'Not valid',
@@ -69,7 +73,7 @@ type MessageCode = keyof typeof defaultMessages;
 
 /** Those added since the first release are optional, so that a whole translation written for it still compiles. */
 export type Messages = Omit<typeof defaultMessages, Added> & Partial<Record<Added, string>>;
-type Added = 'errorTitle' | 'remove' | 'outOfReach';
+type Added = Slip | 'errorTitle' | 'remove' | 'outOfReach';
 
 export type Params = Record<string, string | number>;
 

@@ -1,6 +1,7 @@
 import type { FormDescription } from './description.js';
 import { createWording, withParams, type Messages, type Phrase, type Wording } from './messages.js';
 import { sentences } from './sentences.js';
+import type { Slip } from './slips.js';
 import type { Problem } from './submission.js';
 
 export function ourProblem(
@@ -16,9 +17,23 @@ export function wordsFor(phrases: readonly Phrase[], say: Wording): string {
   return sentences(phrases.map(({ code, params }) => say(code, params)));
 }
 
+/** The problem with a message that also names the slips behind it, if there are any. */
+export function withHint(
+  problem: Problem,
+  slips: Slip[] | undefined,
+  messages: Partial<Messages> | undefined,
+): Problem {
+  if (!slips) return problem;
+  const say = createWording(messages);
+  const message = sentences([problem.message, ...slips.map((slip) => say(slip))]);
+  return { ...problem, message, hint: { slips, after: problem.message } };
+}
+
 /** The problem in the language of `messages`. An author's message is looked up by its text. */
 export function reworded(problem: Problem, messages: Partial<Messages> | undefined): Problem {
-  const { phrases, message, params } = problem;
+  const { phrases, message, params, hint } = problem;
+  if (hint)
+    return withHint(reworded({ ...problem, message: hint.after, hint: undefined }, messages), hint.slips, messages);
   if (phrases) return { ...problem, message: wordsFor(phrases, createWording(messages)) };
   const translation: unknown = messages && Object.hasOwn(messages, message) && Reflect.get(messages, message);
   return typeof translation === 'string' ? { ...problem, message: withParams(translation, params) } : problem;

@@ -19,6 +19,12 @@ export interface Roles {
 /** A field of this name takes the kept uploads off the file control that its value names. */
 export const removalField = 'jwig-remove';
 
+/** In a view, on a file control: the names of its kept uploads as JSON, for the browser script. */
+export const keptAttribute = 'data-jwig-kept';
+
+/** A field of this name says which row of a script's has been put back into the page. */
+export const restoredField = 'jwig-restored';
+
 export function rolesOf(form: FormDescription | undefined): Roles {
   const roles: Roles = { fields: new Map(), buttons: new Map() };
   for (const control of form?.controls ?? []) {
@@ -38,7 +44,7 @@ export function coordinateName(button: string, axis: 'x' | 'y'): string {
   return button ? `${button}.${axis}` : axis;
 }
 
-export function append<T>(groups: Map<string, T[]>, name: string, item: T): void {
+export function append<Name, T>(groups: Map<Name, T[]>, name: Name, item: T): void {
   const group = groups.get(name);
   if (group) group.push(item);
   else groups.set(name, [item]);

@@ -1,4 +1,5 @@
 import type { Params, Phrase } from './messages.js';
+import type { Slip } from './slips.js';
 
 /** What a request carried, in order, before §5's rules are applied. */
 export type Submission = [name: string, value: string | SentFile][];
@@ -30,6 +31,8 @@ export interface Answer {
   form?: number;
   /** The pressed button had `formnovalidate`. */
   skipped?: true;
+  /** The names under which a script has added fields or options. */
+  added?: string[];
   /** Only to a page that is made for each request, whose controls are not known when it is filled in. */
   fields?: FieldKinds;
 }
@@ -76,6 +79,8 @@ export interface Problem {
   /** Of an author's message. */
   code?: string;
   params?: Params;
+  /** The slips that `message` ends by naming, and what it says before that. */
+  hint?: { slips: Slip[]; after: string };
   /** In a view, of the control to link to. */
   id?: string;
 }

@@ -45,6 +45,8 @@ export function describeControl(element: string, attributes: Attributes): Contro
   if (type === 'radio' || type === 'checkbox') control.value = asInPage(attributes.get('value') ?? 'on');
   else if (steppedTypes.has(type) && attributes.has('value')) control.value = attributes.get('value');
   else if (type === 'select') control.options = [];
+  // `physical` is the old name, which browsers still take.
+  else if (type === 'textarea' && /^(hard|physical)$/i.test(attributes.get('wrap') ?? '')) control.wraps = true;
   for (const flag of flags) if (attributes.has(flag)) control[flag] = true;
   for (const bound of bounds) if (attributes.has(bound)) control[bound] = attributes.get(bound);
   return control;

@@ -56,8 +56,9 @@ export function formStateOf(
   for (const [name, { filename, contentType, size }] of uploadsOf(filling.answer)) {
     (form.files[name] ??= []).push({ filename, contentType, size });
   }
-  for (const { field, id, message, phrases, ...own } of filling.problems) {
-    const { code = 'check', params = {} } = phrases?.[0] ?? own;
+  for (const { field, id, message, phrases, hint, ...own } of filling.problems) {
+    const { code = 'check', params: figures = {} } = phrases?.[0] ?? own;
+    const params = hint ? { ...figures, hint: hint.slips[0]! } : figures;
     if (field !== undefined) form.errors[field] ??= { code, message, params };
     form.errorList.push({ field, id, code, message, params });
   }

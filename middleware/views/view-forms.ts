@@ -1,6 +1,7 @@
 import { ShowException } from '../../lib/exceptions.js';
 import { uploadsOf } from '../../lib/forms/answer.js';
 import type { Control, FormDescription } from '../../lib/forms/description.js';
+import { keptAttribute } from '../../lib/forms/roles.js';
 import { isButton } from '../../lib/page/controls.js';
 import { buttonChanges, formAction, formChanges, withToken, type AttributeChanges } from '../../lib/page/form-tags.js';
 import type { FormPart } from '../../lib/page/form-reader.js';
@@ -93,8 +94,12 @@ function addressChanges(
 function fillingChanges({ name, type, id }: Control, { answer, problems }: Filling): AttributeChanges {
   const changes: AttributeChanges = {};
   if (problems.some((problem) => problem.id === id)) changes.id = id;
-  // The browser would ask for a file that is kept already.
-  if (type === 'file' && uploadsOf(answer).some(([field]) => field === name)) changes.required = undefined;
+  const kept = type === 'file' ? uploadsOf(answer).filter(([field]) => field === name) : [];
+  if (kept.length > 0) {
+    // The browser and our script would ask for a file that is kept already.
+    changes.required = undefined;
+    changes[keptAttribute] = JSON.stringify(kept.map(([, { filename }]) => filename));
+  }
   return changes;
 }
 

@@ -1,3 +1,4 @@
+import { keptAttribute } from '../../lib/forms/roles.js';
 import { withPlainLineBreaks, type Evaluation, type Field } from '../language/evaluate.js';
 import { isBoxType } from '../markup.js';
 import { all, type Control } from './dom.js';
@@ -21,6 +22,13 @@ export function isTyped(control: Control): control is HTMLInputElement {
 
 export function isEnabled(element: Element): boolean {
   return element.hasAttribute(barredMark) || !element.matches(':disabled');
+}
+
+/** The names of the uploads that the server has kept, unless a ticked box removes them. A view has no `note` of ours. */
+export function keptFor([first]: Control[], note: Element | null, removals: Control[]): string[] {
+  if (removals.some((box) => box.value === first!.name && box.matches(':checked'))) return [];
+  if (note) return all(note, '.jwig-filename').map(({ textContent }) => textContent);
+  return JSON.parse(first!.getAttribute(keptAttribute) ?? '[]') as string[];
 }
 
 /** What the controls of one name would send. `attached` names the uploads that the server has kept. */

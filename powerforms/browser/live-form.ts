@@ -1,10 +1,11 @@
+import { removalField } from '../../lib/forms/roles.js';
 import type { Automaton } from '../automata/automaton.js';
 import { Evaluation, type Field, type Finding } from '../language/evaluate.js';
 import type { PageProgram } from '../language/program.js';
 import { partId } from '../markup.js';
 import { automatonOf, completeTyping, showCompleteButton } from './autocomplete.js';
 import { all, controlsByName, ensure, type Control } from './dom.js';
-import { filterChoices, isEnabled, isTyped, readField } from './fields.js';
+import { filterChoices, isEnabled, isTyped, keptFor, readField } from './fields.js';
 import { errorsOf, FieldNotes, write } from './notes.js';
 
 /** One form and its rules. Controls are looked up afresh each time, since other scripts may add and remove them. */
@@ -73,11 +74,11 @@ export class LiveForm {
 
   #evaluate(button: string): Evaluation {
     const fields = new Map<string, Field>();
+    const removals = this.#controls.get(removalField) ?? [];
     for (const [name, controls] of this.#controls) {
       const enabled = controls.filter(isEnabled);
-      const kept = document.getElementById(partId('attached', this.#index, name));
-      const attached = kept ? all(kept, '.jwig-filename').map(({ textContent }) => textContent) : [];
-      if (enabled.length > 0) fields.set(name, readField(enabled, attached));
+      const note = document.getElementById(partId('attached', this.#index, name));
+      if (enabled.length > 0) fields.set(name, readField(enabled, keptFor(enabled, note, removals)));
     }
     fields.set('submit', { texts: [button], offered: [], chosen: [], single: false });
     return new Evaluation(this.#program.forms[this.#index]!, this.#automata, fields, this.#program.texts);
@@ -103,7 +104,14 @@ export class LiveForm {
       showCompleteButton(id, typed, automatonOf(byClick, this.#automata), byClick, this.#program.texts.complete);
     }
     if (this.#refusedButton === undefined) return;
-    write(this.#formNote(), 'error', errorsOf(this.#findings.filter(({ rule }) => !placed.has(rule.field))));
+    write(
+      this.#formNote(),
+      'error',
+      errorsOf(
+        this.#findings.filter(({ rule }) => !placed.has(rule.field)),
+        this.#program,
+      ),
+    );
   }
 
   /** For what concerns the whole form, or a field that cannot be seen. */

@@ -1,4 +1,5 @@
 import { sentences } from '../../lib/forms/sentences.js';
+import { slipMessages } from '../../lib/forms/slips.js';
 import type { Status } from '../automata/automaton.js';
 import { worst, type Finding } from '../language/evaluate.js';
 import type { PageProgram } from '../language/program.js';
@@ -6,8 +7,10 @@ import { partId } from '../markup.js';
 import { ensure, placeNote, setToken, showImage, type Control } from './dom.js';
 import { isTyped } from './fields.js';
 
-export function errorsOf(findings: Finding[]): string {
-  return sentences(findings.filter(({ status }) => status !== 'green').map(({ message }) => message));
+export function errorsOf(findings: Finding[], { texts }: PageProgram): string {
+  const failed = findings.filter(({ status }) => status !== 'green');
+  const hints = failed.flatMap(({ slips = [] }) => slips.map((slip) => texts[slip] ?? slipMessages[slip]));
+  return sentences([...failed.map(({ message }) => message), ...hints]);
 }
 
 export function write(note: HTMLElement, kind: string, text: string): void {
@@ -41,7 +44,7 @@ export class FieldNotes {
     const active = findings.filter(({ demand }) => demand);
     const status = active.length > 0 ? worst(active.map((finding) => finding.status)) : undefined;
     const typed = controls.findLast(isTyped);
-    const error = this.serverMessage || (this.refused ? errorsOf(findings) : '');
+    const error = this.serverMessage || (this.refused ? errorsOf(findings, this.#program) : '');
     const warning =
       typed?.value && active.find(({ rule, status }) => status === 'yellow' && rule.warning)?.rule.warning;
     const help =

@@ -1,6 +1,7 @@
 import type { Control, FormDescription } from '../../lib/forms/description.js';
 import { phrase, type Messages, type Phrase } from '../../lib/forms/messages.js';
-import { ourProblem } from '../../lib/forms/problems.js';
+import { ourProblem, withHint } from '../../lib/forms/problems.js';
+import { cured, suspectsIn, type Slip } from '../../lib/forms/slips.js';
 import type { Answer, Problem } from '../../lib/forms/submission.js';
 import { offeredBy, sentFields, takesOne, type SentField } from '../sent-fields.js';
 import { valueFault } from './check-value.js';
@@ -14,9 +15,13 @@ export function checkDeclared(
 ): Problem[] {
   const problems: Problem[] = [];
   const patterns = new PatternMatcher();
+  // With an allowance of its own, so that explaining one field cannot get another refused.
+  let hintPatterns: PatternMatcher | undefined;
   for (const [name, field] of sentFields(answer, form)) {
-    const fault = typedFault(field, patterns) ?? choiceFault(field);
-    if (fault) problems.push(ourProblem(name, [fault], messages));
+    const mistyped = typedFault(field, patterns);
+    const fault = mistyped ?? choiceFault(field);
+    const slips = mistyped && slipsBehind(field, (hintPatterns ??= new PatternMatcher()));
+    if (fault) problems.push(withHint(ourProblem(name, [fault], messages), slips, messages));
   }
   if (pressedDisabledButton(answer, form)) problems.push(ourProblem(undefined, [phrase('unexpected')], messages));
   return problems;
@@ -30,6 +35,12 @@ function typedFault({ typed, texts }: SentField, patterns: PatternMatcher): Phra
     if (fault !== undefined) return fault;
   }
   return undefined;
+}
+
+function slipsBehind(field: SentField, patterns: PatternMatcher): Slip[] | undefined {
+  return suspectsIn(field.texts).find(
+    (slips) => !typedFault({ ...field, texts: field.texts.map((text) => cured(text, slips)) }, patterns),
+  );
 }
 
 function choiceFault({ choices, chosen }: SentField): Phrase | undefined {

@@ -1,5 +1,6 @@
 import type { Control } from '../../lib/forms/description.js';
 import { phrase, type Phrase } from '../../lib/forms/messages.js';
+import { unwrapped } from './hard-wrap.js';
 import { isEmail, isUrl, parseNumber, scales, type Scale } from './input-types.js';
 import type { PatternMatcher } from './pattern-matcher.js';
 
@@ -24,10 +25,11 @@ export function isOffStep(control: Control, value: string): boolean {
   return scale !== undefined && stepFault(control, scale, scale.parse(value)) !== undefined;
 }
 
-function lengthFault({ minlength, maxlength }: Control, { length }: string): Phrase | undefined {
+function lengthFault({ minlength, maxlength, wraps }: Control, value: string): Phrase | undefined {
   const min = Number.parseInt(minlength ?? '', 10);
   const max = Number.parseInt(maxlength ?? '', 10);
-  if (length < min) return min === max ? phrase('length', { count: min }) : phrase('minLength', { min });
+  if (value.length < min) return min === max ? phrase('length', { count: min }) : phrase('minLength', { min });
+  const { length } = wraps ? unwrapped(value) : value;
   if (max >= 0 && length > max) return min === max ? phrase('length', { count: max }) : phrase('maxLength', { max });
   return undefined;
 }

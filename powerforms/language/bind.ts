@@ -2,6 +2,7 @@ import { ShowException } from '../../lib/exceptions.js';
 import type { FormDescription } from '../../lib/forms/description.js';
 import type { Wording } from '../../lib/forms/messages.js';
 import { wordsFor } from '../../lib/forms/problems.js';
+import { slipMessages, type Slip } from '../../lib/forms/slips.js';
 import type { Automaton } from '../automata/automaton.js';
 import type { Regexp } from '../automata/regexp.js';
 import { isButtonType } from '../markup.js';
@@ -36,6 +37,9 @@ export function bind(document: LoadedDocument, forms: FormDescription[], strict:
       complete: say('complete'),
     },
   };
+  for (const slip of Object.keys(slipMessages) as Slip[]) {
+    if (say(slip) !== slipMessages[slip]) binding.texts[slip] = say(slip);
+  }
   const names = forms.map(fieldNames);
 
   for (const declaration of document.declarations) {

@@ -1,8 +1,10 @@
 import type { FormDescription } from '../../lib/forms/description.js';
 import { createWording, phrase, type Messages, type Phrase } from '../../lib/forms/messages.js';
-import { ourProblem } from '../../lib/forms/problems.js';
+import { ourProblem, withHint } from '../../lib/forms/problems.js';
+import type { Slip } from '../../lib/forms/slips.js';
 import type { Answer, Problem } from '../../lib/forms/submission.js';
 import type { Xml } from '../../lib/xml/xml.js';
+import { unwrappedAnswer } from '../html/hard-wrap.js';
 import { bind } from './bind.js';
 import { evaluateAnswer } from './evaluate-answer.js';
 import { loadDocument } from './load-document.js';
@@ -19,19 +21,27 @@ export async function checkConstraints(
   // An answer to a form that the page lacks would otherwise meet no rule.
   if (!forms[index]) return rules.flat().length > 0 ? [ourProblem(undefined, [phrase('unexpected')], messages)] : [];
   const { released, findings } = evaluateAnswer(answer, forms[index], rules[index]!, automata, texts);
+  const asTyped = unwrappedAnswer(answer, forms[index]);
+  const findingsAsTyped = asTyped && evaluateAnswer(asTyped, forms[index], rules[index]!, automata, texts).findings;
 
   const problems = new Map<string, Problem>();
-  function report(name: string | undefined, cause: string | Phrase[]): void {
+  function report(name: string | undefined, cause: string | Phrase[], slips?: Slip[]): void {
     const field = name === 'submit' ? undefined : name;
     const problem =
       typeof cause === 'string' ? { field, message: cause, code: 'powerforms' } : ourProblem(field, cause, messages);
-    problems.set(JSON.stringify([field, problem.message]), problem);
+    const key = JSON.stringify([field, problem.message]);
+    const isHinted = slips && [...problems.values()].some((other) => other.field === field && other.hint);
+    if (!problems.has(key)) problems.set(key, isHinted ? problem : withHint(problem, slips, messages));
   }
 
-  for (const { rule, demand, status, message } of findings) {
-    if (status === 'green') continue;
+  for (const [place, { rule, demand, status, message, slips }] of findings.entries()) {
+    if (status === 'green' || findingsAsTyped?.[place]!.status === 'green') continue;
     const isAuthors = message === rule.error || message === rule.warning;
-    report(rule.field, isAuthors ? message : message === demand!.message ? demand!.phrases! : [phrase('choose')]);
+    report(
+      rule.field,
+      isAuthors ? message : message === demand!.message ? demand!.phrases! : [phrase('choose')],
+      slips,
+    );
   }
   for (const [field, values] of released) {
     const own = findings.filter(({ rule }) => rule.field === field);

@@ -1,7 +1,8 @@
 // The one evaluator: the server imports it, and the browser script is bundled from it.
+import { cured, suspectsIn, type Slip } from '../../lib/forms/slips.js';
 import { statusOf, type Automaton, type Status } from '../automata/automaton.js';
 import type { ExplainedDemand, Rule, Texts } from './program.js';
-import type { Expression, Operand } from './syntax.js';
+import type { Demand, Expression, Operand } from './syntax.js';
 
 /** What the enabled controls of one name hold. */
 export interface Field {
@@ -21,6 +22,8 @@ export interface Finding {
   status: Status;
   /** What to say if the status is not green. */
   message: string;
+  /** Without these, the status would be green. */
+  slips?: Slip[];
 }
 
 const ranking: Status[] = ['red', 'yellow', 'green'];
@@ -80,24 +83,46 @@ export class Evaluation {
   #demandOf({ field, body }: Rule): ExplainedDemand | undefined {
     if (field !== undefined && !this.#fields.has(field)) return undefined;
     while (body.kind === 'if') body = this.#test(body.condition) === 'green' ? body.then : body.else;
-    return body.kind === 'ignore' ? undefined : body;
+    const lapses = body.kind === 'regexp' && body.isEmpty && field !== 'submit';
+    return body.kind === 'ignore' || (lapses && this.#fields.get(field!)!.offered.length === 0) ? undefined : body;
   }
 
   #judge(finding: Finding, texts: Texts): void {
     const { rule, demand } = finding;
     if (!demand) return;
+    finding.status = this.#statusOf(demand, rule.field);
+    if (finding.status !== 'green') finding.slips = this.#slipsBehind(demand, rule.field);
     let derived = demand.message;
-    if (demand.kind === 'regexp') {
-      const field = this.#fields.get(rule.field!)!;
-      finding.status = worst(field.texts.map((text) => this.#match(demand.regexp, text)));
-      if (field.single && !field.chosen.length && field.offered.some((value) => this.allows(rule.field!, value))) {
-        finding.status = worst([finding.status, 'yellow']);
-        derived = texts.choose;
-      }
-    } else {
-      finding.status = this.#test(demand, rule.field);
+    const field = demand.kind === 'regexp' && this.#fields.get(rule.field!)!;
+    if (
+      field &&
+      field.single &&
+      !field.chosen.length &&
+      field.offered.some((value) => this.allows(rule.field!, value))
+    ) {
+      finding.status = worst([finding.status, 'yellow']);
+      derived = texts.choose;
     }
     finding.message = rule.error ?? (finding.status === 'yellow' ? rule.warning : undefined) ?? derived;
+  }
+
+  #statusOf(demand: ExplainedDemand, own: string | undefined): Status {
+    if (demand.kind !== 'regexp') return this.#test(demand, own);
+    // Beside choices, which it locks, an `empty` asks nothing of a text either.
+    if (demand.isEmpty && own !== 'submit') return 'green';
+    return worst(this.#fields.get(own!)!.texts.map((text) => this.#match(demand.regexp, text)));
+  }
+
+  #slipsBehind(demand: ExplainedDemand, own: string | undefined): Slip[] | undefined {
+    const names = new Set([own!, ...namesIn(demand)]);
+    const fields = [...names].flatMap((name) => this.#fields.get(name) ?? []);
+    const typed = fields.map(({ texts }) => texts);
+    const found = suspectsIn(typed.flat()).find((slips) => {
+      for (const [index, field] of fields.entries()) field.texts = typed[index]!.map((text) => cured(text, slips));
+      return this.#statusOf(demand, own) === 'green';
+    });
+    for (const [index, field] of fields.entries()) field.texts = typed[index]!;
+    return found;
   }
 
   /** Green is true. Of the two ways to be false, yellow says that typing on in the field `own` may help. */
@@ -164,6 +189,13 @@ export class Evaluation {
   #match(automaton: number, text: string): Status {
     return statusOf(this.#automata[automaton]!, text);
   }
+}
+
+function namesIn(demand: Demand<number>): string[] {
+  if ('parts' in demand) return demand.parts.flatMap(namesIn);
+  if ('operands' in demand) return demand.operands.flatMap((operand) => ('field' in operand ? operand.field : []));
+  if ('fields' in demand) return demand.fields;
+  return 'field' in demand ? [demand.field] : [];
 }
 
 export function isNumber(text: string): boolean {

@@ -1,4 +1,5 @@
 import type { Phrase } from '../../lib/forms/messages.js';
+import type { Slip } from '../../lib/forms/slips.js';
 import type { PackedAutomaton } from '../automata/unpack.js';
 import type { Autocomplete, Body, Demand, StatusLook } from './syntax.js';
 
@@ -31,6 +32,7 @@ export interface PageProgram {
   buttons: [sentAs: string, name: string][][];
 }
 
-export type Texts = Record<'choose' | 'green' | 'yellow' | 'red' | 'complete', string>;
+/** The script has the default words for each slip, so a page carries only others. */
+export type Texts = Record<'choose' | 'green' | 'yellow' | 'red' | 'complete', string> & Partial<Record<Slip, string>>;
 
 export const programId = 'jwig-powerforms';

@@ -39,7 +39,7 @@ export class BodyReader {
     if (expressionNames.includes(name)) return this.#expression(element);
     if (regexpNames.includes(name)) {
       this.#field(element, undefined);
-      return { kind: 'regexp', regexp: this.#regexps.read(element) };
+      return { kind: 'regexp', regexp: this.#regexps.read(element), isEmpty: name === 'empty' || undefined };
     }
     if (name === 'ignore') {
       this.#reader.attributes(element);

@@ -12,8 +12,8 @@ export type Expression<R> =
 
 export type Operand = { field: string } | { value: string };
 
-/** What a body comes to once its conditions are decided. */
-export type Demand<R> = { kind: 'regexp'; regexp: R } | Expression<R>;
+/** What a body comes to once its conditions are decided. `isEmpty` marks `<empty/>`, which to a text means "does not apply". */
+export type Demand<R> = { kind: 'regexp'; regexp: R; isEmpty?: true } | Expression<R>;
 
 /** `Extra` is what a program adds to each demand. */
 export type Body<R, Extra = unknown> =

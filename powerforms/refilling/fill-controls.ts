@@ -1,6 +1,7 @@
 import type { ElementNode } from '../../lib/xml/tree.js';
 import { withPlainLineBreaks } from '../language/evaluate.js';
 import { isBoxType, isChoiceType } from '../markup.js';
+import { mostAddedValues } from './find-rows.js';
 import {
   attributeOf,
   descendants,
@@ -43,7 +44,7 @@ export function fillChoices(tree: PageTree, controls: ElementNode[], chosen: str
       hasRadio ||= checked && type === 'radio';
       setFlag(control, 'checked', checked);
     } else if (type === 'select') {
-      const options = descendants(control).filter((node) => tagOf(node) === 'option');
+      const options = optionsOf(control);
       const enabled = options.filter((option) => !tree.isDisabled(option));
       if (hasFlag(control, 'multiple')) {
         for (const option of enabled) setFlag(option, 'selected', take(valueOf(option)));
@@ -55,12 +56,31 @@ export function fillChoices(tree: PageTree, controls: ElementNode[], chosen: str
   }
 }
 
+/** Gives these selects the options that a script had added and the visitor chose. Their texts are not known. */
+export function restoreOptions(controls: ElementNode[], chosen: string[]): void {
+  if (controls.length === 0 || controls.some((control) => typeOf(control) !== 'select')) return;
+  const offered = controls.map((select) => new Set(optionValues(select).map(withPlainLineBreaks)));
+  for (const [index, value] of chosen.slice(0, mostAddedValues).entries()) {
+    const place = Math.min(index, controls.length - 1);
+    if (!offered[place]!.has(value))
+      controls[place]!.children.push(element('option', { value, class: 'jwig-added' }, value));
+  }
+}
+
 /** A single select with nothing selected picks its first option, but one whose selection is disabled sends nothing. */
 function blankOption(select: ElementNode, [first]: ElementNode[]): ElementNode {
   if (first && hasFlag(first, 'disabled')) return first;
   const blank = element('option', { value: '', disabled: 'disabled', class: 'jwig-blank' }, '\u00a0');
   select.children.unshift(blank);
   return blank;
+}
+
+function optionsOf(select: ElementNode): ElementNode[] {
+  return descendants(select).filter((node) => tagOf(node) === 'option');
+}
+
+export function optionValues(select: ElementNode): string[] {
+  return optionsOf(select).map(valueOf);
 }
 
 function valueOf(option: ElementNode): string {

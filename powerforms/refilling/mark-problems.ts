@@ -25,7 +25,7 @@ export interface MarkedForm {
   html5: boolean;
 }
 
-const addedClasses = ['jwig-summary', 'jwig-message', 'jwig-attached', 'jwig-blank'];
+const addedClasses = ['jwig-summary', 'jwig-message', 'jwig-attached', 'jwig-blank', 'jwig-added'];
 
 /** A screen reader says the title first. Call it before `clearMarks`, whose summary tells of an earlier prefix. */
 export function markTitle(tree: PageTree, prefix: string, isRefused: boolean): void {
@@ -112,7 +112,7 @@ function placeSummary({ tree, form }: MarkedForm, summary: ElementNode): void {
   else region.children.unshift(summary);
 }
 
-function isLabelFor(node: ElementNode, control: ElementNode): boolean {
+export function isLabelFor(node: ElementNode, control: ElementNode): boolean {
   const id = attributeOf(control, 'id');
   return tagOf(node) === 'label' && id !== undefined && attributeOf(node, 'for') === id;
 }

@@ -57,6 +57,12 @@ export function typeOf(control: ElementNode): string {
   return tagOf(control) === 'input' ? (attributeOf(control, 'type') ?? 'text').toLowerCase() : tagOf(control);
 }
 
+/** The name of a control that is not a button. */
+export function fieldNameOf(node: ElementNode): string | undefined {
+  const isField = ['input', 'select', 'textarea'].includes(tagOf(node)) && !isButtonType(typeOf(node));
+  return isField ? attributeOf(node, 'name') : undefined;
+}
+
 /** The text inside, but for that of the elements named in `skipped`. */
 export function textOf(node: TemplateNode, skipped: string[] = []): string {
   if (node.kind !== 'element') return node.kind === 'text' ? node.text : '';
@@ -99,13 +105,17 @@ export class PageTree {
   controlsByName(form: ElementNode): Map<string, ElementNode[]> {
     const groups = new Map<string, ElementNode[]>();
     for (const node of this.elements) {
-      const name = ['input', 'select', 'textarea'].includes(tagOf(node)) && attributeOf(node, 'name');
-      if (!name || isButtonType(typeOf(node))) continue;
+      const name = fieldNameOf(node);
+      if (!name) continue;
       const owner = attributeOf(node, 'form');
       if (owner === undefined ? this.closest(node, 'form') === form : owner === attributeOf(form, 'id'))
         append(groups, name, node);
     }
     return groups;
+  }
+
+  parentOf(node: ElementNode): ElementNode | undefined {
+    return this.#parents.get(node);
   }
 
   closest(node: ElementNode, tag: string): ElementNode | undefined {

@@ -13,18 +13,20 @@ import { evaluateAnswer } from '../language/evaluate-answer.js';
 import { programId, type PageProgram } from '../language/program.js';
 import { partId } from '../markup.js';
 import { sentFields, valuesByName, type SentField } from '../sent-fields.js';
-import { fillChoices, fillTexts } from './fill-controls.js';
+import { fillChoices, fillTexts, restoreOptions } from './fill-controls.js';
 import { addNote, clearMarks, markProblems, markTitle, type MarkedForm } from './mark-problems.js';
 import { attributeOf, element, isHtml5, PageTree, setAttribute, setFlag, textOf, typeOf } from './page-tree.js';
+import { restoreRows } from './restore-rows.js';
 
 export async function refillPage(
   html: string,
-  answer: Answer,
+  sent: Answer,
   problems: Problem[],
   forms: FormDescription[],
   setting: RuleSetting,
 ): Promise<string> {
   const say = createWording(setting.messages);
+  const answer = withAllowedAdditions(sent, problems);
   const index = answer.form ?? 0;
   const description = forms[index];
 
@@ -32,15 +34,23 @@ export async function refillPage(
     const before = new PageTree(root);
     markTitle(before, say('errorTitle'), problems.length > 0);
     clearMarks(before);
-    const tree = new PageTree(root);
+    let tree = new PageTree(root);
     const form = tree.form(index);
     if (!form || !description) return;
+    const restored = answer.added ? restoreRows(tree, form, answer) : [];
+    if (restored.length > 0) tree = new PageTree(root);
     const marked = { tree, form, index, controls: tree.controlsByName(form), html5: isHtml5(html) };
-    fillIn(marked, answer, description, problems, say);
+    fillIn(marked, answer, { ...description, controls: [...description.controls, ...restored] }, problems, say);
     if (problems.length > 0) markProblems(marked, problems, say('summary'));
     if (problems.length > 0 || uploadsOf(answer).length > 0) linkStylesheet(tree, setting);
   }
   return reserializePage(html, edit, setting.encoding);
+}
+
+/** Rows and options that the page refuses as such must not come back, since the visitor might never be rid of them. */
+function withAllowedAdditions(answer: Answer, problems: Problem[]): Answer {
+  const barred = problems.filter(({ phrases }) => /^(unexpected|notOffered)$/.test(phrases?.[0]?.code ?? ''));
+  return { ...answer, added: answer.added?.filter((name) => !barred.some(({ field }) => field === name)) };
 }
 
 function fillIn(marked: MarkedForm, answer: Answer, form: FormDescription, problems: Problem[], say: Wording): void {
@@ -56,11 +66,9 @@ function fillIn(marked: MarkedForm, answer: Answer, form: FormDescription, probl
     if (sent.has(name) && !isStuck) fillTyped(controls, field);
     const barred = new Set(released?.get(name));
     // With scripts off, there is no other way to clear a radio group or a select.
-    fillChoices(
-      tree,
-      controls,
-      field.chosen.filter((value) => !barred.has(value)),
-    );
+    const chosen = field.chosen.filter((value) => !barred.has(value));
+    if (answer.added?.includes(name)) restoreOptions(controls, chosen);
+    fillChoices(tree, controls, chosen);
 
     const files = controls.filter((control) => typeOf(control) === 'file');
     if (files.length === 0) continue;
@@ -78,7 +86,12 @@ function fillIn(marked: MarkedForm, answer: Answer, form: FormDescription, probl
 }
 
 function fillTyped(controls: ElementNode[], { typed, texts }: SentField): void {
-  for (const [index, control] of fillTexts(controls, texts).entries()) {
+  const shown = texts.map((text, index) => {
+    const { wraps, maxlength } = typed[index] ?? {};
+    // Once in the page, the breaks that wrapping added would count as typed. It adds them after a space.
+    return wraps && text.length > Number(maxlength) ? text.replace(/(?<= )\n(?=.)/g, '') : text;
+  });
+  for (const [index, control] of fillTexts(controls, shown).entries()) {
     const described = typed[index];
     if (!described || described.min !== undefined) continue;
     // With no `min`, browsers count steps from the `value` attribute, and would now refuse every right value.

@@ -15,7 +15,8 @@ describe.each([true, false])('with scripts %s', (scripts) => {
     for (const amount of ['', '0', '6', '05', '1.5', 'two']) {
       await page.fill('input', amount);
       await submitRefused(page);
-      expect(await page.textContent('.jwig-error')).toBe('Enter a whole number from 1 to 5');
+      const hint = amount === '05' ? '. Leave out any zero at the start' : '';
+      expect(await page.textContent('.jwig-error')).toBe(`Enter a whole number from 1 to 5${hint}`);
       expect([page.url(), await page.inputValue('input')]).toEqual([url, amount]);
     }
     expect(await page.locator('.jwig-summary').count()).toBe(scripts ? 0 : 1);

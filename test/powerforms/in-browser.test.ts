@@ -304,3 +304,23 @@ test("what a page declares gets Chromium's own verdict", async () => {
   }
   expect(disagreements).toEqual([]);
 });
+
+test('the script names a slip, lets <empty/> pass, and counts a removed upload as gone', async () => {
+  const rules = `<constraint field="n">${digits}</constraint><constraint field="spouse"><empty/></constraint>
+    <constraint field="upload"><regexp pattern="@\\.txt"/></constraint>`;
+  const body = '<input name="n"/><input name="spouse"/><input type="file" name="upload"/><button>Go</button>';
+  const page = await open(body, { rules, check: () => ({ '': 'Not yet' }), messages: { otherDigits: 'Brug 0-9' } });
+  const errors = () => page.locator('span.jwig-error').allTextContents();
+  await page.setInputFiles('[name=upload]', { name: 'a.txt', mimeType: 'text/plain', buffer: Buffer.from('a') });
+  await page.fill('[name=n]', '١٢٣ ');
+  await page.click('button');
+  expect(await errors()).toEqual(['Enter 3 digits. Brug 0-9. Remove any space at the start or the end']);
+  await page.fill('[name=n]', '123');
+  await send(page);
+  await page.check('[name=jwig-remove]');
+  await page.click('button');
+  expect([await errors(), await page.locator('.jwig-attached').count()]).toEqual([
+    ['Choose a file of the expected kind'],
+    2,
+  ]);
+});

@@ -14,7 +14,9 @@ async function expectVerdicts(page, accepted, refused) {
 }
 
 test.each([
-  ['<empty/>', [], ['', 'x']],
+  ['<empty/>', ['', 'x'], []],
+  ['<union><empty/></union>', [], ['', 'x']],
+  ['<match><empty/></match>', [], ['', 'x']],
   ['<anychar/>', ['x', '\r\n'], ['', 'xy']],
   ['<anything/>', ['', 'xy'], []],
   ['<ignore/>', ['', 'xy'], []],
@@ -32,6 +34,8 @@ test.each([
   [`<repeat max="1">${x}</repeat>`, ['', 'x'], ['xx']],
   ['<interval low="0" high="12"/>', ['0', '12'], ['00', '13', '-1', ' 1']],
   ['<interval low="10" high="255" width="3" radix="16"/>', ['00a', '0FF'], ['a', '100']],
+  ['<concat><charset id="c" value="ab"/><regexp idref="c"/></concat>', ['ab'], ['a', 'ac']],
+  ['<repeat id="r" count="2"><regexp id="d" idref="digit"/></repeat>', ['12'], ['1']],
   ['<regexp idref="two-x"/>', ['xx'], ['x']],
   ['<regexp pattern="&lt;two-x>+"/>', ['xxxx'], ['xxx']],
   ['<equal value="x"/>', ['x'], ['', 'xx']],
@@ -40,7 +44,8 @@ test.each([
   [`<and><match><anychar/></match><not><equal value="x"/><equal value="y"/></not></and>`, ['z'], ['x', 'y', 'zz']],
   ['<or><equal value="x"/><equal value="y"/></or>', ['x', 'y'], ['z']],
 ])('%s', async (body, accepted, refused) => {
-  const rules = `${on('a', body)}<regexp id="two-x"><concat>${x}${x}</concat></regexp>`;
+  const rules = `${on('a', body)}<regexp id="two-x"><concat>${x}${x}</concat></regexp>
+    <charrange id="digit" low="0" high="9"/>`;
   const sent = (value) => `a=${encodeURIComponent(value)}`;
   await expectVerdicts(await show('<textarea name="a"></textarea>', { rules }), accepted.map(sent), refused.map(sent));
 });
@@ -59,6 +64,8 @@ describe('between fields', () => {
       ['draft=', 'a=x&send='],
       ['send=', 'submit=draft'],
     ],
+    [on('a', when('<equal field="b" value="married"/>', x, '<empty/>')), ['b=married&a=x', 'a=', 'a=y'], ['b=married']],
+    [on('submit', when('<equal field="b" value="x"/>', '<empty/>', '<ignore/>')), ['send='], ['b=x&send=']],
     [on('submit', '<const value="send"/>'), ['send='], ['draft=', '']],
   ])('%s', async (rules, accepted, refused) => {
     const page = await show(`${text('a', 'b', 'c')}<button name="draft">D</button><button name="send">S</button>`, {
@@ -81,6 +88,11 @@ describe('choices', () => {
     await expectVerdicts(await show(boxes(type, 'a', 'xyz'), { rules: on('a', body) }), accepted, refused);
   });
 
+  test('<empty/> locks a box, and asks nothing of the hidden field beside it', async () => {
+    const body = `<input type="hidden" name="a" value="0"/>${boxes('checkbox', 'a', '1')}`;
+    await expectVerdicts(await show(body, { rules: on('a', '<empty/>') }), ['a=0'], ['a=0&a=1']);
+  });
+
   test('a release carries on to constraints earlier in the document', async () => {
     const follows = (field, other) => on(field, when(`<equal field="${other}" value="x"/>`, x, '<empty/>'));
     const page = await show(['a', 'b', 'c'].map((name) => boxes('checkbox', name, 'x')).join(''), {
@@ -89,6 +101,21 @@ describe('choices', () => {
     expect((await page.problems('b=x&c=x')).map(({ field }) => field).sort()).toEqual(['b', 'c']);
     expect(await page.accepts('a=x&b=x&c=x')).toBe(true);
   });
+});
+
+test('an id is given once, and a regexp among the declarations needs one', async () => {
+  const twice = on('a', '<union><anychar id="n"/><const id="n" value="x"/></union>');
+  await expect(show(text('a'), { rules: twice })).rejects.toThrow('already has the id "n"');
+  await expect(show(text('a'), { rules: '<anychar/>' })).rejects.toThrow('<anychar> needs the attribute "id"');
+});
+
+test('the line breaks that wrap="hard" adds do not count', async () => {
+  const rules = on('a', '<repeat max="7"><anychar/></repeat>');
+  const area = '<textarea name="a" wrap="hard" cols="4" maxlength="7"></textarea>';
+  const page = await show(area, { rules });
+  await expectVerdicts(page, ['a=abc+%0D%0Adef'], ['a=abc+%0D%0Adefg', `a=a${'%0D%0A'.repeat(7)}b`]);
+  expect(await page.refill('a=abc+%0D%0Adef')).toContain('>abc def</textarea>');
+  expect(await (await show(area.replace('hard', 'soft'))).accepts('a=abc+%0D%0Adef')).toBe(false);
 });
 
 test('a file is judged by its name', async () => {

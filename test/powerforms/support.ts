@@ -28,8 +28,9 @@ export async function show(body, { doctype = 'html5', rules: declarations, ...op
     return readAnswer(pairs, forms[formIndex], { formIndex, nameBlob: (_, index) => `blob${index}` }).answer;
   }
   const check = (sent, formIndex) => formRules.check(answerOf(sent, formIndex), forms, rules, { thread: 't' }, setting);
+  const refusals = async (sent, formIndex) => (await check(sent, formIndex)).problems ?? [];
   const problems = async (sent, formIndex) =>
-    ((await check(sent, formIndex)).problems ?? []).map(({ field, message }) => ({ field, message }));
+    (await refusals(sent, formIndex)).map(({ field, message }) => ({ field, message }));
 
   return {
     html,
@@ -38,6 +39,6 @@ export async function show(body, { doctype = 'html5', rules: declarations, ...op
     messages: async (sent) => (await problems(sent)).map(({ message }) => message),
     accepts: async (sent, formIndex) => (await problems(sent, formIndex)).length === 0,
     refill: async (sent, earlier = html, formIndex = 0) =>
-      formRules.refill(earlier, answerOf(sent, formIndex), await problems(sent, formIndex), forms, setting),
+      formRules.refill(earlier, answerOf(sent, formIndex), await refusals(sent, formIndex), forms, setting),
   };
 }

@@ -126,7 +126,7 @@ describe('a view', () => {
     expect(page.html).toContain('enctype="multipart/form-data"');
     const refused = await page.submit(multipart({ f: ['text', 'a.txt', 'text/plain'], a: '' }));
     expect(rendered.at(-1).form.files.f).toEqual([{ filename: 'a.txt', contentType: 'text/plain', size: 4 }]);
-    expect(refused.html).toContain('<input type="file" name="f">');
+    expect(refused.html).toContain('<input type="file" name="f" data-jwig-kept="[&quot;a.txt&quot;]">');
     expect((await refused.submit(multipart({ f: ['', ''], a: 'x' }))).text).toContain('[f,text]');
   });
 
