@@ -24,6 +24,7 @@ export { unsafeXml, xml, Xml } from './lib/xml/xml.js';
 export { jwig } from './middleware/jwig.js';
 export { fileStore } from './stores/file.js';
 export { memoryStore } from './stores/memory.js';
+export { postgresStore } from './stores/postgres.js';
 export { redisStore } from './stores/redis.js';
 export { sessionStore } from './stores/session.js';
 

@@ -20,6 +20,7 @@ need() { command -v "$1" >/dev/null || [ -e "$1" ] || [ -x "/usr/sbin/$1" ] || m
 if [ $# -gt 0 ]; then
   need redis-server redis-server
   need nginx nginx-light
+  need /usr/lib/postgresql postgresql
 fi
 if [ "${1:-}" = test ]; then
   need "${CHROMIUM:-chromium}" chromium
@@ -29,6 +30,7 @@ if [ "${1:-}" = test ]; then
   need java default-jre-headless
   need openssl openssl
   need git git
+  need pgbouncer pgbouncer
 fi
 if [ ${#missing[@]} -eq 0 ]; then
   install_npm_packages

@@ -13,7 +13,7 @@ const RETRY_AFTER_MS = 1000;
 export function deferredStore(
   name: string,
   open: (closing: AbortSignal) => Promise<Store>,
-  close: () => Promise<void>,
+  close?: () => Promise<void>,
 ): Store {
   const closing = new AbortController();
   let store: Store | undefined;
@@ -56,7 +56,7 @@ export function deferredStore(
       closing.abort();
       if (opening) await within(WAIT_MS, opening).catch(() => {});
       await store?.close();
-      await close();
+      await close?.();
     },
   };
 }

@@ -2,6 +2,7 @@ import { JwigException } from '../lib/exceptions.js';
 import type { Store } from '../lib/store.js';
 import { loggedStore } from './local/logged-store.js';
 import { redisStore } from './redis.js';
+import { isConnectPgSimple, postgresBehind } from './session/connect-pg-simple.js';
 import { redisBehind } from './session/connect-redis.js';
 import { SessionMedium } from './session/session-medium.js';
 import type { ExpressSessionStore } from './session/shelf.js';
@@ -17,6 +18,7 @@ export function sessionStore(store: ExpressSessionStore): Store {
         'It does not take the session middleware or a store class. For a Redis client, use redisStore().',
     );
   }
+  if (isConnectPgSimple(store)) return postgresBehind(store);
   const redis = redisBehind(store);
   return redis ? redisStore(redis.client, { prefix: redis.prefix }) : loggedStore(new SessionMedium(store));
 }

@@ -1,0 +1,79 @@
+import { StoreException } from '../../lib/exceptions.js';
+import { STORE_VERSION, type Store } from '../../lib/store.js';
+import { weightOf, type Operation } from './batch.js';
+import { Lane, MAX_WEIGHT } from './lane.js';
+import * as operations from './operations.js';
+import type { Database } from './pool.js';
+import { identifier, setUp } from './schema.js';
+
+const SMALL_BLOB_BYTES = 2 * 2 ** 20;
+const KEYS_AT_ONCE = 1000;
+
+export function storeIn(database: Database, schema: string): Store {
+  let isSetUp = false;
+  let settingUp: Promise<void> | undefined;
+  let closing: Promise<void> | undefined;
+
+  function ready(): Promise<void> | undefined {
+    if (isSetUp) return undefined;
+    return (settingUp ??= setUp(database.ask, schema)
+      .then(() => void (isSetUp = true))
+      .finally(() => (settingUp = undefined)));
+  }
+
+  /** Large transfers have a lane apart, so that they hold up no page. */
+  function lanesOf(name: string): Record<'small' | 'large', Lane> {
+    const text = `SELECT ${identifier(schema)}.${name}($1, $2) AS reply`;
+    const lane = () => new Lane(ready, (parameters, giveUpMs) => database.ask(text, parameters, giveUpMs));
+    return { small: lane(), large: lane() };
+  }
+
+  // Apart from writes, reads wait for no lock or flush, and go on when the database takes no writes.
+  const [reads, writes] = [lanesOf('jwig_read'), lanesOf('jwig_write')];
+
+  function run<Reply, Result>(operation: Operation<Reply, Result>): Promise<Result> {
+    return new Promise((resolve, reject) => {
+      if (closing) throw new StoreException('The Postgres store has been closed.');
+      const [{ small, large }, weight] = [operation.locks === undefined ? reads : writes, weightOf(operation)];
+      (weight > MAX_WEIGHT ? large : small).add({ operation, resolve, reject }, weight);
+    });
+  }
+
+  async function shutDown(): Promise<void> {
+    await Promise.all([reads, writes].flatMap(({ small, large }) => [small.drain(), large.drain()]));
+    await database.close?.();
+  }
+
+  return {
+    version: STORE_VERSION,
+    readPage: (key) => run(operations.readPage(key)),
+    readThread: (key, known) => run(operations.readThread(key, known)),
+    commitThread: (key, change) => run(operations.commitThread(key, change)),
+    removeThread: (key, expected) => run(operations.removeThread(key, expected)),
+
+    async readBlob(key, name) {
+      for (let most = SMALL_BLOB_BYTES; ;) {
+        const found = await run(operations.readBlob(key, name, most));
+        if (typeof found !== 'number') return found;
+        most = found;
+      }
+    },
+
+    blobBytes: () => run(operations.readNumber('blobBytes')),
+    dueThreads: (limit, aheadMs) => run(operations.dueThreads(limit, aheadMs)),
+
+    async *threadKeys() {
+      for (let last: string | undefined = ''; last !== undefined;) {
+        const keys: string[] = await run(operations.keysAfter(last, KEYS_AT_ONCE));
+        yield* keys;
+        last = keys[KEYS_AT_ONCE - 1];
+      }
+    },
+
+    readRecords: (space, names) => run(operations.readRecords(space, names)),
+    recordNames: (space) => run(operations.recordNames(space)),
+    commitRecords: (space, change) => run(operations.commitRecords(space, change)),
+    time: () => run(operations.readNumber('time')),
+    close: () => (closing ??= shutDown()),
+  };
+}
