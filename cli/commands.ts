@@ -11,7 +11,7 @@ export interface Command {
   run(operands: string[], flags: Flags): Promise<number>;
 }
 
-const STORE: FlagName[] = ['store', 'prefix'];
+const STORE: FlagName[] = ['store', 'prefix', 'schema'];
 const STORE_OR_MODULE: FlagName[] = [...STORE, 'module'];
 const NAMING_THREADS = 'Name a thread by its key, by the start of its key, or by its session URL.';
 

@@ -19,7 +19,9 @@ export async function findService({ runtime, catalogue }: Installation, name: st
   }
   await checkSecrets(store, name);
   const near = nearestName(name, others);
-  const hint = near ? `Did you mean "${near}"?` : 'Check the name and its letter case, the store and its prefix.';
+  const hint = near
+    ? `Did you mean "${near}"?`
+    : 'Check the name and its letter case, the store and its prefix or schema.';
   throw new Failure(EXIT.findings, `The store holds nothing of a service "${name}". ${hint} ${mend}`);
 }
 

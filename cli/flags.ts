@@ -2,8 +2,9 @@ import { EXIT, Failure } from './failure.js';
 
 /** A flag with a `value` takes one. */
 export const FLAGS = {
-  store: { value: 'url|folder', help: 'a Redis URL or the folder of a file store' },
+  store: { value: 'url|folder', help: 'a Redis or Postgres URL, or the folder of a file store' },
   prefix: { value: 'text', help: 'the prefix of the keys in Redis (jwig:)' },
+  schema: { value: 'name', help: 'the schema of the tables in Postgres (jwig)' },
   module: { value: 'file', help: 'take the store, the secrets and the names of services from this module' },
   port: { value: 'number', help: 'the port, or 0 for a free one (PORT, else 3000)' },
   host: { value: 'address', help: 'the address to listen on (127.0.0.1)' },

@@ -24,7 +24,7 @@ export async function withInstallation(
     const problem = store
       ? "The module's store is in memory, where no other process can reach it"
       : 'No store is named';
-    throw new Failure(EXIT.usage, `${problem}. Give --store <redis URL or folder>, or set JWIG_STORE.`);
+    throw new Failure(EXIT.usage, `${problem}. Give --store <URL or folder>, or set JWIG_STORE.`);
   }
   try {
     const { runtime, catalogue } = createEngine(module?.services ?? [], { ...options, logger: { write() {} } });

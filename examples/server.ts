@@ -1,18 +1,16 @@
-// `npm start`. Reads PORT, HOST, REDIS_URL, SMTP_URL and SERVER_URL. Any number of these can share one Redis.
+// `npm start`. Reads PORT, HOST, REDIS_URL or DATABASE_URL, SMTP_URL and SERVER_URL. Several can share one store.
 // Each starts stand-in providers of its own, unless STAND_INS holds the accounts, in JSON, of ones that they share.
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { RedisStore } from 'connect-redis';
-import { Redis } from 'ioredis';
-import { redisStore } from 'jwig';
 import { createApp } from './app.js';
 import { gatewayAt } from './checkout/gateway.js';
 import { identityAt } from './members/identity.js';
 import type { Accounts } from './stand-ins/accounts.js';
 import { startStandIns } from './stand-ins/start.js';
+import { chooseStores } from './stores.js';
 
-const { REDIS_URL, SMTP_URL, SERVER_URL, STAND_INS } = process.env;
+const { SMTP_URL, SERVER_URL, STAND_INS } = process.env;
 const host = process.env.HOST || '127.0.0.1';
 const port = process.env.PORT || '3000';
 
@@ -41,27 +39,26 @@ const standIns = STAND_INS
   : await startStandIns(urlAt(['0.0.0.0', '::'].includes(host) ? '127.0.0.1' : host));
 const { payments, fees, identity } = standIns.accounts;
 
-// jwig reports a connection that fails, on the one that it has opened.
-const sessionRedis = REDIS_URL ? new Redis(REDIS_URL, { lazyConnect: true }).on('error', () => {}) : undefined;
+const stores = await chooseStores(process.env).catch((error: Error) => fail(error.message));
 const { app, close } = createApp({
-  store: REDIS_URL ? redisStore(REDIS_URL) : undefined,
+  store: stores.threads,
   smtpUrl: SMTP_URL,
   serverUrl: SERVER_URL || undefined,
   gateway: gatewayAt(payments.url, payments.secret),
   identity: identityAt(identity.issuer, identity.clientId, identity.clientSecret),
   council: {
     gateway: gatewayAt(fees.url, fees.secret),
-    store: REDIS_URL ? redisStore(REDIS_URL, { prefix: 'permits:' }) : undefined,
+    store: stores.permits,
   },
   // An app has a secret of its own for this. That of the stand-in is one which all nodes know.
-  sessions: { secret: identity.clientSecret, store: sessionRedis && new RedisStore({ client: sessionRedis }) },
+  sessions: { secret: identity.clientSecret, store: stores.sessions },
 });
 server.removeAllListeners('request').on('request', app);
 
 async function shutDown(): Promise<void> {
   server.close();
   await close();
-  sessionRedis?.disconnect();
+  await stores.close?.();
   await standIns.stop?.();
   server.closeIdleConnections();
   // Replies that are on their way get a moment. A browser's spare connections would otherwise stay for a minute.
@@ -70,4 +67,4 @@ async function shutDown(): Promise<void> {
 
 process.on('SIGINT', () => void shutDown());
 process.on('SIGTERM', () => void shutDown());
-console.log(`The examples are at ${urlAt(host)}/ (threads are kept in ${REDIS_URL ? 'Redis' : 'memory'})`);
+console.log(`The examples are at ${urlAt(host)}/ (threads are kept in ${stores.name})`);

@@ -1,5 +1,3 @@
-import { promisify } from 'node:util';
-import { StoreException } from '../../lib/exceptions.js';
 import type { Store } from '../../lib/store.js';
 import { digest } from '../../lib/tokens.js';
 import { deferredStore } from '../deferred.js';
@@ -15,7 +13,18 @@ import type { ExpressSessionStore } from './shelf.js';
 /** Its pool is private, but `query` hands any statement to it, and gives the first row. */
 interface PgSessionStore extends ExpressSessionStore {
   quotedTable(): string;
-  query(statement: Statement, values: unknown[], done: (error: Error | null, row: Row | undefined) => void): void;
+  query(
+    statement: Statement,
+    values: unknown[],
+    done: (error: Error | null, row?: Row) => void,
+    noTableCreation: true,
+  ): void;
+}
+
+interface Table {
+  schema: string;
+  name: string;
+  exists: boolean;
 }
 
 export function isConnectPgSimple(store: ExpressSessionStore): store is PgSessionStore {
@@ -24,12 +33,18 @@ export function isConnectPgSimple(store: ExpressSessionStore): store is PgSessio
 
 /** The Postgres store on the same connections. Where its tables cannot be made, the log that one process can keep. */
 export function postgresBehind(sessions: PgSessionStore): Store {
-  const ask = asking(promisify(sessions.query.bind(sessions)));
+  // Nodes that start together must not have it make its own table: the one that lost that race would fail for good.
+  const ask = asking(
+    (statement, values) =>
+      new Promise((resolve, reject) => {
+        sessions.query(statement, values, (error, row) => (error ? reject(error) : resolve(row)), true);
+      }),
+  );
 
   async function open(closing: AbortSignal): Promise<Store> {
-    let schema;
+    const table = await findTable(ask, sessions.quotedTable()).catch((error) => Promise.reject(postgresFailure(error)));
+    const schema = schemaBeside(table);
     try {
-      schema = await schemaBeside(ask, sessions.quotedTable());
       await setUp(ask, schema);
     } catch (error) {
       if (!(error instanceof CannotCreate)) throw postgresFailure(error);
@@ -37,27 +52,29 @@ export function postgresBehind(sessions: PgSessionStore): Store {
       return loggedStore(new SessionMedium(sessions));
     }
     const store = storeIn({ ask }, schema);
-    await moveLog(sessions, store, closing);
+    if (table.exists) await moveLog(sessions, store, closing);
     return store;
   }
 
   return deferredStore('The session store', open);
 }
 
-/** Apps that share a database and have session tables of their own must not share their threads. */
-async function schemaBeside(ask: Ask, quotedTable: string): Promise<string> {
+/** Where connect-pg-simple's table is, or will be once it has made it. */
+async function findTable(ask: Ask, quotedTable: string): Promise<Table> {
   const found = await ask(
-    `SELECT json_build_array(nspname, relname)::text AS reply
-    FROM pg_class JOIN pg_namespace ON pg_namespace.oid = relnamespace WHERE pg_class.oid = to_regclass($1)`,
+    `SELECT coalesce(
+      (SELECT json_build_object('schema', nspname, 'name', relname, 'exists', true)
+        FROM pg_class JOIN pg_namespace ON pg_namespace.oid = relnamespace WHERE pg_class.oid = to_regclass($1)),
+      json_build_object('schema', parts[cardinality(parts) - 1], 'name', parts[cardinality(parts)], 'exists', false)
+    )::text AS reply FROM array_prepend(current_schema()::text, parse_ident($1)) parts`,
     [quotedTable],
   );
-  if (!found) {
-    throw new StoreException(
-      `connect-pg-simple's table ${quotedTable} does not exist. Create it, or set createTableIfMissing.`,
-    );
-  }
-  const [schema, table] = JSON.parse(found) as [string, string];
-  if (schema === 'public' && table === 'session') return DEFAULT_SCHEMA;
-  const name = schema === 'public' ? `jwig_${table}` : `jwig_${schema}__${table}`;
-  return Buffer.byteLength(name) > LONGEST_NAME_BYTES ? `jwig_${digest(name)}` : name;
+  return JSON.parse(found) as Table;
+}
+
+/** Apps that share a database and have session tables of their own must not share their threads. */
+function schemaBeside({ schema, name }: Table): string {
+  if (schema === 'public' && name === 'session') return DEFAULT_SCHEMA;
+  const ours = schema === 'public' ? `jwig_${name}` : `jwig_${schema}__${name}`;
+  return Buffer.byteLength(ours) > LONGEST_NAME_BYTES ? `jwig_${digest(ours)}` : ours;
 }

@@ -1,3 +1,4 @@
+import { startCrashingPostgres } from './crashing-postgres.js';
 import { startReplicatedRedis } from './replicated-redis.js';
 
 /**
@@ -13,4 +14,7 @@ import { startReplicatedRedis } from './replicated-redis.js';
  */
 export const stores = {
   redis: startReplicatedRedis,
+  postgres: () => startCrashingPostgres(),
+  pgbouncer: () => startCrashingPostgres({ pooled: true }),
+  'connect-pg-simple': () => startCrashingPostgres(),
 };

@@ -2,13 +2,15 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { createInterface } from 'node:readline';
 import { text } from 'node:stream/consumers';
-import { expect, it, onTestFinished } from 'vitest';
+import { afterAll, expect, it, onTestFinished } from 'vitest';
 import { listen } from '../support/app.js';
-import { startRedis } from '../support/redis.js';
+import { sharedStores, stopSharedStores } from '../support/shared-stores.js';
+
+afterAll(stopSharedStores);
 
 function run(env) {
   const child = spawn(process.execPath, ['--import', 'tsx', 'examples/server.ts'], {
-    env: { ...process.env, HOST: '', REDIS_URL: '', SMTP_URL: '', STAND_INS: '', PORT: '0', ...env },
+    env: { ...process.env, HOST: '', REDIS_URL: '', DATABASE_URL: '', SMTP_URL: '', STAND_INS: '', PORT: '0', ...env },
   });
   onTestFinished(() => void child.kill('SIGKILL'));
   return child;
@@ -19,10 +21,13 @@ async function urlOf(child) {
   return /http:\/\/127\.0\.0\.1:\d+/.exec(line)[0];
 }
 
-it('carries one checkout across two processes on one Redis, and ends on a signal', async () => {
-  const redis = await startRedis();
-  onTestFinished(() => redis.stop());
-  const nodes = [run({ REDIS_URL: redis.url }), run({ REDIS_URL: redis.url })];
+it.each([
+  ['Redis', 'REDIS_URL'],
+  ['Postgres', 'DATABASE_URL'],
+])('carries one checkout across two processes on one %s, and ends on a signal', async (kind, variable) => {
+  const shared = await sharedStores[kind]();
+  onTestFinished(() => shared.stop());
+  const nodes = [run({ [variable]: shared.url }), run({ [variable]: shared.url })];
   const [one, two] = await Promise.all(nodes.map(urlOf));
 
   const started = await fetch(`${one}/Tickets/Checkout`, {

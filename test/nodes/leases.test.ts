@@ -3,7 +3,7 @@ import { Redis } from 'ioredis';
 import { it } from 'vitest';
 import { soon } from '../support/app.js';
 import { open, reloadUntil } from '../support/client.js';
-import { setUp } from './setup.js';
+import { onStores, setUp } from './setup.js';
 
 const leaseTimeout = 2;
 const isDone = (page) => page.text.startsWith('done');
@@ -18,7 +18,7 @@ async function midStep(t, options) {
   return { ...world, owner, other, waiting, finish };
 }
 
-it.concurrent('another node finishes the step of one that died, with the same key', async (t) => {
+onStores('another node finishes the step of one that died, with the same key', async (t) => {
   const { owner, facts, finish } = await midStep(t);
   await owner.stop('SIGKILL');
   const end = await finish();
@@ -43,7 +43,7 @@ it.concurrent('an owner frozen past its lease has its signal aborted on waking',
   t.expect((await finish()).text).toBe(`done by ${facts('began')[1].pid}`);
 });
 
-it.concurrent('an owner frozen past its lease cannot commit the step that it then completes', async (t) => {
+onStores('an owner frozen past its lease cannot commit the step that it then completes', async (t) => {
   const { owner, facts, finish } = await midStep(t);
   owner.freeze();
   const end = await finish();
@@ -53,7 +53,7 @@ it.concurrent('an owner frozen past its lease cannot commit the step that it the
   t.expect((await end.reload()).text).toBe(end.text);
 });
 
-it.concurrent('close() lets a running step finish, and then the process exit', async (t) => {
+onStores('close() lets a running step finish, and then the process exit', async (t) => {
   const { owner, facts, finish } = await midStep(t, { closeTimeout: 50 });
   const exited = owner.stop('SIGTERM');
   await t.expect.poll(async () => (await open(`${owner.url}/S/Five`)).status, soon).toBe(503);
@@ -69,13 +69,13 @@ it.concurrent('close() hands over a step that takes too long, without waiting fo
 });
 
 it.concurrent('a timeout runs on one node, also when all were down past the deadline, and leaves no key', async (t) => {
-  const { node, twoNodes, facts, redis } = await setUp(t);
+  const { node, twoNodes, facts, url } = await setUp(t);
   const first = await node({ verifyReplay: false });
   const page = await open(`${first.url}/S/Impatient`);
   await first.stop('SIGKILL');
   await sleep(1100);
   const [one] = await twoNodes();
-  const client = new Redis(redis.url);
+  const client = new Redis(url);
   t.onTestFinished(() => client.disconnect());
   await t.expect.poll(() => client.keys('*'), soon).toEqual([]);
   t.expect(facts('released')).toHaveLength(1);

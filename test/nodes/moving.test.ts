@@ -1,28 +1,25 @@
 import { join } from 'node:path';
 import { it } from 'vitest';
 import { at, multipart, open } from '../support/client.js';
-import { setUp } from './setup.js';
+import { onStores, setUp } from './setup.js';
 
-it.concurrent(
-  'a dialogue alternates between two processes, and a third finishes it when both are killed',
-  async (t) => {
-    const { twoNodes, node, facts } = await setUp(t);
-    const nodes = await twoNodes();
-    let page = await open(`${nodes[0].url}/S/Five`);
-    const lucky = page.text.split(' ').at(-1);
-    for (const [index, a] of ['a', 'b', 'c'].entries())
-      page = await page.submit({ a }, { via: nodes[(index + 1) % 2].url });
-    await Promise.all(nodes.map((each) => each.stop('SIGKILL')));
+onStores('a dialogue alternates between two processes, and a third finishes it when both are killed', async (t) => {
+  const { twoNodes, node, facts } = await setUp(t);
+  const nodes = await twoNodes();
+  let page = await open(`${nodes[0].url}/S/Five`);
+  const lucky = page.text.split(' ').at(-1);
+  for (const [index, a] of ['a', 'b', 'c'].entries())
+    page = await page.submit({ a }, { via: nodes[(index + 1) % 2].url });
+  await Promise.all(nodes.map((each) => each.stop('SIGKILL')));
 
-    page = await page.reload({ via: (await node()).url });
-    t.expect(page.text).toBe(`page 4 ${lucky}`);
-    t.expect((await (await page.submit({ a: 'd' })).submit({ a: 'e' })).text).toBe(`abcde ${lucky}`);
-    t.expect(facts('step').map(({ step }) => step)).toEqual([1, 2, 3, 4, 5]);
-    t.expect(new Set(facts('step').map(({ pid }) => pid)).size).toBe(3);
-  },
-);
+  page = await page.reload({ via: (await node()).url });
+  t.expect(page.text).toBe(`page 4 ${lucky}`);
+  t.expect((await (await page.submit({ a: 'd' })).submit({ a: 'e' })).text).toBe(`abcde ${lucky}`);
+  t.expect(facts('step').map(({ step }) => step)).toEqual([1, 2, 3, 4, 5]);
+  t.expect(new Set(facts('step').map(({ pid }) => pid)).size).toBe(3);
+});
 
-it.concurrent('the same answer sent 20 times at once to two processes runs its step once', async (t) => {
+onStores('the same answer sent 20 times at once to two processes runs its step once', async (t) => {
   const { twoNodes, facts } = await setUp(t, { replyTimeout: 30 });
   const nodes = await twoNodes();
   const page = await open(`${nodes[0].url}/S/Five`);
@@ -33,7 +30,7 @@ it.concurrent('the same answer sent 20 times at once to two processes runs its s
   t.expect(facts('step')).toHaveLength(1);
 });
 
-it.concurrent('an upload is read pages later on another node, and its copy served by a third', async (t) => {
+onStores('an upload is read pages later on another node, and its copy served by a third', async (t) => {
   const { twoNodes } = await setUp(t);
   const [one, two] = await twoNodes();
   const bytes = Buffer.from(Array.from({ length: 256 }, (_, byte) => byte));

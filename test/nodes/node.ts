@@ -1,7 +1,8 @@
 import { appendFileSync, existsSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import express from 'express';
-import { fileStore, jwig, Page, redisStore, Service, Session, xml } from 'jwig';
+import { jwig, Page, Service, Session, xml } from 'jwig';
+import { openStore } from '../support/open-store.js';
 import { manualServices, Person } from './manual-examples.js';
 
 const { LEDGER, STORE, OPTIONS = '{}' } = process.env;
@@ -75,7 +76,7 @@ class S extends Service {
 const middleware = jwig(
   { S, ...manualServices },
   {
-    store: STORE.startsWith('redis:') ? redisStore(STORE) : fileStore(STORE),
+    store: await openStore(STORE),
     classes: [Person],
     ...JSON.parse(OPTIONS),
   },

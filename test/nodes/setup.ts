@@ -1,30 +1,38 @@
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { afterAll, it } from 'vitest';
 import { startNode } from '../support/nodes.js';
-import { startRedis } from '../support/redis.js';
+import { sharedStores, stopSharedStores } from '../support/shared-stores.js';
 
-/** A Redis, a ledger that the nodes' steps write to, and a way to start nodes; all gone when the test ends. */
-export async function setUp({ onTestFinished }, options = {}) {
+afterAll(stopSharedStores);
+
+/** A test for each of the stores that serve many processes. `setUp` knows which from the test's context. */
+export function onStores(title, test, kinds = Object.keys(sharedStores)) {
+  for (const kind of kinds) it.concurrent(`${title}, on ${kind}`, (t) => test(Object.assign(t, { kind })));
+}
+
+/** A store, a ledger that the nodes' steps write to, and a way to start nodes; all gone when the test ends. */
+export async function setUp({ onTestFinished, kind = 'Redis' }, options = {}) {
   const folder = mkdtempSync(join(tmpdir(), 'jwig-nodes-'));
   const ledger = join(folder, 'ledger');
   writeFileSync(ledger, '');
-  const redis = await startRedis();
+  const shared = await sharedStores[kind]();
   const nodes = [];
   onTestFinished(async () => {
     await Promise.all(nodes.map((node) => node.stop()));
-    await redis.stop();
+    await shared.stop();
     rmSync(folder, { recursive: true });
   });
 
-  async function node({ store = redis.url, flags, ...more } = {}) {
+  async function node({ store = shared.url, flags, ...more } = {}) {
     const env = { LEDGER: ledger, STORE: store, OPTIONS: JSON.stringify({ ...options, ...more }) };
     const started = await startNode(new URL('node.ts', import.meta.url), env, flags);
     nodes.push(started);
     return started;
   }
   return {
-    redis,
+    url: shared.url,
     folder,
     node,
     twoNodes: () => Promise.all([node(), node()]),

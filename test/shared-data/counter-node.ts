@@ -1,14 +1,14 @@
 import { once } from 'node:events';
-import { redisStore } from '../../stores/redis.js';
+import { openStore } from '../support/open-store.js';
 import { sharedData } from './setup.js';
 
-const [url, name] = process.argv.slice(2);
-const store = redisStore(url);
+const [url, name, additions] = process.argv.slice(2);
+const store = await openStore(url);
 const data = sharedData({ count: 0 }, { store });
 
 async function client(id) {
   const seen = [];
-  for (let operation = 0; operation < 200; operation++) {
+  for (let operation = 0; operation < Number(additions); operation++) {
     const options = { thread: `${name}${id}`, operation: String(operation), fence: async () => {} };
     seen.push(Number((await data.runOnce((state) => ++state.count, options)).result.slice(1)));
   }
