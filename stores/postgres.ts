@@ -1,7 +1,7 @@
 import { JwigException } from '../lib/exceptions.js';
 import type { Store } from '../lib/store.js';
 import { databaseAt, type PostgresPool } from './postgres/pool.js';
-import { DEFAULT_SCHEMA, LONGEST_NAME_BYTES } from './postgres/schema.js';
+import { DEFAULT_SCHEMA, LONGEST_NAME_BYTES, Tables } from './postgres/schema.js';
 import { storeIn } from './postgres/store.js';
 
 interface PostgresStoreOptions {
@@ -12,7 +12,8 @@ interface PostgresStoreOptions {
 /** Keeps everything in Postgres, for any number of nodes. It connects, and makes its tables, on first use. */
 export function postgresStore(poolOrUrl: string | PostgresPool, options: PostgresStoreOptions = {}): Store {
   const schema = checkSchema(options);
-  return storeIn(databaseAt(poolOrUrl), schema);
+  const database = databaseAt(poolOrUrl);
+  return storeIn(database, new Tables(database.ask, schema));
 }
 
 function checkSchema(options: PostgresStoreOptions): string {

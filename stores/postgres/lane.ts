@@ -1,10 +1,14 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { StoreException } from '../../lib/exceptions.js';
 import { Batch, type Call } from './batch.js';
-import { explain, mayTryAgain, postgresFailure } from './failures.js';
+import { mayTryAgain, postgresFailure } from './failures.js';
 import { GIVE_UP_MS } from './pool.js';
+import type { Tables } from './schema.js';
 
 const DEADLINE_MS = 2000;
+/** The first calls also wait for pg to load, for a database that may have been asleep, and for the tables to be made. */
+const FIRST_DEADLINE_MS = 6000;
+const LONGEST_PAUSE_MS = 250;
 const MS_PER_MEGABYTE = 200;
 const AT_ONCE = 2;
 const MAX_CALLS = 64;
@@ -24,15 +28,13 @@ export class Lane {
   readonly #running = new Set<Batch>();
   #gathering: Batch | undefined;
   #weight = 0;
-  /** Why the last statement is being tried again. */
-  #setback: unknown;
   /** Statements that have passed their deadline since the last answer. */
   #unanswered = 0;
   #lastSentAt = 0;
   #onIdle: (() => void) | undefined;
 
   constructor(
-    private readonly ready: () => Promise<void> | undefined,
+    private readonly tables: Tables,
     private readonly send: (parameters: unknown[], giveUpMs: number) => Promise<string>,
   ) {}
 
@@ -49,7 +51,9 @@ export class Lane {
   }
 
   #begin(): Batch {
-    const batch = new Batch(DEADLINE_MS + Math.floor(this.#weight / 2 ** 20) * MS_PER_MEGABYTE);
+    const batch = new Batch(
+      (this.tables.areReady ? DEADLINE_MS : FIRST_DEADLINE_MS) + Math.floor(this.#weight / 2 ** 20) * MS_PER_MEGABYTE,
+    );
     // If it was this process that stalled, the reply is waiting in the socket, and is read before an immediate runs.
     batch.timer = setTimeout(() => setImmediate(() => this.#expire(batch)), batch.allowedMs);
     this.#waiting.push(batch);
@@ -77,14 +81,15 @@ export class Lane {
   async #run(batch: Batch): Promise<void> {
     for (let attempt = 0; this.#running.has(batch); attempt++) {
       try {
-        await this.ready();
+        if (!this.tables.areReady) await this.tables.setUp();
         if (!this.#running.has(batch)) return;
         const reply = await this.send(batch.parameters(), batch.allowedMs + GIVE_UP_MS);
-        [this.#unanswered, this.#setback] = [0, undefined];
+        this.#unanswered = 0;
         if (this.#finish(batch)) batch.succeed(reply);
       } catch (error) {
-        [this.#unanswered, this.#setback] = [0, mayTryAgain(error) ? error : undefined];
-        if (this.#setback) await sleep(Math.random() * Math.min(2 ** attempt * 5, 250));
+        this.#unanswered = 0;
+        const hasTime = performance.now() - batch.begunAt < DEADLINE_MS - 2 * LONGEST_PAUSE_MS;
+        if (hasTime && mayTryAgain(error)) await sleep(Math.random() * Math.min(2 ** attempt * 5, LONGEST_PAUSE_MS));
         else if (this.#finish(batch)) batch.fail(postgresFailure(error));
       }
     }
@@ -92,9 +97,7 @@ export class Lane {
 
   #expire(batch: Batch): void {
     if (this.#running.has(batch)) this.#unanswered++;
-    const reason = this.#setback ? `: ${explain(this.#setback)}` : '';
-    if (this.#finish(batch))
-      batch.fail(new StoreException(`Postgres did not answer within ${batch.allowedMs} ms${reason}.`));
+    if (this.#finish(batch)) batch.fail(new StoreException(`Postgres did not answer within ${batch.allowedMs} ms.`));
   }
 
   #finish(batch: Batch): boolean {

@@ -28,8 +28,25 @@ export async function schemasInUse(ask: Ask): Promise<string[]> {
   return JSON.parse(found) as string[];
 }
 
+export class Tables {
+  areReady = false;
+  #settingUp: Promise<void> | undefined;
+
+  constructor(
+    private readonly ask: Ask,
+    readonly schema: string,
+  ) {}
+
+  /** After a failure it may be called again. */
+  setUp(): Promise<void> {
+    return (this.#settingUp ??= makeOrCheck(this.ask, this.schema)
+      .then(() => void (this.areReady = true))
+      .finally(() => (this.#settingUp = undefined)));
+  }
+}
+
 /** Where the tables are there already, it needs no right to create anything. */
-export async function setUp(ask: Ask, schema: string): Promise<void> {
+async function makeOrCheck(ask: Ask, schema: string): Promise<void> {
   const isMade = async () => (await schemasInUse(ask)).includes(schema);
   if (!(await isMade())) {
     try {

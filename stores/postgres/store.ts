@@ -4,27 +4,18 @@ import { weightOf, type Operation } from './batch.js';
 import { Lane, MAX_WEIGHT } from './lane.js';
 import * as operations from './operations.js';
 import type { Database } from './pool.js';
-import { identifier, setUp } from './schema.js';
+import { identifier, type Tables } from './schema.js';
 
 const SMALL_BLOB_BYTES = 2 * 2 ** 20;
 const KEYS_AT_ONCE = 1000;
 
-export function storeIn(database: Database, schema: string): Store {
-  let isSetUp = false;
-  let settingUp: Promise<void> | undefined;
+export function storeIn(database: Database, tables: Tables): Store {
   let closing: Promise<void> | undefined;
-
-  function ready(): Promise<void> | undefined {
-    if (isSetUp) return undefined;
-    return (settingUp ??= setUp(database.ask, schema)
-      .then(() => void (isSetUp = true))
-      .finally(() => (settingUp = undefined)));
-  }
 
   /** Large transfers have a lane apart, so that they hold up no page. */
   function lanesOf(name: string): Record<'small' | 'large', Lane> {
-    const text = `SELECT ${identifier(schema)}.${name}($1, $2) AS reply`;
-    const lane = () => new Lane(ready, (parameters, giveUpMs) => database.ask(text, parameters, giveUpMs));
+    const text = `SELECT ${identifier(tables.schema)}.${name}($1, $2) AS reply`;
+    const lane = () => new Lane(tables, (parameters, giveUpMs) => database.ask(text, parameters, giveUpMs));
     return { small: lane(), large: lane() };
   }
 

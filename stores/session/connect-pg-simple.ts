@@ -4,7 +4,7 @@ import { deferredStore } from '../deferred.js';
 import { loggedStore } from '../local/logged-store.js';
 import { postgresFailure } from '../postgres/failures.js';
 import { asking, type Ask, type Row, type Statement } from '../postgres/pool.js';
-import { CannotCreate, DEFAULT_SCHEMA, LONGEST_NAME_BYTES, setUp } from '../postgres/schema.js';
+import { CannotCreate, DEFAULT_SCHEMA, LONGEST_NAME_BYTES, Tables } from '../postgres/schema.js';
 import { storeIn } from '../postgres/store.js';
 import { moveLog } from './move.js';
 import { SessionMedium } from './session-medium.js';
@@ -43,15 +43,15 @@ export function postgresBehind(sessions: PgSessionStore): Store {
 
   async function open(closing: AbortSignal): Promise<Store> {
     const table = await findTable(ask, sessions.quotedTable()).catch((error) => Promise.reject(postgresFailure(error)));
-    const schema = schemaBeside(table);
+    const tables = new Tables(ask, schemaBeside(table));
     try {
-      await setUp(ask, schema);
+      await tables.setUp();
     } catch (error) {
       if (!(error instanceof CannotCreate)) throw postgresFailure(error);
       process.emitWarning(`${error.message} Until then, sessionStore() serves one process.`, { code: 'JWIG_STORE' });
       return loggedStore(new SessionMedium(sessions));
     }
-    const store = storeIn({ ask }, schema);
+    const store = storeIn({ ask }, tables);
     if (table.exists) await moveLog(sessions, store, closing);
     return store;
   }
