@@ -22,6 +22,7 @@ export { live } from './lib/xml/live.js';
 export { loadXml } from './lib/xml/load.js';
 export { unsafeXml, xml, Xml } from './lib/xml/xml.js';
 export { jwig } from './middleware/jwig.js';
+export type { BlobStore } from './lib/uploads/blob-store.js';
 export { fileStore } from './stores/file.js';
 export { memoryStore } from './stores/memory.js';
 export { postgresStore } from './stores/postgres.js';

@@ -3,6 +3,7 @@ import type { Store } from '../lib/store.js';
 import { threadKeyOf } from '../lib/thread/references.js';
 import type { Head } from '../lib/thread/state/head.js';
 import { parseHead } from '../lib/thread/state/stored-head.js';
+import { isParcelKey } from '../lib/uploads/parcel-keys.js';
 import { EXIT, Failure } from './failure.js';
 
 const BATCH_SIZE = 100;
@@ -13,11 +14,15 @@ export interface Unreadable {
   problem: string;
 }
 
+async function* threadKeysOf(store: Store): AsyncGenerator<string> {
+  for await (const key of store.threadKeys()) if (!isParcelKey(key)) yield key;
+}
+
 /** Visits the threads a batch at a time, and gives each batch's results. `undefined` is left out. */
 export async function* visitThreads<T>(
   store: Store,
   visit: (key: string) => Promise<T | undefined>,
-  keys: AsyncIterable<string> | Iterable<string> = store.threadKeys(),
+  keys: AsyncIterable<string> | Iterable<string> = threadKeysOf(store),
 ): AsyncGenerator<(T | Unreadable)[]> {
   async function visitAll(batch: string[]): Promise<(T | Unreadable)[]> {
     const results = await Promise.all(batch.map((key) => tolerating(store, key, visit)));
@@ -89,7 +94,7 @@ export async function findThread(store: Store, name: string): Promise<string> {
   }
   if (start.length === KEY_LENGTH) return start;
   const matches: string[] = [];
-  for await (const key of store.threadKeys()) {
+  for await (const key of threadKeysOf(store)) {
     if (key.startsWith(start) && matches.push(key) > 1) {
       throw new Failure(EXIT.usage, `Several keys begin with ${start}, such as ${matches.join(' and ')}. Give more.`);
     }

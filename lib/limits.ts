@@ -48,3 +48,9 @@ export const defaultLimits: Readonly<Required<Limits>> = {
   signals: 100,
   cacheBytes: 64 * MB,
 };
+
+export function formatSize(bytes: number): string {
+  if (bytes > 0 && bytes % 1024 ** 2 === 0) return `${bytes / 1024 ** 2} MB`;
+  if (bytes > 0 && bytes % 1024 === 0) return `${bytes / 1024} kB`;
+  return `${bytes} bytes`;
+}

@@ -6,12 +6,14 @@ import type { Log, Logger } from './log.js';
 import type { Mailer } from './mail/mail.js';
 import type { StoreClock } from './store-clock.js';
 import type { Store, StoreFull } from './store.js';
+import type { BlobStore } from './uploads/blob-store.js';
 
 export type Doctype = 'xhtml1' | 'html5';
 
 /** What one middleware's services have in common: its options with their defaults, and the parts made from them. */
 export interface Runtime {
   readonly store: Store;
+  readonly blobStore: BlobStore | undefined;
   readonly clock: StoreClock;
   /** Is told whenever a full store has refused what it needs in order to drain. */
   readonly onFull: (error: StoreFull) => void;

@@ -17,11 +17,3 @@ export function randomToken(bytes = 16, encoding: 'base64url' | 'hex' = 'base64u
 export function digest(data: string | Buffer, length = 22): string {
   return hash('sha256', data, 'base64url').slice(0, length);
 }
-
-const contentDigests = new WeakMap<Buffer, string>();
-
-/** For bytes that nobody changes. An upload is asked for its digest twice, and may be large. */
-export function contentDigest(bytes: Buffer): string {
-  if (!contentDigests.has(bytes)) contentDigests.set(bytes, digest(bytes));
-  return contentDigests.get(bytes)!;
-}

@@ -11,7 +11,7 @@ import { storedUploads } from '../lib/thread/running/live-thread.js';
 import { atMostEvery } from '../lib/timing.js';
 import { formRules } from '../powerforms/form-rules.js';
 import { memoryStore } from '../stores/memory.js';
-import { refuseSealed, sealStore } from '../stores/sealed.js';
+import { refuseSealed, sealBlobStore, sealStore } from '../stores/sealed.js';
 import { checkOptions, type JwigOptions } from './options.js';
 
 const fullStoreLogIntervalMs = 60_000;
@@ -28,13 +28,14 @@ export function createEngine(services: Services<never>, options: JwigOptions): E
 
   const runtime: Runtime = {
     store,
+    blobStore: options.blobStore && sealBlobStore(options.blobStore, secrets, { acceptPlain, writePlain }),
     clock: new StoreClock(store),
     onFull: atMostEvery(fullStoreLogIntervalMs, (error) =>
       log.write('The store is full. Threads that are due or under way are let through, so that it drains', error),
     ),
     codec: createCodec({
       classes: options.classes,
-      uploadsOf: (thread) => storedUploads(store, thread),
+      uploadsOf: (thread) => storedUploads(runtime, thread),
       onLoss: verifyReplay ? reportLoss : undefined,
     }),
     rules: formRules,

@@ -17,6 +17,9 @@ export class ThreadFailure extends Error {
   }
 }
 
+/** The limits on what a request brings, of those that the engine keeps. */
+const sentLimits = new Set<unknown>(['fileBytes', 'files', 'threadUploadBytes', 'storeUploadBytes', 'signalBytes']);
+
 const storeFaultLogIntervalMs = 10_000;
 const lastStoreFault = new WeakMap<Site, number>();
 
@@ -51,7 +54,7 @@ async function refusalFor({ site, route }: Exchange, error: unknown): Promise<Re
   if (error instanceof BadRequest) {
     return new Refusal(error.status, error.status === 413 ? 'tooLarge' : 'badRequest', error.message);
   }
-  if (error instanceof LimitException && (error.limit?.endsWith('UploadBytes') || error.limit === 'signalBytes')) {
+  if (error instanceof LimitException && sentLimits.has(error.limit)) {
     return new Refusal(413, 'tooLarge', error.message);
   }
   if (error instanceof Mismatch) {

@@ -11,9 +11,8 @@ import { isOwnerName, ownerDigestOf } from '../lib/thread/running/owner-lists.js
 import { readOnlyThreadShelf } from '../lib/thread/running/thread-files.js';
 import type { Facing, Visit } from '../lib/thread/running/visit.js';
 import type { Head } from '../lib/thread/state/head.js';
-import { contentDigest } from '../lib/tokens.js';
 import { checkAccess } from './access.js';
-import { decodeBody, readBody, type RawBody } from './body/read-submission.js';
+import { decodeBody, fingerprintOf, readBody, type RawBody } from './body/read-submission.js';
 import { keepSessionNamedBy, saveHostSession } from './host-session.js';
 import type { JwigOptions } from './options.js';
 import { Refusal } from './refusal.js';
@@ -153,23 +152,26 @@ export class Exchange implements Visit {
   threadFolder(): Folder {
     const { route } = this;
     const key = route.kind === 'return' ? route.reference.key : threadKeyOf(route.id!);
-    return new Folder(readOnlyThreadShelf(this.site.engine.runtime.store, key));
+    return new Folder(readOnlyThreadShelf(this.site.engine.runtime, key));
   }
 
   async submission(form?: FormDescription, encoding?: string): Promise<Submission> {
     return decodeBody(await this.#readBody(), encoding, form);
   }
 
-  /** It needs no description of the form, since an old page's is gone. Multipart boundaries differ and are left out. */
   async fingerprint(): Promise<string> {
-    const body = await this.#readBody();
-    if (body.kind === 'urlencoded') return body.text;
-    if (body.kind === 'parsed' || body.kind === 'json') return JSON.stringify(body.body);
-    return JSON.stringify(body.parts.map((part) => ({ ...part, bytes: contentDigest(part.bytes) })));
+    return fingerprintOf(await this.#readBody());
   }
 
   #readBody(): Promise<RawBody> {
-    return (this.#body ??= readBody(this, this.site.engine.runtime.limits, this.route.type?.json));
+    const { route, site } = this;
+    const expecting = { takesJson: route.type?.json, isAnswer: route.kind === 'answer' };
+    return (this.#body ??= readBody(this, site.engine.runtime.limits, expecting));
+  }
+
+  /** Call it once the request has been served. */
+  releaseFiles(): void {
+    void this.#body?.then(releaseSpool, () => {});
   }
 
   saveHostSession(): Promise<void> {
@@ -181,4 +183,8 @@ export class Exchange implements Visit {
     const { destroyed, writableEnded, stream } = this.response as ServerResponse & { stream?: { destroyed: boolean } };
     return !destroyed && !writableEnded && !stream?.destroyed;
   }
+}
+
+function releaseSpool(body: RawBody): void {
+  if (body.kind === 'multipart') body.spool.release();
 }

@@ -5,6 +5,7 @@ import { pipeline } from 'node:stream/promises';
 import type { FileAttributes, Folder } from '../lib/files/folder.js';
 import { publicPath } from '../lib/files/paths.js';
 import { findStaticFile, type StaticFile } from '../lib/files/static.js';
+import { piecesOf, type Content } from '../lib/uploads/content.js';
 import { withReferrerPolicy } from './sending/referrer-policy.js';
 
 interface ServeFileOptions {
@@ -17,7 +18,7 @@ interface ServeFileOptions {
 }
 
 interface Found {
-  source: Buffer | StaticFile;
+  source: Content | StaticFile;
   size: number;
   etag: string;
   attributes: FileAttributes;
@@ -49,22 +50,24 @@ export async function serveFile(
 
   const content = await contentHeaders(path, found.attributes);
   // Opened before any header is set, so that a file that cannot be read gets an ordinary error page.
-  const body = Buffer.isBuffer(found.source) ? found.source : await open(found.source.file);
+  const body = 'piece' in found.source ? found.source : await open(found.source.file);
   try {
     setPolicyHeaders(res, found, options.private);
     const range = writeHead(req, res, found, content);
     if (!range || req.method === 'HEAD') res.end();
-    else if (Buffer.isBuffer(body)) res.end(body.subarray(range.start, range.end + 1));
-    else await pipeline(body.createReadStream(range), res).catch(ignoreDeparture);
+    else {
+      const bytes = 'piece' in body ? piecesOf(body, range.start, range.end + 1) : body.createReadStream(range);
+      await pipeline(bytes, res).catch(ignoreDeparture);
+    }
   } finally {
-    if (!Buffer.isBuffer(body)) await body.close();
+    if ('close' in body) await body.close();
   }
   return true;
 }
 
 /** A static file comes first: else a visitor who chooses a file's name could replace the site's own scripts. */
 async function find(path: string, { folder, staticFolder }: ServeFileOptions): Promise<Found | undefined> {
-  const [{ attributes, content }, installed] = await Promise.all([
+  const [{ attributes, file }, installed] = await Promise.all([
     folder.entry(path),
     staticFolder === undefined ? undefined : findStaticFile(staticFolder, path),
   ]);
@@ -74,10 +77,10 @@ async function find(path: string, { folder, staticFolder }: ServeFileOptions): P
       source: installed,
       size: installed.size,
       etag,
-      attributes: { ...(!content && attributes), trusted: true },
+      attributes: { ...(!file && attributes), trusted: true },
     };
   }
-  return content && { source: content.bytes, size: content.bytes.length, etag: `"${content.id}"`, attributes };
+  return file && { source: file.content, size: file.content.size, etag: `"${file.id}"`, attributes };
 }
 
 function setPolicyHeaders(res: ServerResponse, { attributes, etag }: Found, secret: boolean): void {

@@ -66,10 +66,12 @@ export function jwig<Context = unknown>(
     serving++;
     serve(exchange).then(
       (served) => {
+        exchange.releaseFiles();
         if (--serving === 0) onIdle?.();
         if (served === false) passOn(res, next);
       },
       (error: unknown) => {
+        exchange.releaseFiles();
         if (--serving === 0) onIdle?.();
         return handleError(exchange, error, next);
       },

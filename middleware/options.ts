@@ -9,12 +9,15 @@ import type { Doctype } from '../lib/runtime.js';
 import { STORE_VERSION, type Store } from '../lib/store.js';
 import { nearestName } from '../lib/suggest.js';
 import type { HostRequest } from '../lib/thread/request.js';
+import type { BlobStore } from '../lib/uploads/blob-store.js';
 import { defaultPages, type Pages } from './built-in-pages.js';
 import type { FormState } from './views/form-state.js';
 
 /** Timeouts are in seconds. docs/api.md has the defaults. */
 export interface JwigOptions<Context = unknown> {
   store?: Store;
+  /** Keeps the content of uploads, in place of the store. */
+  blobStore?: BlobStore;
   doctype?: Doctype;
   /** Checks each page against its doctype before it is shown. */
   validateXhtml?: boolean;
@@ -103,6 +106,9 @@ const checks: Record<keyof JwigOptions, Check> = {
   store: (value) =>
     !(isObject(value) && value.version === STORE_VERSION && storeMethods.every((name) => name in value)) &&
     `a store of version ${STORE_VERSION}, such as redisStore(url); wrap an express-session store in sessionStore()`,
+  blobStore: (value) =>
+    !(isObject(value) && ['put', 'get', 'remove'].every((name) => typeof value[name] === 'function')) &&
+    'an object with the functions put, get and remove',
   doctype: (value) => value !== 'xhtml1' && value !== 'html5' && "'xhtml1' or 'html5'",
   validateXhtml: flag,
   showTimeout: positiveSeconds,

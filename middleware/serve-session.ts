@@ -30,8 +30,9 @@ export async function startSession(exchange: Exchange, type: ThreadType, owner: 
 
 export async function answerSession(exchange: Exchange, type: ThreadType, id: string, action: Action): Promise<void> {
   const outcome = await exchange.site.engine.answer(type, id, action, exchange);
-  if (outcome.kind === 'page' && outcome.isRefused && exchange.wantsJson) {
-    return showSession(exchange, type, id, outcome.at === undefined ? undefined : parsePagePath(outcome.at), 422);
+  if (outcome.kind === 'page' && (outcome.isTooLarge || (outcome.isRefused && exchange.wantsJson))) {
+    const path = outcome.at === undefined ? undefined : parsePagePath(outcome.at);
+    return showSession(exchange, type, id, path, outcome.isTooLarge ? 413 : 422);
   }
   return sendOutcome(exchange, id, outcome);
 }

@@ -1,8 +1,10 @@
 import { StoreException } from '../lib/exceptions.js';
 import type { Store } from '../lib/store.js';
 import { randomToken } from '../lib/tokens.js';
+import type { BlobStore } from '../lib/uploads/blob-store.js';
 import { fromLossless, toLossless } from './lossless-text.js';
-import { codedStore } from './sealed/coded-store.js';
+import { codedBlobStore } from './sealed/coded-blob-store.js';
+import { codedStore, type Codec } from './sealed/coded-store.js';
 import { Keyring } from './sealed/keyring.js';
 
 interface SealOptions {
@@ -37,6 +39,15 @@ export function isSealed(value: string | Buffer): boolean {
 
 /** Encrypts and authenticates every value. The first secret writes, and any of them reads. */
 export function sealStore(store: Store, secrets: readonly string[], options: SealOptions = {}): Store {
+  return codedStore(store, sealing(secrets, options));
+}
+
+/** Seals as the store is sealed, or with no secrets refuses what is sealed. */
+export function sealBlobStore(blobStore: BlobStore, secrets: readonly string[] | undefined, options: SealOptions) {
+  return codedBlobStore(blobStore, secrets ? sealing(secrets, options) : refusing);
+}
+
+function sealing(secrets: readonly string[], options: SealOptions): Codec {
   const keyring = new Keyring(secrets);
   const { acceptPlain = false, writePlain = false } = options;
   const staysPlain = (text: string) => writePlain && !isSealed(text);
@@ -49,7 +60,7 @@ export function sealStore(store: Store, secrets: readonly string[], options: Sea
     );
   }
 
-  return codedStore(store, {
+  return {
     encodeText: (text, place) =>
       staysPlain(text) ? text : MARK + keyring.seal(Buffer.from(toLossless(text)), place).toString('base64url'),
     decodeText: (stored, place) =>
@@ -59,21 +70,24 @@ export function sealStore(store: Store, secrets: readonly string[], options: Sea
     encodeBytes: (bytes, place) => (writePlain ? escaped(bytes) : keyring.seal(bytes, place, MARK_BYTES)),
     decodeBytes: (stored, place) =>
       isSealed(stored) ? keyring.open(stored.subarray(MARK.length), place) : unescaped(plain(stored)),
-  });
+  };
 }
+
+function unsealed<Value extends string | Buffer>(stored: Value): Value {
+  if (!isSealed(stored)) return stored;
+  throw new StoreException('A stored value is sealed, but "secrets" is not set. Set it to the secrets used before.');
+}
+
+const refusing: Codec = {
+  encodeText: (text) => text,
+  decodeText: unsealed,
+  encodeBytes: escaped,
+  decodeBytes: (stored) => unescaped(unsealed(stored)),
+};
 
 /** For a node with no secrets: a sealed value is an error, so that it is never taken for data or overwritten. */
 export function refuseSealed(store: Store): Store {
-  function checked<Value extends string | Buffer>(stored: Value): Value {
-    if (!isSealed(stored)) return stored;
-    throw new StoreException('A stored value is sealed, but "secrets" is not set. Set it to the secrets used before.');
-  }
-  const coded = codedStore(store, {
-    encodeText: (text) => text,
-    decodeText: checked,
-    encodeBytes: escaped,
-    decodeBytes: (stored) => unescaped(checked(stored)),
-  });
+  const coded = codedStore(store, refusing);
   return { ...coded, commitThread: (key, change) => (change.blobs ? coded : store).commitThread(key, change) };
 }
 

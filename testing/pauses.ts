@@ -1,6 +1,7 @@
 import { storeTime } from '../lib/runtime.js';
 import type { Engine } from '../lib/thread/running/engine.js';
 import { parseHead } from '../lib/thread/state/stored-head.js';
+import { isParcelKey } from '../lib/uploads/parcel-keys.js';
 
 const mostThreads = 10_000;
 /** The store counts a pause from a moment later than the thread does. */
@@ -17,7 +18,9 @@ export async function msToNextPause(
     const { store, clockOffsetMs } = runtime;
     const keys = onlyKey
       ? [onlyKey]
-      : (await store.dueThreads(mostThreads, clockOffsetMs + withinMs)).map(({ key }) => key);
+      : (await store.dueThreads(mostThreads, clockOffsetMs + withinMs))
+          .map(({ key }) => key)
+          .filter((key) => !isParcelKey(key));
     for (const stored of await Promise.all(keys.map((key) => store.readPage(key)))) {
       const state = stored && parseHead(stored.head).state;
       const isPause = state?.status === 'paused' || (state?.status === 'waiting' && !state.signal && !state.away);

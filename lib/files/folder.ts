@@ -1,7 +1,8 @@
 import { IOException, JwigException } from '../exceptions.js';
-import { UploadedFile } from '../forms/upload.js';
+import { contentOfUpload, UploadedFile } from '../forms/upload.js';
 import { packRecord, unpackRecord } from '../shared/versioned.js';
 import { randomToken } from '../tokens.js';
+import { contentOf, wholeOf, type Content } from '../uploads/content.js';
 import { Xml } from '../xml/xml.js';
 import { checkedAttributes, type FileAttributes } from './attributes.js';
 import { checkedPath } from './paths.js';
@@ -10,16 +11,18 @@ import type { Shelf } from './shelf.js';
 export type { FileAttributes };
 export type FileContent = string | Uint8Array | Xml | UploadedFile;
 
-/** What is known of one path. Attributes without content are those of a static file. */
+/** What is known of one path. Attributes without a file are those of a static file. */
 interface FolderEntry {
   attributes: FileAttributes;
-  content: { bytes: Buffer; id: string } | undefined;
+  file: { content: Content; id: string } | undefined;
 }
 
 /** `id` names one writing of the file: the one that follows the header, or the one there when attributes were set. */
 interface Header {
   attributes: FileAttributes;
   id?: string | undefined;
+  /** The parcel that has the content, if that does not follow. */
+  parcel?: string;
 }
 
 const FILE = 'file:';
@@ -38,10 +41,15 @@ export class Folder {
     this.#shelf = shelf;
   }
 
-  async write(path: string, content: FileContent, attributes?: FileAttributes): Promise<void> {
+  async write(path: string, given: FileContent, attributes?: FileAttributes): Promise<void> {
     const name = FILE + checkedPath(path);
     const header: Header = { attributes: checkedAttributes(attributes ?? {}), id: randomToken() };
-    await this.#shelf.write(name, Buffer.concat([packRecord(header), NEWLINE, await bytesOf(content)]));
+    const isUpload = given instanceof UploadedFile;
+    const content = isUpload ? await contentOfUpload(given) : contentOf(bytesOf(given));
+    const { apart } = this.#shelf;
+    if (apart?.takes(content, isUpload))
+      await apart.write(name, content, (parcel) => Buffer.concat([packRecord({ ...header, parcel }), NEWLINE]));
+    else await this.#shelf.write(name, Buffer.concat([packRecord(header), NEWLINE, await wholeOf(content)]));
   }
 
   async read(path: string): Promise<Buffer> {
@@ -49,8 +57,7 @@ export class Folder {
     if (!file) {
       throw new IOException("There is no such file. Check its path, and whether it is the thread's or the service's.");
     }
-    // A shelf in memory may hand out the very bytes that it keeps.
-    return Buffer.from(file.bytes);
+    return wholeOf(file.content);
   }
 
   /** Removes the file with its attributes. False if there was none. */
@@ -74,20 +81,20 @@ export class Folder {
     const set = stored && unpackRecord<Header>(stored, "A file's attributes");
     const attributes =
       set && set.id === file?.id ? set.attributes : { ...set?.attributes, trusted: false, ...file?.attributes };
-    return { attributes, content: file && { bytes: file.bytes, id: file.id } };
+    return { attributes, file };
   }
 
-  async #file(path: string): Promise<{ attributes: FileAttributes; id: string; bytes: Buffer } | undefined> {
+  async #file(path: string): Promise<{ attributes: FileAttributes; id: string; content: Content } | undefined> {
     const stored = await this.#shelf.read(FILE + checkedPath(path));
     if (!stored) return undefined;
     const end = stored.indexOf(NEWLINE);
     const header = unpackRecord<Header & { id: string }>(stored.subarray(0, end), 'A file');
-    return { ...header, bytes: stored.subarray(end + 1) };
+    const { parcel } = header;
+    return { ...header, content: parcel ? this.#shelf.open!(parcel) : contentOf(stored.subarray(end + 1)) };
   }
 }
 
-async function bytesOf(content: FileContent): Promise<Buffer> {
-  if (content instanceof UploadedFile) return content.bytes();
+function bytesOf(content: Exclude<FileContent, UploadedFile>): Buffer {
   if (content instanceof Xml) return Buffer.from(String(content));
   if (typeof content === 'string' || content instanceof Uint8Array) return Buffer.from(content);
   throw new JwigException("A file's content must be a string, bytes, a document or an uploaded file.");

@@ -1,11 +1,18 @@
 import type { Store } from '../store.js';
 import { randomToken } from '../tokens.js';
+import type { Content } from '../uploads/content.js';
 
 /** Named bytes: where a folder keeps its files. */
 export interface Shelf {
   read(name: string): Promise<Buffer | undefined>;
   /** `null` removes. */
   write(name: string, bytes: Buffer | null): Promise<void>;
+  /** For content that is kept in a parcel, which goes when its name is written again. */
+  apart?: {
+    takes(content: Content, isUpload: boolean): boolean;
+    write(name: string, content: Content, valueFor: (parcel: string) => Buffer): Promise<void>;
+  };
+  open?(parcel: string): Content;
 }
 
 export function serviceShelf(store: Store, service: string): Shelf {

@@ -1,4 +1,4 @@
-import { contentDigest } from '../tokens.js';
+import type { LocalContent } from '../uploads/content.js';
 import { addedNames, withoutTwinRows } from './added-fields.js';
 import { asFileDetail, isSubmitName } from './derived-names.js';
 import { asInPage, type Control, type FormDescription } from './description.js';
@@ -8,7 +8,7 @@ import type { Answer, SentFile, Submission, UploadRecord } from './submission.js
 interface ReadAnswerOptions {
   formIndex?: number;
   /** Names the content of the submission's `index`th file in the store. */
-  nameBlob(bytes: Buffer, index: number): string;
+  nameBlob(index: number): string;
   /** Uploads from an earlier showing of the page. They stand in for a file control that was left untouched. */
   kept?: [name: string, upload: UploadRecord][];
   /** Takes the white space off both ends of what was typed, but for passwords. */
@@ -25,10 +25,10 @@ export function readAnswer(
   submission: Submission,
   form: FormDescription | undefined,
   options: ReadAnswerOptions,
-): { answer: Answer; blobs: Map<string, Buffer> } {
+): { answer: Answer; blobs: Map<string, LocalContent> } {
   const roles = rolesOf(form);
   const answer: Answer = { values: [] };
-  const blobs = new Map<string, Buffer>();
+  const blobs = new Map<string, LocalContent>();
   const entries = withNamesAsWritten(form ? withoutTwinRows(submission, roles) : submission, roles);
   const fileNames = namesOfFiles(entries, roles);
   let pressed: Control | undefined;
@@ -48,16 +48,15 @@ export function readAnswer(
     } else if (typeof value === 'string') {
       const isTrimmed = options.trims && controls?.every(({ type, readonly }) => trimmedTypes.has(type) && !readonly);
       answer.values.push([name, isTrimmed ? value.trim() : value]);
+    } else if ('limit' in value) {
+      (answer.overLimit ??= []).push([name, value]);
     } else if (isUntouched(value)) {
       answer.values.push([name, false]);
     } else {
-      const { bytes, filename, contentType, charset } = value;
-      const blob = options.nameBlob(bytes, fileCount++);
-      blobs.set(blob, bytes);
-      answer.values.push([
-        name,
-        { blob, filename, contentType, charset, size: bytes.length, digest: contentDigest(bytes) },
-      ]);
+      const { content, filename, contentType, charset, digest } = value;
+      const blob = options.nameBlob(fileCount++);
+      blobs.set(blob, content);
+      answer.values.push([name, { blob, filename, contentType, charset, size: content.size, digest }]);
     }
   }
 
@@ -89,7 +88,7 @@ function withNamesAsWritten(submission: Submission, { fields }: Roles): Submissi
 }
 
 function isUntouched(file: SentFile): boolean {
-  return file.filename === '' && file.bytes.length === 0;
+  return file.filename === '' && file.content.size === 0;
 }
 
 function isFileControl(control: Control): boolean {
@@ -104,7 +103,7 @@ function namesOfFiles(submission: Submission, roles: Roles): Set<string> {
 }
 
 /** A file in a text field would get past the checks on text, and text in a file control past those on files. A token is the host's. */
-function couldSend(controls: Control[], value: string | SentFile): boolean {
+function couldSend(controls: Control[], value: Submission[number][1]): boolean {
   return controls.some(
     (control) => control.token === undefined && isFileControl(control) === (typeof value !== 'string'),
   );

@@ -16,6 +16,9 @@ export const defaultMessages = {
   choose: 'Choose an option',
   tick: 'Tick this box to continue',
   chooseFile: 'Choose a file',
+  fileTooLarge: 'Choose a file of at most {max}',
+  tooManyFiles: 'Choose fewer files: this form takes at most {max}',
+  noRoom: 'There is no room for {filename}: the files together may have {max} (limits.{limit})',
   notOffered: 'Choose one of the options that are offered',
   notAllowed: 'That choice does not go with your other answers',
   unexpected: 'The form was sent with something that this page does not offer: check it and send it again',
@@ -73,7 +76,7 @@ type MessageCode = keyof typeof defaultMessages;
 
 /** Those added since the first release are optional, so that a whole translation written for it still compiles. */
 export type Messages = Omit<typeof defaultMessages, Added> & Partial<Record<Added, string>>;
-type Added = Slip | 'errorTitle' | 'remove' | 'outOfReach';
+type Added = Slip | 'errorTitle' | 'remove' | 'outOfReach' | 'fileTooLarge' | 'tooManyFiles' | 'noRoom';
 
 export type Params = Record<string, string | number>;
 

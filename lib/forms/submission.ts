@@ -1,17 +1,27 @@
+import type { Content, LocalContent } from '../uploads/content.js';
 import type { Params, Phrase } from './messages.js';
 import type { Slip } from './slips.js';
 
 /** What a request carried, in order, before §5's rules are applied. */
-export type Submission = [name: string, value: string | SentFile][];
+export type Submission = [name: string, value: string | SentFile | SkippedFile][];
 
 export interface SentFile {
   /** Empty, with no bytes, for a file control that was left untouched. */
   filename: string;
   /** Empty if the part declared none. */
   contentType: string;
-  /** An encoding that decodes `bytes` without loss. */
+  /** An encoding that decodes the content without loss. */
   charset: string;
-  bytes: Buffer;
+  content: LocalContent;
+  digest: string;
+}
+
+export type FileLimit = 'fileBytes' | 'files' | 'threadUploadBytes' | 'storeUploadBytes';
+
+/** A file that passed a limit, and was thrown away. */
+export interface SkippedFile {
+  filename: string;
+  limit: FileLimit;
 }
 
 /** A submission after §5's rules. It goes into the journal as JSON, and is all that `Fields` needs. */
@@ -35,6 +45,8 @@ export interface Answer {
   added?: string[];
   /** Only to a page that is made for each request, whose controls are not known when it is filled in. */
   fields?: FieldKinds;
+  /** An answer that has any is refused, so the journal never holds them. */
+  overLimit?: [name: string, file: SkippedFile][];
 }
 
 /** Names of fields, by what their controls were. */
@@ -65,8 +77,7 @@ export interface UploadSource {
   readonly thread: string;
   /** The content, decoded by its charset. In a session this may throw to have the engine fetch it: do not catch. */
   text(upload: UploadRecord): string;
-  /** A copy, which the caller may edit. */
-  bytes(upload: UploadRecord): Promise<Buffer>;
+  content(upload: UploadRecord): Promise<Content>;
 }
 
 /** Why an answer was refused. Without `field`, it concerns the whole form. */

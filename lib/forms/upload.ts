@@ -1,8 +1,9 @@
 import { Readable } from 'node:stream';
+import { piecesOf, wholeOf, type Content } from '../uploads/content.js';
 import type { UploadRecord, UploadSource } from './submission.js';
 
 let create: (record: UploadRecord, source: UploadSource) => UploadedFile;
-let open: (file: UploadedFile) => { thread: string; record: UploadRecord };
+let open: (file: UploadedFile) => { source: UploadSource; record: UploadRecord };
 
 /**
  * A file that a visitor uploaded. The handle is small and can be kept in a variable, returned from a step or carried
@@ -20,10 +21,10 @@ export class UploadedFile {
   readonly #record: UploadRecord;
   readonly #source: UploadSource;
 
-  // The codec needs both, and neither belongs in the public type.
+  // The codec and folders need both, and neither belongs in the public type.
   static {
     create = (record, source) => new UploadedFile(record, source);
-    open = (file) => ({ thread: file.#source.thread, record: file.#record });
+    open = (file) => ({ source: file.#source, record: file.#record });
   }
 
   private constructor(record: UploadRecord, source: UploadSource) {
@@ -37,21 +38,27 @@ export class UploadedFile {
 
   /** A copy of the content. In a session, call it inside a step. */
   async bytes(): Promise<Buffer> {
-    return this.#source.bytes(this.#record);
+    return wholeOf(await this.#source.content(this.#record));
   }
 
-  /** The content, fetched when the stream is first read. In a session, call it inside a step. */
+  /** The content, fetched piece by piece as the stream is read. In a session, call it inside a step. */
   stream(): Readable {
     return Readable.from(this.#content(), { objectMode: false });
   }
 
   async *#content(): AsyncGenerator<Buffer> {
-    yield await this.bytes();
+    yield* piecesOf(await this.#source.content(this.#record));
   }
 }
 
 export function storeUpload(file: UploadedFile): { thread: string; record: UploadRecord } {
-  return open(file);
+  const { source, record } = open(file);
+  return { thread: source.thread, record };
+}
+
+export function contentOfUpload(file: UploadedFile): Promise<Content> {
+  const { source, record } = open(file);
+  return source.content(record);
 }
 
 export function reviveUpload(record: UploadRecord, source: UploadSource): UploadedFile {

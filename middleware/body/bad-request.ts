@@ -1,5 +1,5 @@
 import { JwigException } from '../../lib/exceptions.js';
-import type { Limits } from '../../lib/limits.js';
+import { formatSize, type Limits } from '../../lib/limits.js';
 
 /** A request that cannot be taken as a submission. The message holds nothing that was sent, and can be shown. */
 export class BadRequest extends JwigException {
@@ -24,7 +24,7 @@ const OVER_LIMIT = {
   threadUploadBytes: (bytes: number) => `The files together are larger than ${formatSize(bytes)}`,
 };
 
-export type BodyLimit = keyof typeof OVER_LIMIT;
+type BodyLimit = keyof typeof OVER_LIMIT;
 
 export function tooLarge(limit: BodyLimit, limits: Limits): BadRequest {
   return new BadRequest(413, `${OVER_LIMIT[limit](limits[limit])} (limits.${limit}).`, limit);
@@ -36,10 +36,4 @@ export function cutShort(): BadRequest {
 
 export function malformed(fault: string): BadRequest {
   return new BadRequest(400, `The form's data is malformed: ${fault}.`);
-}
-
-export function formatSize(bytes: number): string {
-  if (bytes > 0 && bytes % 1024 ** 2 === 0) return `${bytes / 1024 ** 2} MB`;
-  if (bytes > 0 && bytes % 1024 === 0) return `${bytes / 1024} kB`;
-  return `${bytes} bytes`;
 }

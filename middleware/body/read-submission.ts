@@ -4,19 +4,21 @@ import { namesUtf8 } from '../../lib/charsets.js';
 import type { FormDescription } from '../../lib/forms/description.js';
 import type { Submission } from '../../lib/forms/submission.js';
 import type { Limits } from '../../lib/limits.js';
+import { digest } from '../../lib/tokens.js';
+import { isFromBrowser } from '../request-facts.js';
 import { BadRequest, cutShort, tooLarge } from './bad-request.js';
-import { decodeParts } from './decode-parts.js';
+import { charsetNamedIn, decodeParts } from './decode-parts.js';
 import { formDecoder, utf8Form, type FormDecoder } from './form-decoder.js';
 import { parseHeaderValue, type HeaderValue } from './header-value.js';
 import { checkJsonBody, jsonSubmission, parseJsonBody, type JsonBody } from './json-fields.js';
-import { readParts, type Part } from './multipart.js';
+import { readParts, type MultipartBody, type PartOptions } from './multipart.js';
 import { mountedTooLate, recoverParsed, type ParsedBody } from './recover-parsed.js';
 import { checkUrlencoded, parseUrlencoded } from './urlencoded.js';
 
 /** A submission that has been read, but not decoded: that takes the encoding of the page it answers. */
 export type RawBody =
   | { kind: 'urlencoded'; text: string; charset?: string | undefined }
-  | { kind: 'multipart'; parts: Part[]; charset?: undefined }
+  | (MultipartBody & { charset?: string | undefined })
   | ParsedBody
   | JsonBody;
 
@@ -29,6 +31,12 @@ interface Incoming {
   method: string;
   url: string;
   headers: IncomingHttpHeaders;
+}
+
+interface Expecting {
+  takesJson?: boolean;
+  /** It answers a page, which can be shown again with an error at a file that passes a limit. */
+  isAnswer?: boolean;
 }
 
 const URLENCODED = 'application/x-www-form-urlencoded';
@@ -45,7 +53,7 @@ const PLAIN_URLENCODED: HeaderValue = { main: URLENCODED, parameters: new Map() 
 export async function readBody(
   { request: req, method, url, headers }: Incoming,
   limits: Limits,
-  takesJson = false,
+  { takesJson = false, isAnswer = false }: Expecting = {},
 ): Promise<RawBody> {
   if (method === 'GET' || method === 'HEAD') return urlencodedBody(queryOf(url), undefined, limits);
   try {
@@ -58,9 +66,12 @@ export async function readBody(
     // A small form has usually arrived whole by now, and then needs no listeners.
     const whole: unknown = isText && req.readableLength === length && !req.readableEncoding && req.read();
     if (Buffer.isBuffer(whole)) return urlencodedBody(whole.toString('latin1'), type, limits);
-    if (req.readableEnded || req.readableDidRead || req.readableEncoding) return await recoverBody(req, type, limits);
-    if (!isText) return await multipartBody(req, type, length ?? 0, limits);
-    return urlencodedBody(await collectText(req, limits), type, limits);
+    if (req.readableEnded || req.readableDidRead || req.readableEncoding)
+      return await recoverBody(req, type, limits, isAnswer);
+    if (isText) return urlencodedBody(await collectText(req, limits), type, limits);
+    // A browser would not see an early refusal any sooner, and its visitor would lose what they have typed.
+    const readsAll = isAnswer && (isFromBrowser(headers) || 'sec-fetch-mode' in headers);
+    return await multipartBody(req, type, limits, { skipsFiles: isAnswer, declaredBytes: readsAll ? 0 : length });
   } catch (error) {
     req.resume();
     throw error;
@@ -117,8 +128,14 @@ function urlencodedBody(text: string, type: HeaderValue | undefined, limits: Lim
   return { kind: 'urlencoded', text, charset: type?.parameters.get('charset') };
 }
 
-async function multipartBody(body: Readable, type: HeaderValue, length: number, limits: Limits): Promise<RawBody> {
-  return { kind: 'multipart', parts: await readParts(body, type.parameters.get('boundary'), length, limits) };
+async function multipartBody(
+  body: Readable,
+  type: HeaderValue,
+  limits: Limits,
+  options: PartOptions,
+): Promise<RawBody> {
+  const read = await readParts(body, type.parameters.get('boundary'), limits, options);
+  return { ...read, charset: (await charsetNamedIn(read.parts)) ?? type.parameters.get('charset') };
 }
 
 async function jsonBody(req: HostRequest, limits: Limits): Promise<RawBody> {
@@ -151,12 +168,17 @@ function collectText(req: IncomingMessage, limits: Limits): Promise<string> {
 }
 
 /** Makes what it can of a body that other middleware has read. */
-function recoverBody(req: HostRequest, type: HeaderValue, limits: Limits): RawBody | Promise<RawBody> {
+function recoverBody(
+  req: HostRequest,
+  type: HeaderValue,
+  limits: Limits,
+  skipsFiles: boolean,
+): RawBody | Promise<RawBody> {
   const length = declaredLength(req.headers);
   if (!req.readableEnded) throw req.destroyed ? cutShort() : mountedTooLate('is still reading it');
 
   const bytes = originalBytes(req.rawBody, length) ?? originalBytes(req.body, length);
-  if (bytes && type.main === MULTIPART) return multipartBody(Readable.from(bytes), type, bytes.length, limits);
+  if (bytes && type.main === MULTIPART) return multipartBody(Readable.from(bytes), type, limits, { skipsFiles });
   if (bytes) return urlencodedBody(bytes.toString('latin1'), type, limits);
 
   const { body } = req;
@@ -171,4 +193,16 @@ function recoverBody(req: HostRequest, type: HeaderValue, limits: Limits): RawBo
 function originalBytes(kept: unknown, length: number | undefined): Buffer | undefined {
   const bytes = typeof kept === 'string' && !kept.includes('\ufffd') ? Buffer.from(kept) : kept;
   return Buffer.isBuffer(bytes) && bytes.length === (length ?? bytes.length) ? bytes : undefined;
+}
+
+/** Equal for two bodies with the same answer. It needs no form, since an old page's is gone, and leaves boundaries out. */
+export function fingerprintOf(body: RawBody): string {
+  if (body.kind === 'urlencoded') return body.text;
+  if (body.kind !== 'multipart') return JSON.stringify(body.body);
+  const parts = body.parts.map((part) =>
+    'file' in part
+      ? { ...part, file: undefined, bytes: part.file.digest }
+      : { ...part, bytes: 'bytes' in part && digest(part.bytes) },
+  );
+  return JSON.stringify(parts);
 }

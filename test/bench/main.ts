@@ -5,7 +5,7 @@ import { benchDialogues } from './dialogues.js';
 import { benchGrowth } from './growth.js';
 import { benchHostCost } from './host-cost.js';
 import { benchRendering } from './rendering.js';
-import { benchSizes } from './sizes.js';
+import { benchLargeUploads, benchSizes } from './sizes.js';
 import { benchViews } from './views.js';
 
 const parts = {
@@ -15,6 +15,7 @@ const parts = {
   rendering: benchRendering,
   growth: benchGrowth,
   sizes: benchSizes,
+  uploads: benchLargeUploads,
   host: benchHostCost,
   analyzer: async () => {
     const { small, large, ratio } = await benchAnalyzer();

@@ -88,3 +88,53 @@ export async function benchSizes() {
     await bench.stop();
   }
 }
+
+/** Uploads a file, has a step stream it and copy it to the thread's files, and downloads the copy. */
+async function roundTrip(url, size) {
+  const form = await open(`${url}/Bench/Keep`);
+  const end = await (await form.submit(multipart({ file: [Buffer.alloc(size, 0xfe), 'a.bin'] }))).submit();
+  let downloaded = 0;
+  for await (const chunk of (await fetch(`${end.url}copy.bin`)).body) downloaded += chunk.length;
+  assert.deepEqual([end.text, downloaded], [`You said ${size}.`, size]);
+}
+
+/** A fresh node's peak resident memory over one round trip, and the longest that Redis served nobody else. */
+export async function benchLargeUploads() {
+  const bench = await startBench();
+  await bench.redis.config('SET', 'slowlog-log-slower-than', 100, 'slowlog-max-len', 10_000);
+  async function sample(size, env) {
+    const node = await bench.start('uploads', env);
+    await roundTrip(`http://127.0.0.1:${node.port}`, 10);
+    const before = await node.figures('/peak');
+    await bench.redis.slowlog('RESET');
+    await roundTrip(`http://127.0.0.1:${node.port}`, size);
+    const { peak } = await node.figures('/peak');
+    const stalls = (await bench.redis.slowlog('GET', 10_000)).map(([, , microseconds]) => microseconds);
+    await node.stop();
+    await bench.redis.flushall();
+    return { peak, growth: peak - before.peak, stall: Math.max(...stalls) };
+  }
+  try {
+    const rows = [];
+    for (const env of [{}, { SECRET: 'a secret of at least thirty-two characters' }]) {
+      const [small, large] = [[], []];
+      for (let turn = 0; turn < 3; turn++) {
+        small.push(await sample(25 * MB, env));
+        large.push(await sample(250 * MB, env));
+      }
+      const both = (name, unit) => [small, large].map((each) => round(medians(each)[name] / unit, 0)).join(' → ');
+      rows.push({
+        what: `25 → 250 MB${env.SECRET ? ', sealed' : ''}`,
+        'peak MB': both('peak', MB),
+        'peak ratio': pairedRatio(large, small, 'peak'),
+        'growth MB': both('growth', MB),
+        'growth ratio': pairedRatio(large, small, 'growth'),
+        target: 2,
+        "Redis's longest command, ms": both('stall', 1000),
+      });
+    }
+    return rows;
+  } finally {
+    await bench.stop();
+  }
+}

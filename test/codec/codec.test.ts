@@ -3,6 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { createCodec } from '../../lib/codec/codec.js';
 import { LimitException, ReplayException, StoreException, XMLException } from '../../lib/exceptions.js';
 import { reviveUpload } from '../../lib/forms/upload.js';
+import { contentOf } from '../../lib/uploads/content.js';
 import { Xml, xml } from '../../lib/xml/xml.js';
 
 class Person {
@@ -22,7 +23,10 @@ class Tally extends Map {
 }
 class Row extends Array {}
 
-const uploadsOf = (thread) => ({ thread, bytes: async (record) => Buffer.from(`${thread}/${record.filename}`) });
+const uploadsOf = (thread) => ({
+  thread,
+  content: async (record) => contentOf(Buffer.from(`${thread}/${record.filename}`)),
+});
 const codec = createCodec({ classes: [Person, Declined, Tally, Row], uploadsOf });
 const stored = (text) => codec.decode(Buffer.from(text).toString());
 const copy = (value) => stored(codec.encode(value));

@@ -10,6 +10,7 @@ import { IOException } from '../../lib/exceptions.js';
 import { Folder } from '../../lib/files/folder.js';
 import { serviceShelf } from '../../lib/files/shelf.js';
 import { reviveUpload } from '../../lib/forms/upload.js';
+import { contentOf } from '../../lib/uploads/content.js';
 import { xml } from '../../lib/xml/xml.js';
 import { serveFile } from '../../middleware/files.js';
 import { memoryStore } from '../../stores/memory.js';
@@ -54,7 +55,7 @@ afterAll(() => {
 });
 
 describe('a folder', () => {
-  const upload = reviveUpload({ filename: 'a' }, { thread: 't', bytes: async () => Buffer.from('sent') });
+  const upload = reviveUpload({ filename: 'a' }, { thread: 't', content: async () => contentOf(Buffer.from('sent')) });
   test.each([
     ['blå\n', 'blå\n'],
     ['', ''],

@@ -1,4 +1,5 @@
 import { readAnswer } from '../../lib/forms/answer.js';
+import { contentOf } from '../../lib/uploads/content.js';
 import { renderPage } from '../../lib/page/render.js';
 import { unsafeXml } from '../../lib/xml/xml.js';
 import { formRules } from '../../powerforms/form-rules.js';
@@ -11,7 +12,12 @@ export function powerforms(declarations) {
 }
 
 export function file(filename) {
-  return { filename, contentType: 'text/plain', charset: 'utf-8', bytes: Buffer.from(filename ? 'content' : '') };
+  return {
+    filename,
+    contentType: 'text/plain',
+    charset: 'utf-8',
+    content: contentOf(Buffer.from(filename ? 'content' : '')),
+  };
 }
 
 /** A page taken through the same steps as at `show`, with no engine. `body` is put in a form unless it has one. */
@@ -25,7 +31,7 @@ export async function show(body, { doctype = 'html5', rules: declarations, ...op
 
   function answerOf(sent, formIndex = 0) {
     const pairs = typeof sent === 'string' ? [...new URLSearchParams(sent)] : sent;
-    return readAnswer(pairs, forms[formIndex], { formIndex, nameBlob: (_, index) => `blob${index}` }).answer;
+    return readAnswer(pairs, forms[formIndex], { formIndex, nameBlob: (index) => `blob${index}` }).answer;
   }
   const check = (sent, formIndex) => formRules.check(answerOf(sent, formIndex), forms, rules, { thread: 't' }, setting);
   const refusals = async (sent, formIndex) => (await check(sent, formIndex)).problems ?? [];

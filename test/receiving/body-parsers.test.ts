@@ -103,7 +103,7 @@ test.each(['raw', 'text'])('a body that express.%s kept is read again', async (p
   expect(await post(multipart(['name="a"', 'å']), MULTIPART)).toEqual([['a', 'å']]);
   const binary = await post(multipart(['name="f"; filename="f"', Buffer.from([255])]), MULTIPART);
   if (parser === 'text') expectMountAdvice(binary);
-  else expect(binary[0][1].bytes).toEqual(Buffer.from([255]));
+  else expect(binary[0][1].content.bytes()).toEqual(Buffer.from([255]));
 });
 
 test.each([undefined, {}])('a body that was read and not kept is an error, not a hang (req.body %j)', async (body) => {

@@ -6,6 +6,8 @@ import iconv from 'iconv-lite';
 import { describe, expect, test } from 'vitest';
 import { decoderFor, losslessCharset } from '../../lib/charsets.js';
 import { defaultLimits } from '../../lib/limits.js';
+import { digest } from '../../lib/tokens.js';
+import { pieceBytes } from '../../lib/uploads/content.js';
 import { readParts } from '../../middleware/body/multipart.js';
 import { decodeBody } from '../../middleware/body/read-submission.js';
 import { chunked, formOf, multipart, MULTIPART, receiver, URLENCODED } from './support.js';
@@ -87,8 +89,8 @@ describe('multipart', () => {
       const chunks = Array.from({ length: Math.ceil(body.length / size) }, (_, at) =>
         body.subarray(at * size, (at + 1) * size),
       );
-      const parts = await readParts(Readable.from(chunks), 'B', body.length, defaultLimits);
-      expect(parts.map(({ bytes }) => bytes)).toEqual(contents);
+      const { parts } = await readParts(Readable.from(chunks), 'B', defaultLimits);
+      expect(parts.map(({ bytes, file }) => bytes ?? file.content.bytes())).toEqual(contents);
       expect(parts.map(({ filename }) => filename)).toEqual([undefined, '', 'n'.repeat(300)]);
     }
   });
@@ -98,15 +100,76 @@ describe('multipart', () => {
     ['inside headers', '--B\r\n#\r\n--B\r\n#\r\n\r\n\r\n#\r\n\r\nx\r\n--B--', 400],
     ['straight after another', '--B\r\n#\r\n\r\nx\r\n--B\r\n--B--', 400],
     ['after a part with no content', '--B\r\n#\r\n\r\n--B\r\n#\r\n\r\nx\r\n--B--', ['', 'x']],
+    ['with padding', '--B \t\r\n#\r\n\r\nx\r\n--B\t \r\n#\r\n\r\ny\r\n--B-- \r\n', ['x', 'y']],
+    ['with text after its padding', '--B\r\n#\r\n\r\nx\r\n--B y\r\n#\r\n\r\nz\r\n--B--', 400],
+    ['after a preamble', 'Hello\r\n--B\r\n#\r\n\r\nx\r\n--B--', ['x']],
     ['after the last one', '--B\r\n#\r\n\r\nx\r\n--B--\r\n--B\r\n#\r\n\r\ny\r\n--B--', ['x']],
   ])('a boundary %s', async (_place, sketch, expected) => {
     const body = Buffer.from(sketch.replaceAll('#', 'Content-Disposition: form-data; name="a"'));
     for (const chunks of [[body], Array.from(body, (byte) => Buffer.of(byte))]) {
-      const outcome = await readParts(Readable.from(chunks), 'B', body.length, defaultLimits).then(
-        (parts) => parts.map(({ bytes }) => String(bytes)),
+      const outcome = await readParts(Readable.from(chunks), 'B', defaultLimits).then(
+        ({ parts }) => parts.map(({ bytes }) => String(bytes)),
         (error) => error.status,
       );
       expect(outcome).toEqual(expected);
+    }
+  });
+
+  const charsetField = (label) => ['name="_charset_"', label];
+  const aRing = ['name="a"', Buffer.of(0xe5)];
+  test.each([
+    ['`_charset_`', [aRing, charsetField('iso-8859-1')], '', 'å'],
+    ["the request's charset", [aRing], '; charset=ISO-8859-1', 'å'],
+    ["`_charset_`, before the request's charset", [aRing, charsetField('koi8-r')], '; charset=utf-8', 'Е'],
+    [
+      "a part's charset, before both",
+      [[`${aRing[0]}\r\nContent-Type: text/plain; charset=latin1`, aRing[1]], charsetField('koi8-r')],
+      '; charset=utf-8',
+      'å',
+    ],
+    ["the page's encoding, if `_charset_` names none", [aRing, charsetField('klingon')], '', 'е'],
+  ])('text is decoded by %s', async (_source, parts, parameter, text) => {
+    const { post } = await receiver({ encoding: 'windows-1251' });
+    const [first] = await post(multipart(...parts), { 'content-type': MULTIPART['content-type'] + parameter });
+    expect(first).toEqual(['a', text]);
+  });
+
+  test('gives back any content, in any chunks', async () => {
+    const content = fc
+      .array(fc.constantFrom('\r', '\n', '\r\n', '-', '--', '\r\n--', ' ', 'B', 'x'))
+      .map((all) => all.join(''));
+    const contents = fc.array(
+      content.filter((text) => !`\r\n${text}`.includes('\r\n--B')),
+      { minLength: 1 },
+    );
+    const survives = fc.asyncProperty(
+      contents,
+      fc.infiniteStream(fc.integer({ min: 1, max: 60 })),
+      async (sent, sizes) => {
+        const body = multipart(...sent.map((text, index) => (index % 2 ? file(text) : ['name="a"', text])));
+        const chunks = [];
+        for (let at = 0; at < body.length;) chunks.push(body.subarray(at, (at += sizes.next().value)));
+        const { parts } = await readParts(Readable.from(chunks), 'B', defaultLimits);
+        expect(parts.map(({ bytes, file }) => String(bytes ?? file.content.bytes()))).toEqual(sent);
+      },
+    );
+    await fc.assert(survives, { seed: 1, numRuns: 300 });
+  });
+
+  test.each([
+    ['whole', 'UTF-8', (text) => text],
+    ['cut short', 'ISO-8859-1', (text) => text.subarray(0, -1)],
+    ['broken', 'ISO-8859-1', (text) => text.fill(0x41, pieceBytes, pieceBytes + 1)],
+  ])('a character that lies in two pieces, %s, makes a file %s', async (_state, charset, change) => {
+    const { post } = await receiver();
+    for (const before of [1, 2, 3]) {
+      const content = change(Buffer.from(`${'x'.repeat(pieceBytes - before)}😀`));
+      const [[, sent]] = await post(multipart(file(content)), MULTIPART);
+      expect([sent.charset, sent.digest, sent.content.bytes().equals(content)]).toEqual([
+        charset,
+        digest(content),
+        true,
+      ]);
     }
   });
 
@@ -114,7 +177,7 @@ describe('multipart', () => {
     const body = multipart(['name="a"', 'text'], file('content'));
     for (let length = 0; length < body.length - 2; length++) {
       const cut = Readable.from([body.subarray(0, length)]);
-      await expect(readParts(cut, 'B', length, defaultLimits)).rejects.toMatchObject({ status: 400 });
+      await expect(readParts(cut, 'B', defaultLimits)).rejects.toMatchObject({ status: 400 });
     }
   });
 
@@ -174,6 +237,16 @@ describe('limits', () => {
       const refusal = await post(send(bodyOf(9)), headers);
       expect(refusal).toMatchObject({ status: 413, limit, message: expect.stringContaining(`limits.${limit}`) });
     }
+  });
+
+  test.each([
+    ['a preamble', (filler) => Buffer.concat([Buffer.from(`${filler}\r\n`), multipart(file('x'))])],
+    ['padding', (filler) => String(multipart(file('x'))).replace('--B', `--B${filler}`)],
+    ['an epilogue', (filler) => Buffer.concat([multipart(file('x')), Buffer.from(filler)])],
+  ])('%s cannot go on for ever', async (_place, bodyWith) => {
+    const { post } = await receiver({ limits: { textBytes: 100, fields: 1, files: 1 } });
+    expect(await post(chunked(bodyWith(' '.repeat(100))), MULTIPART)).toBeInstanceOf(Array);
+    expect(await post(chunked(bodyWith(' '.repeat(4000))), MULTIPART)).toMatchObject({ status: 413 });
   });
 
   test.each([URLENCODED, MULTIPART])('a Content-Length that is too large is refused unread (%j)', async (headers) => {

@@ -1,4 +1,5 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
+import { digest } from '../../lib/tokens.js';
 import { launchChromium } from '../support/chromium.js';
 import { receiver } from './support.js';
 
@@ -26,9 +27,9 @@ test("Chromium's uploads arrive with their names and bytes", async () => {
   const controls = '<input type="file" name="fø" multiple><input type="file" name="untouched">';
   const { submission } = await submit(controls, (tab) => tab.setInputFiles('[multiple]', files));
   expect(submission).toMatchObject([
-    ['fø', { filename: files[0].name, contentType: 'text/plain', charset: 'ISO-8859-1', bytes }],
-    ['fø', { filename: 'empty', bytes: Buffer.alloc(0) }],
-    ['untouched', { filename: '', bytes: Buffer.alloc(0) }],
+    ['fø', { filename: files[0].name, contentType: 'text/plain', charset: 'ISO-8859-1', digest: digest(bytes) }],
+    ['fø', { filename: 'empty', content: { size: 0 } }],
+    ['untouched', { filename: '', content: { size: 0 } }],
   ]);
 });
 

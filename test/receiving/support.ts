@@ -3,6 +3,8 @@ import { onTestFinished } from 'vitest';
 import { readAnswer } from '../../lib/forms/answer.js';
 import { createFields } from '../../lib/forms/fields.js';
 import { defaultLimits } from '../../lib/limits.js';
+import { digest } from '../../lib/tokens.js';
+import { contentOf } from '../../lib/uploads/content.js';
 import { decodeBody, readBody } from '../../middleware/body/read-submission.js';
 
 export const URLENCODED = { 'content-type': 'application/x-www-form-urlencoded' };
@@ -69,16 +71,22 @@ export function formOf(...controls) {
 }
 
 export function sentFile(filename, content) {
-  return { filename, contentType: 'text/plain', charset: 'UTF-8', bytes: Buffer.from(content) };
+  return {
+    filename,
+    contentType: 'text/plain',
+    charset: 'UTF-8',
+    content: contentOf(Buffer.from(content)),
+    digest: digest(content),
+  };
 }
 
 export function answerTo(form, submission, options = {}) {
-  const { answer, blobs } = readAnswer(submission, form, { nameBlob: (_bytes, index) => `blob${index}`, ...options });
+  const { answer, blobs } = readAnswer(submission, form, { nameBlob: (index) => `blob${index}`, ...options });
   const fetched = [];
   const uploads = {
     thread: 'thread',
-    text: ({ blob }) => (fetched.push(blob), blobs.get(blob).toString()),
-    bytes: async ({ blob }) => Buffer.from(blobs.get(blob)),
+    text: ({ blob }) => (fetched.push(blob), blobs.get(blob).bytes().toString()),
+    content: async ({ blob }) => blobs.get(blob),
   };
   return { answer, blobs, uploads, fetched, fields: createFields(JSON.parse(JSON.stringify(answer)), uploads) };
 }

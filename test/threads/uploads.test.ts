@@ -1,7 +1,9 @@
-import { memoryStore, Session, StoreException, xml } from 'jwig';
-import { expect, it, vi } from 'vitest';
+import { request } from 'node:http';
+import { Journey, memoryStore, Page, Session, StoreException, view, xml } from 'jwig';
+import { describe, expect, it, vi } from 'vitest';
 import { ask, html, serveThread } from '../support/app.js';
 import { multipart, open } from '../support/client.js';
+import { formView, serveViews } from '../views/support.js';
 
 const askFile = html(xml`<form>file<input type="file" name="f"/><input name="t"/></form>`);
 const file = (size) => multipart({ f: ['x'.repeat(size), 'a.txt'], t: '' });
@@ -83,7 +85,7 @@ it.each(['threadUploadBytes', 'storeUploadBytes'])(
 );
 
 it.each([
-  [413, { body: file(11) }],
+  [413, { body: multipart({ f: ['x', 'a.txt'], t: 'x'.repeat(100) }) }],
   [
     400,
     {
@@ -93,7 +95,7 @@ it.each([
   ],
   [415, { body: '{}', headers: { 'content-type': 'application/json' } }],
 ])('a body refused with %i leaves the page current and nothing behind', async (status, init) => {
-  const { start, store } = await serveThread(Collect, { limits: { fileBytes: 10 } });
+  const { start, store } = await serveThread(Collect, { limits: { textBytes: 50 } });
   const page = await open(start);
   expect((await page.submit({}, init)).status).toBe(status);
   expect([(await page.reload()).html, await store.blobBytes()]).toEqual([page.html, 0]);
@@ -150,4 +152,97 @@ it('an upload that another node has applied is not refused by a stale copy', asy
   const page = await open(one.start);
   await page.submit(file(60), { via: two.url });
   expect((await page.submit(file(60))).status).toBe(200);
+});
+
+describe('a file that passes a limit', () => {
+  const controls = xml`<input type="file" name="f" id="f" multiple="multiple" required="required"/>
+    <input type="file" name="g"/><input name="t"/><button name="skip" formnovalidate="formnovalidate">Later</button>`;
+  const form = html(xml`<form>${controls}</form>`);
+  const templates = {
+    ask: formView(`{% for file in form.files.g %}Attached: {{ file.filename }}{% endfor %}
+      ${String(controls).replace('name="t"', 'name="t" value="{{ form.values.t }}"')}`),
+  };
+  const asking = (Kind, document) =>
+    class extends Kind {
+      *main() {
+        const fields = yield* this.show(document, { name: 'files' });
+        const names = [...fields.files('f'), ...fields.files('g')].map(({ filename }) => filename);
+        yield* this.show(ask('a', `${names.join(' ')} ${fields.receive('t')}`), { name: 'last' });
+      }
+    };
+  /** The text comes last, so it is lost unless the reading goes on. */
+  function filesOf(sizes, more = { t: 'a long story' }) {
+    const data = multipart({ g: ['good', 'good.txt'] });
+    for (const size of sizes) data.append('f', new Blob(['x'.repeat(size)]), `${size}.txt`);
+    for (const [name, value] of Object.entries(more)) data.append(name, value);
+    return data;
+  }
+  const small = { limits: { fileBytes: 10 } };
+
+  describe.each([
+    ['an Xml page', Session, form],
+    ['a view', Session, view('ask')],
+    ["a journey's page", Journey, form],
+    ["a journey's view", Journey, view('ask')],
+  ])('on %s', (_where, Kind, document) => {
+    it.each([
+      [{ fileBytes: 10 }, [11], 'Choose a file of at most 10 bytes'],
+      [{ files: 3 }, [1, 2, 3], 'Choose fewer files: this form takes at most 3'],
+      [{ threadUploadBytes: 14 }, [11], 'There is no room for 11.txt: the files together may have 14 bytes'],
+      [{ storeUploadBytes: 5000 }, [4997], 'There is no room for 4997.txt'],
+    ])('is an error at its field, and the rest is kept (%j)', async (limits, sizes, message) => {
+      const { start } = await serveViews(asking(Kind, document), templates, { limits });
+      const refused = await (await open(start)).submit(filesOf(sizes));
+      expect([refused.status, refused.text]).toEqual([413, expect.stringContaining('Attached: good.txt')]);
+      expect(refused.html).toMatch(new RegExp(`<a href="#f">[^<]*${message}`));
+      expect(refused.html).toContain('value="a long story"');
+      const next = await refused.submit(multipart({ f: ['x'.repeat(10), 'small.txt'], t: 'a long story' }));
+      expect([next.status, next.text]).toEqual([200, 'small.txt good.txt a long story']);
+    });
+  });
+
+  it("is refused on a journey's earlier page, where all else is as before", async () => {
+    const first = await open((await serveThread(asking(Journey, form), small)).start);
+    await first.submit(filesOf([1]));
+    const refused = await (await first.reload()).submit(filesOf([11]));
+    expect([refused.status, refused.text]).toEqual([413, expect.stringContaining('at most 10 bytes')]);
+  });
+
+  it('is not dropped in silence by a button that skips the checks', async () => {
+    const page = await open((await serveThread(asking(Session, form), small)).start);
+    expect((await page.submit(filesOf([11], { skip: '' }))).status).toBe(413);
+  });
+
+  it('has a message that can be replaced', async () => {
+    const messages = { fileTooLarge: '{filename} er over {max}' };
+    const page = await open((await serveThread(asking(Session, form), { ...small, messages })).start);
+    expect((await page.submit(filesOf([11]))).text).toContain('11.txt er over 10 bytes');
+  });
+
+  it('keeps what a browser sent however long the request is, while another client is refused at once', async () => {
+    const limits = { fileBytes: 10, textBytes: 100, fields: 5, files: 5 };
+    const page = await open((await serveThread(asking(Session, form), { limits })).start);
+    const refused = await page.submit(filesOf([100_000]), { headers: { 'upgrade-insecure-requests': '1' } });
+    expect([refused.status, refused.html]).toEqual([413, expect.stringContaining('a long story')]);
+    const headers = { 'content-type': 'multipart/form-data; boundary=B', 'content-length': 100_000 };
+    const post = request(page.action, { method: 'POST', headers });
+    const response = await new Promise((resolve) => post.on('response', resolve).flushHeaders());
+    post.destroy();
+    expect(response.statusCode).toBe(413);
+  });
+
+  it.each([
+    [Collect, 'fileBytes'],
+    [Collect, 'storeUploadBytes'],
+    [
+      class extends Page {
+        main = () => html('taken');
+      },
+      'fileBytes',
+    ],
+  ])('gets the built-in page where it starts a thread (%#)', async (T, limit) => {
+    const { start, store } = await serveThread(T, { limits: { [limit]: 10 } });
+    const { status, text } = await open(start, { method: 'POST', body: file(11) });
+    expect([status, text, await store.blobBytes()]).toEqual([413, expect.stringContaining(`limits.${limit}`), 0]);
+  });
 });

@@ -2,6 +2,7 @@ import { ReplayException, TimeoutException } from '../../exceptions.js';
 import { uploadsOf } from '../../forms/answer.js';
 import { createFields } from '../../forms/fields.js';
 import type { ThreadType } from '../../service/bound.js';
+import { pieceBytes } from '../../uploads/content.js';
 import { runThreadCode } from '../ambient.js';
 import { constructThread } from '../authoring/host.js';
 import { blameSite, leftOpen, PendingOperation, type Ending, type Instruction } from '../authoring/operation.js';
@@ -80,12 +81,13 @@ export class Execution {
     this.#misses = 0;
   }
 
-  /** Each miss costs a replay. Code that has missed twice is likely to go through all its uploads, so it gets them all. */
+  /** Each miss costs a replay. Code that has missed twice is likely to go through all its uploads, so it gets all small ones. */
   #wantedUploads(): Record<string, string>[] {
     const asked = this.entries.slice(this.#fed).flatMap(({ texts }) => (texts ? [texts] : []));
     if (this.#misses < 2) return asked;
     const received = this.entries.flatMap(({ answer }) => (answer ? uploadsOf(answer) : []));
-    return [...asked, ...received.map(([, { blob, charset }]) => ({ [blob]: charset }))];
+    const small = received.filter(([, { size }]) => size <= pieceBytes);
+    return [...asked, ...small.map(([, { blob, charset }]) => ({ [blob]: charset }))];
   }
 
   /** Throws unless the thread stands at the operation that the store says it does. */

@@ -2,6 +2,7 @@ import { decoderFor } from '../../charsets.js';
 import { IOException } from '../../exceptions.js';
 import { uploadsOf } from '../../forms/answer.js';
 import type { Answer, UploadRecord, UploadSource } from '../../forms/submission.js';
+import { contentOf, wholeOf, type Content, type LocalContent } from '../../uploads/content.js';
 import { runningThread } from '../ambient.js';
 
 /** The charsets of some uploads, by blob name. */
@@ -15,16 +16,16 @@ export class ThreadUploads implements UploadSource {
   /** The bytes that thread code has received as text, and may still hold. */
   receivedBytes = 0;
   #asked: Record<string, string> | undefined;
-  #held: Map<string, { bytes: Buffer; decode: (bytes: Buffer) => string; received?: true }> | undefined;
+  #held: Map<string, { content: LocalContent; decode: (bytes: Buffer) => string; received?: true }> | undefined;
 
   constructor(
     readonly thread: string,
-    private readonly readBlob: (name: string) => Promise<Buffer | undefined>,
+    private readonly readStored: (name: string) => Promise<Content | undefined>,
   ) {}
 
   text(upload: UploadRecord): string {
     if (runningThread()) (this.#asked ??= {})[upload.blob] = upload.charset;
-    const held = this.#held?.get(upload.blob);
+    const held = this.#atHand(upload.blob);
     if (!held) {
       throw new IOException(
         "An upload's content is not at hand. In a step or code gap, use await form.file(name).bytes() to read it.",
@@ -32,15 +33,18 @@ export class ThreadUploads implements UploadSource {
     }
     if (!held.received) this.receivedBytes += upload.size;
     held.received = true;
-    return held.decode(held.bytes);
+    return held.decode(held.content.bytes());
   }
 
-  async bytes({ blob }: Pick<UploadRecord, 'blob'>): Promise<Buffer> {
-    const held = this.#held?.get(blob)?.bytes;
-    // A copy, so that a step which edits it cannot change what a replay receives.
-    const bytes = held ? Buffer.from(held) : this.thread && (await this.readBlob(blob));
-    if (bytes) return bytes;
-    throw new IOException('This upload went with its thread. To keep one, write it to a file of the service.');
+  async content({ blob, size }: UploadRecord): Promise<Content> {
+    const local = this.#atHand(blob)?.content;
+    if (!local) return this.#stored(blob);
+    // A stream may be read on after the node's own copy has gone.
+    let stored: Promise<Content> | undefined;
+    return {
+      size,
+      piece: async (index) => (local.isGone ? await (stored ??= this.#stored(blob)) : local).piece(index),
+    };
   }
 
   /** What thread code has asked for as text since the last call. */
@@ -51,23 +55,23 @@ export class ThreadUploads implements UploadSource {
   }
 
   lacksAny(texts: Texts | undefined): boolean {
-    return texts !== undefined && Object.keys(texts).some((blob) => !this.#held?.has(blob));
+    return texts !== undefined && Object.keys(texts).some((blob) => !this.#atHand(blob));
   }
 
   async fetch(wanted: readonly Texts[]): Promise<void> {
-    const lacking = new Map(
-      wanted.flatMap((texts) => Object.entries(texts)).filter(([blob]) => !this.#held?.has(blob)),
-    );
+    const lacking = new Map(wanted.flatMap((texts) => Object.entries(texts)).filter(([blob]) => !this.#atHand(blob)));
     await Promise.all(
-      [...lacking].map(async ([blob, charset]) => this.#keep(blob, charset, await this.bytes({ blob }))),
+      [...lacking].map(async ([blob, charset]) =>
+        this.#keep(blob, charset, contentOf(await wholeOf(await this.#stored(blob)))),
+      ),
     );
   }
 
   /** Keeps at hand the content that has just come in with `answer`. */
-  async hold(answer: Answer, blobs: ReadonlyMap<string, Buffer>): Promise<void> {
+  async hold(answer: Answer, blobs: ReadonlyMap<string, LocalContent>): Promise<void> {
     for (const [, { blob, charset }] of uploadsOf(answer)) {
-      const bytes = blobs.get(blob);
-      if (bytes) await this.#keep(blob, charset, bytes);
+      const content = blobs.get(blob);
+      if (content) await this.#keep(blob, charset, content);
     }
   }
 
@@ -76,8 +80,19 @@ export class ThreadUploads implements UploadSource {
     this.#held = undefined;
   }
 
-  async #keep(blob: string, charset: string, bytes: Buffer): Promise<void> {
+  #atHand(blob: string) {
+    const held = this.#held?.get(blob);
+    return held?.content.isGone ? undefined : held;
+  }
+
+  async #stored(blob: string): Promise<Content> {
+    const content = this.thread && (await this.readStored(blob));
+    if (content) return content;
+    throw new IOException('This upload went with its thread. To keep one, write it to a file of the service.');
+  }
+
+  async #keep(blob: string, charset: string, content: LocalContent): Promise<void> {
     const decode = await decoderFor(charset);
-    (this.#held ??= new Map()).set(blob, { bytes, decode });
+    (this.#held ??= new Map()).set(blob, { content, decode });
   }
 }

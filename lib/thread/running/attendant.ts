@@ -24,7 +24,7 @@ export class ThreadAttendant implements Attendant {
   }
 
   localPlace(): Place {
-    return threadPlace(this.thread.execution.type.service.runtime.store, this.thread, this.lease);
+    return threadPlace(this.thread.execution.type.service.runtime, this.thread, this.lease);
   }
 
   showProgress(document: Showable): void {

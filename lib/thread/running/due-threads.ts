@@ -1,11 +1,13 @@
 import type { Runtime } from '../../runtime.js';
 import type { Catalogue } from '../../service/catalogue.js';
 import type { DueThread, StoredThread } from '../../store.js';
+import { isParcelKey } from '../../uploads/parcel-keys.js';
 import { Mismatch } from '../replay/execution.js';
 import type { Head } from '../state/head.js';
 import { parseHead } from '../state/stored-head.js';
 import type { Backlog } from './backlog.js';
 import { forgetBelongings } from './belongings.js';
+import { attendToParcel } from './due-parcels.js';
 import { realignFor, replayOrRealign } from './journey/realigning.js';
 import { liveThreadFrom } from './live-thread.js';
 import { Mailbox } from './mailbox.js';
@@ -33,6 +35,7 @@ export class DueThreads {
 
   /** False if another node has been quicker. */
   async attend(due: DueThread): Promise<boolean> {
+    if (isParcelKey(due.key)) return attendToParcel(this.runtime, due);
     // A store that falters and a thread that cannot be read throw alike, so one failure says little.
     const found = await this.#read(due.key).catch(() => this.#read(due.key).catch((error: unknown) => ({ error })));
     if (found && 'error' in found) {

@@ -1,14 +1,16 @@
 import { isButton } from '../../page/controls.js';
 import { fieldNamesOf } from '../../page/signature.js';
 import { View } from '../../page/view.js';
+import type { Runtime } from '../../runtime.js';
 import type { ThreadType } from '../../service/bound.js';
-import type { Store, StoredThread } from '../../store.js';
+import type { StoredThread } from '../../store.js';
 import { digest } from '../../tokens.js';
 import { isUnnamedShow } from '../authoring/operation.js';
 import { Execution, Mismatch, type Pending } from '../replay/execution.js';
 import { parseEntry } from '../replay/journal.js';
 import { ThreadUploads } from '../replay/uploads.js';
 import type { Head } from '../state/head.js';
+import { readUpload } from './held-parcels.js';
 
 /** A thread as this node last saw it in the store. Whoever holds one has it alone. */
 export interface LiveThread {
@@ -21,12 +23,12 @@ export interface LiveThread {
   journalBytes: number;
 }
 
-export function storedUploads(store: Store, key: string): ThreadUploads {
-  return new ThreadUploads(key, (name) => store.readBlob(key, name));
+export function storedUploads(runtime: Runtime, key: string): ThreadUploads {
+  return new ThreadUploads(key, (name) => readUpload(runtime, key, name));
 }
 
 export function newLiveThread(type: ThreadType, key: string, head: Head): LiveThread {
-  const execution = new Execution(type, storedUploads(type.service.runtime.store, key), []);
+  const execution = new Execution(type, storedUploads(type.service.runtime, key), []);
   return { key, execution, head, revision: undefined, epoch: 0, journalBytes: 0 };
 }
 

@@ -25,8 +25,10 @@ export class OneShotHost implements StreamHost {
   }
 
   static async create(type: ThreadType, visit: Visit, submission: Submission): Promise<OneShotHost> {
-    const { answer, blobs } = readAnswer(submission, undefined, { nameBlob: (_, index) => String(index) });
+    const { answer, blobs } = readAnswer(submission, undefined, { nameBlob: String });
     const uploads = new ThreadUploads('', () => Promise.resolve(undefined));
+    // A page may go on reading its files after it has answered, so they stay until nothing refers to them.
+    for (const content of blobs.values()) content.hold();
     await uploads.hold(answer, blobs);
     return new OneShotHost(type, visit, createFields(answer, uploads), await visit.context());
   }

@@ -5,6 +5,7 @@ import { randomToken } from '../../tokens.js';
 import type { Farewell, Head } from '../state/head.js';
 import { parseHead, unknownDeadline } from '../state/stored-head.js';
 import { bookBlob } from './book.js';
+import { discardDropped } from './held-parcels.js';
 import { commitDue } from './writer.js';
 
 /** Changes a stored thread without replaying it. False if it is no longer at `revision`. */
@@ -19,7 +20,7 @@ export function rewrite(
 }
 
 /** Leaves the thread as one that exits with no page does. False if it is no longer at `revision`. */
-export function commitEnding(
+export async function commitEnding(
   runtime: Runtime,
   key: string,
   revision: string,
@@ -28,12 +29,14 @@ export function commitEnding(
 ): Promise<boolean> {
   const ended = transitions.terminate(head, { time: now(runtime) }, { ending });
   const blobs = [...Object.keys(head.uploads ?? {}), ...(head.drafts ? [bookBlob] : [])];
-  return commitDue(runtime, key, {
+  const isApplied = await commitDue(runtime, key, {
     ...changeTo(runtime, revision, ended, ending === 'expired' ? 0 : runtime.terminatedTimeout),
     page: '',
     truncate: 0,
     blobs: new Map(blobs.map((blob) => [blob, null])),
   });
+  if (isApplied) await discardDropped(runtime, head, ended);
+  return isApplied;
 }
 
 /** Ends a thread without its `finally` blocks. Gives its head as it was, if there is such a thread. */

@@ -36,7 +36,7 @@ export interface Visit {
 
 /** Where a request that started or resumed a thread is sent next. `at` is a path below the session URL. */
 export type Outcome =
-  | { kind: 'page'; origin?: string; at?: string; isRefused?: true }
+  | { kind: 'page'; origin?: string; at?: string; isRefused?: true; isTooLarge?: true }
   /** The thread `livesOn` after a `leave`. */
   | { kind: 'redirect'; location: string; cookies?: string[]; livesOn?: boolean }
   | { kind: 'failed'; error: unknown }

@@ -4,8 +4,10 @@ import { JwigException, StoreException } from '../../exceptions.js';
 import { dueInMs, type Runtime } from '../../runtime.js';
 import { insist, type ThreadChange } from '../../store.js';
 import { randomToken } from '../../tokens.js';
+import type { Shipment } from '../../uploads/shipment.js';
 import type { Entry } from '../replay/journal.js';
 import type { Head } from '../state/head.js';
+import { deliver, discardDropped, parcelsOf } from './held-parcels.js';
 import { historyAfter, type LiveThread } from './live-thread.js';
 import { addToList, removeFromList } from './owner-lists.js';
 
@@ -42,6 +44,7 @@ export class ThreadWriter {
   #unsaved: string[] = [];
   #truncate: number | undefined;
   #blobs: Map<string, () => Buffer | null> | undefined;
+  #shipments: Shipment[] | undefined;
   #afterCommit: (() => void)[] = [];
   #queue: Promise<void> | undefined;
 
@@ -71,6 +74,11 @@ export class ThreadWriter {
   /** `content` is asked for at the commit, so a blob that changes often is written out once. */
   setBlob(name: string, content: () => Buffer | null): void {
     (this.#blobs ??= new Map()).set(name, content);
+  }
+
+  /** It is sent just before the next commit, if the head still names its parcel then. */
+  ship(shipment: Shipment): void {
+    (this.#shipments ??= []).push(shipment);
   }
 
   /**
@@ -103,12 +111,14 @@ export class ThreadWriter {
     const actions = this.#afterCommit;
     const { thread } = this;
     const relisting = this.#relist();
+    const earlier = this.#savedHead;
     const before = this.#truncate === undefined ? this.#savedHead.history : undefined;
     const history = before === undefined ? randomToken(8) : historyAfter(before, this.#unsaved);
-    this.#savedHead = thread.head = transitions.withHistory(thread.head, history);
+    const head = (this.#savedHead = thread.head = transitions.withHistory(thread.head, history));
+    const shipments = this.#shipments?.filter(({ key }) => parcelsOf(head).includes(key));
     const change: Change = {
       dueInMs: dueInMs(this.runtime, dueInSeconds),
-      head: JSON.stringify(thread.head),
+      head: JSON.stringify(head),
       page,
       truncate: this.#truncate,
       append: this.#unsaved,
@@ -117,19 +127,28 @@ export class ThreadWriter {
     this.#savedLength += this.#unsaved.length;
     this.#unsaved = [];
     this.#afterCommit = [];
-    this.#truncate = this.#blobs = undefined;
-    await this.#enqueue(change, relisting);
+    this.#truncate = this.#blobs = this.#shipments = undefined;
+    if (shipments?.length) await deliver(this.runtime, thread.key, shipments, () => this.#enqueue(change, relisting));
+    else await this.#enqueue(change, relisting);
     for (const action of actions) action();
+    if (earlier.parcels) await discardDropped(this.runtime, earlier, head);
   }
 
   /** Changes an owned thread in the middle of an operation, and leaves what was gathered for the next commit. */
-  amend(dueInSeconds: number, edit?: (head: Head) => Head, blobs?: ReadonlyMap<string, Buffer | null>): Promise<void> {
+  async amend(
+    dueInSeconds: number,
+    edit?: (head: Head) => Head,
+    blobs?: ReadonlyMap<string, Buffer | null>,
+  ): Promise<void> {
     const change: Change = { dueInMs: dueInMs(this.runtime, dueInSeconds), blobs };
+    const earlier = this.#savedHead;
     if (edit) {
       this.thread.head = edit(this.thread.head);
       change.head = JSON.stringify((this.#savedHead = edit(this.#savedHead)));
     }
-    return this.#enqueue(change);
+    const head = this.#savedHead;
+    await this.#enqueue(change);
+    await discardDropped(this.runtime, earlier, head);
   }
 
   lose(): Displaced {

@@ -76,6 +76,8 @@ export interface Head {
   readonly access?: AccessRule;
   /** The size of each upload that it holds, by blob name. */
   readonly uploads?: Readonly<Record<string, number>>;
+  /** The keys of the parcels that it holds, by the blob name of their upload or file. */
+  readonly parcels?: Readonly<Record<string, string>>;
   /** It has a blob of what was cut from the journal and may be needed again. */
   readonly drafts?: true;
   /** It may have left a record among its service's shared data. */

@@ -56,6 +56,7 @@ function copy(head: Head): Draft {
     secret: head.secret,
     access: head.access,
     uploads: head.uploads,
+    parcels: head.parcels,
     drafts: head.drafts,
     wroteShared: head.wroteShared,
     receipts: head.receipts,
@@ -186,6 +187,7 @@ export function terminate(head: Head, { time, code = head }: Stance, farewell: F
     access,
     receipts,
     wroteShared,
+    parcels: withoutParcels(head, Object.keys(head.uploads ?? {})).parcels,
   };
 }
 
@@ -244,4 +246,14 @@ export function withHoldings(
   holdings: Partial<Pick<Head, 'owner' | 'listedFor' | 'secret' | 'access' | 'uploads' | 'drafts' | 'wroteShared'>>,
 ): Head {
   return { ...head, ...holdings };
+}
+
+export function withParcel(head: Head, name: string, key: string): Head {
+  return { ...head, parcels: { ...head.parcels, [name]: key } };
+}
+
+export function withoutParcels(head: Head, names: readonly string[]): Head {
+  if (!head.parcels) return head;
+  const kept = Object.entries(head.parcels).filter(([name]) => !names.includes(name));
+  return { ...head, parcels: kept.length > 0 ? Object.fromEntries(kept) : undefined };
 }

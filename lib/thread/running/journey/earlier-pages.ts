@@ -69,6 +69,7 @@ export async function answerEarlier(run: Run, position: number, sending: Sending
   return withAnswer(run, sending, forms, page.shown, async (answer) => {
     // The same again, from a double click or a walk through the pages, changes nothing.
     if (
+      !answer.overLimit &&
       nextSeed(page.copy.entries, { kind: 'answer', answer }, op) === before.seed &&
       fieldsOf(forms[action.form]) === before.page!.fields
     ) {

@@ -29,9 +29,9 @@ export async function receiptOf(id: string, { key, form }: Action, visit: Visit)
 export async function startThread(run: Run, id: string, visit: Visit): Promise<Outcome> {
   const encoding = outputEncodingOf(run.execution.type.service.instance);
   const { answer, blobs } = readAnswer(await visit.submission(undefined, encoding), undefined, {
-    nameBlob: (_, index) => uploadBlobName('start', index),
+    nameBlob: (index) => uploadBlobName('start', index),
   });
-  const release = blobs.size > 0 ? await admitUploads(run, answer, blobs) : undefined;
+  const release = blobs.size > 0 ? await admitUploads(run, answer, blobs, false) : undefined;
   try {
     const context = await contextOf(run, visit);
     run.publishOnCommit('start');

@@ -1,7 +1,8 @@
 import { readAnswer } from '../../../forms/answer.js';
 import type { FormDescription } from '../../../forms/description.js';
 import { kindsOf } from '../../../forms/field-kinds.js';
-import { inPageOrder } from '../../../forms/problems.js';
+import { overLimitProblems } from '../../../forms/over-limit.js';
+import { inPageOrder, withNewFields } from '../../../forms/problems.js';
 import type { Answer, Problem } from '../../../forms/submission.js';
 import type { ShowInstruction } from '../../authoring/operation.js';
 import type { Execution } from '../../replay/execution.js';
@@ -32,14 +33,16 @@ export async function withAnswer(
   const form = forms[action.form];
   const { answer, blobs } = readAnswer(await visit.submission(form, shown.encoding), form, {
     formIndex: action.form,
-    nameBlob: (_, index) => uploadBlobName(receipt, index),
+    nameBlob: (index) => uploadBlobName(receipt, index),
     kept: shown.kept,
     trims: run.execution.type.isJourney,
   });
   if (!shown.forms) answer.fields = kindsOf(form);
-  const release = blobs.size > 0 ? await admitUploads(run, answer, blobs) : undefined;
+  const release =
+    blobs.size > 0 || answer.overLimit ? await admitUploads(run, answer, blobs, form !== undefined) : undefined;
   try {
-    return await use(answer);
+    const outcome = await use(answer);
+    return answer.overLimit && outcome.kind === 'page' ? { ...outcome, isTooLarge: true } : outcome;
   } finally {
     release?.();
   }
@@ -78,6 +81,10 @@ export async function judge(
   const setting = ruleSettingOf(host, rules.messages);
   const checked = answer.skipped ? {} : runtime.rules.check(answer, forms, rules, execution.uploads, setting);
   const verdict = checked instanceof Promise ? await bounded(run, "A page's schema or check", () => checked) : checked;
+  if (answer.overLimit) {
+    const problems = withNewFields(overLimitProblems(answer, runtime.limits, setting.messages), verdict.problems ?? []);
+    return { problems: inPageOrder(problems, forms[answer.form ?? 0]) };
+  }
   if (verdict.problems)
     return answer.fields ? { problems: inPageOrder(verdict.problems, forms[answer.form ?? 0]) } : verdict;
   const value = verdict.data === undefined ? undefined : runtime.codec.encode(verdict.data, "the schema's output");
