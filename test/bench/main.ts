@@ -4,6 +4,7 @@ import { benchAnalyzer } from './analyzer.js';
 import { benchDialogues } from './dialogues.js';
 import { benchGrowth } from './growth.js';
 import { benchHostCost } from './host-cost.js';
+import { benchPostgres } from './postgres.js';
 import { benchRendering } from './rendering.js';
 import { benchLargeUploads, benchSizes } from './sizes.js';
 import { benchViews } from './views.js';
@@ -11,6 +12,7 @@ import { benchViews } from './views.js';
 const parts = {
   dialogues: benchDialogues,
   views: benchViews,
+  postgres: benchPostgres,
   against: benchAgainst,
   rendering: benchRendering,
   growth: benchGrowth,

@@ -106,6 +106,12 @@ describe.concurrent('the package', { timeout: 240_000 }, () => {
   test('type-checks with TypeScript 6, and without the DOM library', () =>
     typeCheck(project, tool('typescript/bin/tsc'), 'typescript6', { lib: ['es2022'] }));
 
+  test('installs no pg, and names it when a Postgres URL is used', async () => {
+    const program =
+      "require('jwig').postgresStore('postgres://127.0.0.1:1/app').time().catch((e) => console.log(e.message))";
+    expect(await run(project, node, '-e', program)).toMatch(/needs the package "pg".*npm install pg/);
+  });
+
   test('gives require and import the same classes, from every entry point', async () => {
     const compare = `for (const name of ['jwig', 'jwig/powerforms', 'jwig/testing', 'jwig/analyzer']) {
       const required = require(name);

@@ -33,6 +33,14 @@ function familyOf({ pid }) {
   return [pid, ...children.split(' ').filter(Boolean).map(Number)];
 }
 
+function ticksOf(pid: number) {
+  try {
+    return readFileSync(`/proc/${pid}/stat`, 'utf8').split(' ').slice(13, 17);
+  } catch {
+    return [];
+  }
+}
+
 function server(home, name: string, args: string[], readyLine: RegExp) {
   let child;
   const isRunning = () => child?.pid !== undefined && child.exitCode === null && child.signalCode === null;
@@ -81,6 +89,11 @@ function server(home, name: string, args: string[], readyLine: RegExp) {
     kill: () => end(() => signal('SIGKILL')),
     freeze: () => signal('SIGSTOP'),
     thaw: () => signal('SIGCONT'),
+    /** Its processes' own time and that of their ended children, which Linux counts in hundredths of a second. */
+    cpuMicroseconds: () =>
+      familyOf(child)
+        .flatMap(ticksOf)
+        .reduce((sum, ticks) => sum + ticks * 10_000, 0),
     async stop() {
       signal('SIGCONT');
       // Unlike a kill, this has Postgres give its shared memory back.
