@@ -1,3 +1,5 @@
+import { changed, entriesOf, lookUp, type NameMap } from './name-map.js';
+
 /** Where a gap or hole stands, as bits: one name may stand in several places. */
 export const inContent = 1;
 export const inAttribute = 2;
@@ -12,64 +14,73 @@ export interface Removal {
 }
 
 /**
- * The open gaps of a document. Sets are immutable and remember what was derived from them, so that plugging row after
- * row in the same way builds each set once.
+ * The open gaps of a document. Sets are immutable, and small ones remember what was derived from them, so that plugging
+ * row after row in the same way builds each set once.
  */
 export class GapSet {
-  readonly #places: ReadonlyMap<string, number>;
+  static readonly #none = new GapSet(undefined, 0);
+
   #removals: Map<string, Removal> | undefined;
   #lastAdded: GapSet | undefined;
   #lastUnion: GapSet = this;
 
-  constructor(places: ReadonlyMap<string, number>) {
-    this.#places = places;
+  private constructor(
+    private readonly places: NameMap<number> | undefined,
+    private readonly size: number,
+  ) {}
+
+  static of(gaps: Iterable<readonly [name: string, places: number]>): GapSet {
+    return GapSet.#none.#with(gaps);
   }
 
-  static of(places: ReadonlyMap<string, number>): GapSet {
-    if (places.size === 0) return noGaps;
-    if (places.size > smallSet) return new GapSet(places);
+  static #from(places: NameMap<number> | undefined, size: number): GapSet {
+    if (size === 0) return GapSet.#none;
+    if (size > smallSet) return new GapSet(places, size);
     // Equal sets are one object, or a loop of plugs would leave a trail of remembered sets as long as the loop.
-    const key = [...places].sort().join();
+    const key = entriesOf(places).sort().join();
     if (interned.size > 5000) interned.clear();
-    if (!interned.has(key)) interned.set(key, new GapSet(places));
+    if (!interned.has(key)) interned.set(key, new GapSet(places, size));
     return interned.get(key)!;
   }
 
   get isEmpty(): boolean {
-    return this === noGaps;
+    return this.size === 0;
   }
 
   get names(): string[] {
-    return [...this.#places.keys()].sort();
+    return entriesOf(this.places)
+      .map(([name]) => name)
+      .sort();
   }
 
   remove(name: string): Removal | undefined {
     const known = this.#removals?.get(name);
     if (known) return known;
-    const places = this.#places.get(name);
+    const places = lookUp(this.places, name);
     if (places === undefined) return undefined;
-    const rest = new Map(this.#places);
-    rest.delete(name);
-    const removal = { places, rest: GapSet.of(rest) };
+    const removal = { places, rest: GapSet.#from(changed(this.places, name, undefined), this.size - 1) };
     // Many gaps can be plugged in too many orders to remember.
-    if (rest.size <= smallSet) (this.#removals ??= new Map<string, Removal>()).set(name, removal);
+    if (removal.rest.size <= smallSet) (this.#removals ??= new Map<string, Removal>()).set(name, removal);
     return removal;
   }
 
   union(other: GapSet): GapSet {
-    if (other === noGaps || other === this) return this;
-    if (this === noGaps) return other;
-    if (other !== this.#lastAdded) {
-      let merged: Map<string, number> | undefined;
-      for (const [name, places] of other.#places) {
-        const own = this.#places.get(name) ?? 0;
-        if ((own | places) !== own) (merged ??= new Map(this.#places)).set(name, own | places);
-      }
-      this.#lastAdded = other;
-      this.#lastUnion = merged ? GapSet.of(merged) : this;
+    if (other.size === 0 || other === this) return this;
+    if (this.size === 0) return other;
+    if (other === this.#lastAdded) return this.#lastUnion;
+    const [larger, smaller] = this.size < other.size ? [other, this] : [this, other];
+    const union = larger.#with(entriesOf(smaller.places));
+    if (union.size <= smallSet) [this.#lastAdded, this.#lastUnion] = [other, union];
+    return union;
+  }
+
+  #with(gaps: Iterable<readonly [name: string, places: number]>): GapSet {
+    let { places, size } = this;
+    for (const [name, added] of gaps) {
+      const own = lookUp(places, name) ?? 0;
+      if (own === 0) size++;
+      if ((own | added) !== own) places = changed(places, name, own | added);
     }
-    return this.#lastUnion;
+    return places === this.places ? this : GapSet.#from(places, size);
   }
 }
-
-const noGaps = new GapSet(new Map());

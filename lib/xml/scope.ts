@@ -1,5 +1,6 @@
 import type { Composition, Deferred, Plug, Value } from './composition.js';
 import { inJson } from './gap-set.js';
+import { changed, lookUp, type NameMap } from './name-map.js';
 import type { AttributePlan, Slot } from './slot.js';
 import { harmlessUrl } from './url-safety.js';
 
@@ -10,12 +11,13 @@ import { harmlessUrl } from './url-safety.js';
 export interface Scope {
   readonly plug: Plug;
   readonly later: Scope | undefined;
-  shortcuts: Map<string, Scope | undefined> | undefined;
+  /** The first plug of each name from here on, once a search has come this far. */
+  index: NameMap<Scope> | undefined;
 }
 
 export function scopeInside(fragment: Composition, outer: Scope | undefined): Scope | undefined {
   let scope = outer;
-  for (let plug = fragment.plugged; plug; plug = plug.earlier) scope = { plug, later: scope, shortcuts: undefined };
+  for (let plug = fragment.plugged; plug; plug = plug.earlier) scope = { plug, later: scope, index: undefined };
   return scope;
 }
 
@@ -23,25 +25,17 @@ const shortSearch = 16;
 
 export function findPlug(scope: Scope | undefined, name: string): Scope | undefined {
   for (let steps = 0; scope && scope.plug.name !== name; scope = scope.later) {
-    if (++steps === shortSearch) return findDistantPlug(scope, name);
+    if (++steps === shortSearch) return lookUp(indexOf(scope), name);
   }
   return scope;
 }
 
-/** Leaves shortcuts, or a gap in each item of a long list would search past all the items after it. */
-function findDistantPlug(start: Scope, name: string): Scope | undefined {
-  const waypoints: Scope[] = [];
-  let scope: Scope | undefined = start;
-  for (let steps = 1; scope && scope.plug.name !== name; steps++) {
-    if (scope.shortcuts?.has(name)) {
-      scope = scope.shortcuts.get(name);
-      break;
-    }
-    if (steps % shortSearch === 0) waypoints.push(scope);
-    scope = scope.later;
-  }
-  for (const waypoint of waypoints) (waypoint.shortcuts ??= new Map()).set(name, scope);
-  return scope;
+/** Without an index, each gap of a long list or a large form would search past the plugs of all the others. */
+function indexOf(start: Scope): NameMap<Scope> | undefined {
+  const unindexed: Scope[] = [];
+  for (let scope: Scope | undefined = start; scope && !scope.index; scope = scope.later) unindexed.push(scope);
+  for (const scope of unindexed.reverse()) scope.index = changed(scope.later?.index, scope.plug.name, scope);
+  return start.index;
 }
 
 /** What fills a slot; `undefined` for an open gap. */

@@ -5,6 +5,7 @@ import { benchDialogues } from './dialogues.js';
 import { benchGrowth } from './growth.js';
 import { benchHostCost } from './host-cost.js';
 import { benchPostgres } from './postgres.js';
+import { benchPlugging } from './plugging.js';
 import { benchRendering } from './rendering.js';
 import { benchLargeUploads, benchSizes } from './sizes.js';
 import { benchViews } from './views.js';
@@ -15,6 +16,7 @@ const parts = {
   postgres: benchPostgres,
   against: benchAgainst,
   rendering: benchRendering,
+  plugging: benchPlugging,
   growth: benchGrowth,
   sizes: benchSizes,
   uploads: benchLargeUploads,

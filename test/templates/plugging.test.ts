@@ -133,6 +133,38 @@ describe('large documents', () => {
     expect(String(list).endsWith('99999</li><[items]></ul>')).toBe(true);
   }, 60_000);
 
+  test('a gap name for each item, plugged at once or one at a time', () => {
+    const names = Array.from({ length: 20_000 }, (_, n) => `g${n}`);
+    const form = unsafeXml(names.map((name) => `<[${name}]>`).join(''));
+    const expected = names.join('');
+    expect(bodyOf(form.plug(Object.fromEntries(names.map((name) => [name, name])))) === expected).toBe(true);
+    expect(bodyOf(names.reduceRight((doc, name) => doc.plug({ [name]: name }), form)) === expected).toBe(true);
+  }, 60_000);
+
+  test('among many gap names, every version of a document keeps its own', () => {
+    const name = fc.nat(59).map((n) => `g${n}`);
+    const source = fc.array(name, { maxLength: 6 }).map((names) => names.map((gap) => `<[${gap}]>`).join(''));
+    const step = fc.record({ back: fc.nat(1), name, source });
+    const start = Array.from({ length: 30 }, (_, n) => `<[g${n}]>`).join('');
+    fc.assert(
+      fc.property(fc.array(step, { minLength: 90, maxLength: 90 }), (steps) => {
+        const versions = [{ doc: unsafeXml(start), text: start }];
+        for (const [index, { back, name, source }] of steps.entries()) {
+          const { doc, text } = versions.at(index % 9 === 0 ? -1 - back : -1) ?? versions[0];
+          const value = index % 3 === 0 ? source : `${index};`;
+          const plug = () => doc.plug({ [name]: unsafeXml(value) });
+          if (text.includes(`<[${name}]>`)) versions.push({ doc: plug(), text: text.replaceAll(`<[${name}]>`, value) });
+          else expect(plug).toThrow(PlugException);
+        }
+        for (const { doc, text } of versions) {
+          expect(String(doc)).toBe(text);
+          expect(doc.gaps.names).toEqual([...new Set(text.match(/g\d+/g))].sort());
+        }
+      }),
+      { seed: 4, numRuns: 15 },
+    );
+  }, 60_000);
+
   test('plugs nested in plugs, and lists in lists', () => {
     let [doc, nested] = [xml`x`, ['y']];
     for (let n = 0; n < count; n++) [doc, nested] = [xml`<b>${doc}</b>`, [nested]];
