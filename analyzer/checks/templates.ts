@@ -5,7 +5,7 @@ import { fileURLToPath } from 'node:url';
 import type * as t from '@babel/types';
 import { XMLException } from '../../lib/exceptions.js';
 import { decodeTemplateFile } from '../../lib/xml/decode-file.js';
-import { parseTemplate, TemplateSyntaxException } from '../../lib/xml/parse.js';
+import { parseTemplate, TemplateSyntaxException, type Syntax } from '../../lib/xml/parse.js';
 import { positionsIn } from '../../lib/xml/scanner.js';
 import type { Slot } from '../../lib/xml/slot.js';
 import { Template as CompiledTemplate } from '../../lib/xml/template.js';
@@ -35,9 +35,14 @@ function placeInLiteral({ quasis }: t.TemplateLiteral, parts: readonly string[],
   return { file: start.file, line: start.line + line - 1, column: line === 1 ? start.column + column - 1 : column };
 }
 
-function parseParts(parts: readonly string[], placeAt: Markup['placeAt'], findings: Findings): Markup | undefined {
+function parseParts(
+  parts: readonly string[],
+  placeAt: Markup['placeAt'],
+  findings: Findings,
+  syntax: Syntax = 'html',
+): Markup | undefined {
   try {
-    const nodes = parseTemplate(parts);
+    const nodes = parseTemplate(parts, syntax);
     return { nodes, slots: new CompiledTemplate(nodes, parts, undefined).slots, placeAt };
   } catch (error) {
     if (!(error instanceof TemplateSyntaxException)) throw error;
@@ -98,7 +103,7 @@ export async function parseTemplates(
     const parts = literal.quasis.map(({ value }) => value.raw.replace(ESCAPE, '$1'));
     parsed.set(
       literal,
-      parseParts(parts, (offset) => placeInLiteral(literal, parts, offset), findings),
+      parseParts(parts, (offset) => placeInLiteral(literal, parts, offset), findings, 'literal'),
     );
   }
   for (const template of templates) {

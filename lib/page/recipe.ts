@@ -139,5 +139,5 @@ export function recipeFilledIn(
 }
 
 function holderOf(values: readonly Value[]): Xml {
-  return Fragment.of(Template.parse(new Array<string>(values.length + 1).fill('')), values);
+  return Fragment.of(Template.parse(new Array<string>(values.length + 1).fill(''), 'literal'), values);
 }

@@ -1,6 +1,7 @@
 import type { Composition } from '../xml/composition.js';
 import { Cursor } from '../xml/cursor.js';
 import { holdsCodeGap, holdsFormPart } from '../xml/fragment.js';
+import { unlessMalformed } from '../xml/parse.js';
 import { fillAttribute } from '../xml/scope.js';
 import type { AttributePlan, Slot } from '../xml/slot.js';
 import { isFormPart, type StartTag, type Template } from '../xml/template.js';
@@ -73,12 +74,15 @@ function read(source: Source, cursor: Cursor<Step>): string | undefined {
   return typeof source === 'object' ? fillAttribute(source, cursor.fragment.holes, cursor.scope, nothingYet) : source;
 }
 
+/** Journals hold the signatures of templates as XML reads them, which count a control inside a `textarea`. */
 function outlineOf(template: Template): Step[] {
-  return (template.derived.outline ??= template.tokens.flatMap((token): Step | Step[] => {
-    if (token.kind === 'slot') return token;
-    if (token.kind === 'end' && token.start.name === 'form') return { kind: 'formEnd' };
-    return token.kind === 'start' && isFormPart(token) ? stepOf(token) : [];
-  })) as Step[];
+  return (template.derived.outline ??= (unlessMalformed(() => template.asXml) ?? template).tokens.flatMap(
+    (token): Step | Step[] => {
+      if (token.kind === 'slot') return token;
+      if (token.kind === 'end' && token.start.name === 'form') return { kind: 'formEnd' };
+      return token.kind === 'start' && isFormPart(token) ? stepOf(token) : [];
+    },
+  )) as Step[];
 }
 
 function stepOf({ name: element, attributes }: StartTag): Step {

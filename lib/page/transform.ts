@@ -84,6 +84,6 @@ function attributesOf(element: Element, ownActions: ReadonlySet<string>): Attrib
 
 /** linkedom takes any string as a name. */
 function checkedName(name: string): string {
-  if (/^[^\s"'<>/=[\]&\0]+$/.test(name)) return name;
+  if (/^[^\s"'<>/=&\0]+$/.test(name)) return name;
   throw new ShowException('The transform option made an element or attribute whose name cannot be written in a page');
 }

@@ -31,7 +31,7 @@ export async function stateFromXml<State>(text: string, form: XmlForm<State>): P
 
 function parse(text: string): TemplateNode[] {
   try {
-    return parseTemplate([text]);
+    return parseTemplate([text], 'xml');
   } catch (error) {
     if (!(error instanceof TemplateSyntaxException)) throw error;
     // The original quotes the line, which holds stored values.

@@ -25,6 +25,13 @@ export function escapeText(text: string): string {
   return escapeBy(escapedInText, text);
 }
 
+const needed: Record<string, string> = { '&amp;': '&', '&lt;': '<', '&gt;': '>' };
+
+/** Decodes only the three references that XML needs. */
+export function unescapeText(markup: string): string {
+  return markup.replace(/&(?:amp|lt|gt);/g, (reference) => needed[reference]!);
+}
+
 /** For a value in double quotes. `<` is escaped too, so that a value cannot end a `noscript` or `iframe` around it. */
 export function escapeAttribute(text: string): string {
   return escapeBy(escapedInAttribute, text);

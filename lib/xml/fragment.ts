@@ -84,7 +84,7 @@ export class Fragment {
       if (reference) return `\${live ${reference.name}${reference.args.map((arg) => ` ${inspect(arg)}`).join('')}}`;
       return isThreadClass(deferred) ? '${thread}' : '${code}';
     };
-    return serializeNodes(resolveTree(this, { keepGaps: true, textOf: placeholder }));
+    return serializeNodes(resolveTree(this, { asXml: false, keepGaps: true, textOf: placeholder }));
   }
 
   toJSON(): string {

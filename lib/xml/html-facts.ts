@@ -1,6 +1,6 @@
 import type { Attribute, ElementNode } from './tree.js';
 
-const setOf = (names: string): ReadonlySet<string> => new Set(names.split(/\s+/));
+export const setOf = (names: string): ReadonlySet<string> => new Set(names.split(/\s+/));
 
 export const voidElements = setOf(
   'area base basefont br col embed frame hr img input isindex keygen link meta param source track wbr',
@@ -20,6 +20,12 @@ export const booleanAttributes = setOf(
   hidden inert ismap itemscope loop multiple muted nohref nomodule noresize noshade novalidate nowrap open playsinline
   readonly required reversed selected`,
 );
+
+const reservedNames = /^(annotation-xml|color-profile|font-face(-(src|uri|format|name))?|missing-glyph)$/;
+
+export function isCustomElement(name: string): boolean {
+  return /^[a-z][^A-Z:]*$/.test(name) && name.includes('-') && !reservedNames.test(name);
+}
 
 export function findAttribute(element: ElementNode, name: string): Attribute | undefined {
   return element.attributes.find((attribute) => attribute.name.toLowerCase() === name);

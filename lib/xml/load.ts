@@ -23,7 +23,7 @@ export async function loadXml(pathOrUrl: string | URL): Promise<Xml> {
     throw new IOException(`Cannot read the template ${source}: ${reasonOf(cause)}`, { cause });
   });
   const text = await decodeTemplateFile(bytes, source, charset);
-  return Fragment.of(Template.parse([text], fileOrigin(source, text)), []);
+  return Fragment.of(Template.parse([text], 'html', fileOrigin(source, text)), []);
 }
 
 function locate(pathOrUrl: string | URL): string | URL {

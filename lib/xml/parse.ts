@@ -1,154 +1,61 @@
-import { literalValue, newlineSkippingElements, rawTextElements, voidElements } from './html-facts.js';
-import { readRawText } from './parse-raw-text.js';
-import { elementName, readGap, readStartTag, space } from './parse-tag.js';
-import { normaliseNewlines, Scanner } from './scanner.js';
-import type { ElementNode, Gap, Hole, TemplateNode } from './tree.js';
+import { elementsOf } from './elements.js';
+import type { Habits } from './habits.js';
+import { literalValue } from './html-facts.js';
+import { Parser } from './parser.js';
+import { TemplateSyntaxException } from './scanner.js';
+import type { ElementNode, TemplateNode } from './tree.js';
 
 export { TemplateSyntaxException } from './scanner.js';
 
-/** Parses the text around a template's `${…}` holes. Throws a TemplateSyntaxException, which is an XMLException. */
-export function parseTemplate(parts: readonly string[]): TemplateNode[] {
-  return new Parser(new Scanner(parts), false).parse();
+/**
+ * A `literal` is read for a page, and closes its elements. `html` may also omit the end tags that HTML lets it. `xml` is
+ * read for what is no page, such as a PowerForms document.
+ */
+export type Syntax = 'literal' | 'html' | 'xml';
+
+const asXml: Habits = { xmlValues: true, xmlStructure: true, xmlNames: true };
+
+/**
+ * Parses the text around a template's `${…}` holes. Throws a TemplateSyntaxException, which is an XMLException.
+ *
+ * Stored documents are parsed again, so a text that is well-formed as `xml` must parse in every syntax, with the same gaps.
+ */
+export function parseTemplate(parts: readonly string[], syntax: Syntax = 'literal'): TemplateNode[] {
+  if (syntax === 'xml') return new Parser(parts, asXml).parse();
+  const parser = new Parser(parts, { xmlNames: true });
+  const nodes = unlessMalformed(() => parser.parse());
+  if (nodes && !parser.departedFromXml) return nodes;
+  const structured = unlessMalformed(() => new Parser(parts, { xmlNames: true, xmlStructure: true }).parse());
+  if (nodes && structured) return placesOfGaps(nodes) === placesOfGaps(structured) ? nodes : structured;
+  // End tags are implied last: with them, a well-formed <p><div/></p> would come apart.
+  return nodes ?? structured ?? new Parser(parts, { omitsEndTags: syntax === 'html' }).parse();
 }
 
-/** Parses a page that we wrote, where `script` and `style` hold their text as it stands. */
+/** Parses a page that we wrote. */
 export function parsePage(html: string): ElementNode {
-  return new Parser(new Scanner([html]), true).parse().find((node) => node.kind === 'element')!;
+  return new Parser([html], { xmlNames: true, isPage: true }).parse().find((node) => node.kind === 'element')!;
 }
 
-interface OpenElement {
-  element?: ElementNode;
-  children: TemplateNode[];
-  /** Which children are void elements with no `/>`. They are taken as closed until an end tag says otherwise. */
-  unclosedVoids: number[];
+export function unlessMalformed<T>(parse: () => T): T | undefined {
+  try {
+    return parse();
+  } catch (error) {
+    if (error instanceof TemplateSyntaxException) return undefined;
+    throw error;
+  }
 }
 
-class Parser {
-  readonly #ancestors: OpenElement[] = [];
-  #open: OpenElement = { children: [], unclosedVoids: [] };
-
-  constructor(
-    private readonly scanner: Scanner,
-    private readonly isPage: boolean,
-  ) {}
-
-  parse(): TemplateNode[] {
-    this.scanner.skip('\uFEFF');
-    while (!this.scanner.atEnd) this.#readNode();
-    const { element, children } = this.#open;
-    if (element) this.scanner.fail(`<${element.name}> is never closed: add </${element.name}>`, element.offset);
-    return children;
-  }
-
-  #readNode(): void {
-    const { scanner } = this;
-    const offset = scanner.offset;
-    const hole = scanner.takeHole();
-    if (hole) this.#addGap(hole);
-    else if (scanner.sees('&')) this.#addText(scanner.takeReference(), offset);
-    else if (!scanner.skip('<')) this.#addText(normaliseNewlines(scanner.take(/[^<&]+/y)), offset);
-    else if (scanner.skip('/')) this.#readEndTag(offset);
-    else if (scanner.skip('[')) this.#addGap(readGap(scanner, ']>', offset));
-    else if (scanner.skip('!--')) {
-      this.#open.children.push({ kind: 'comment', text: this.#readSection('comment', '-->', offset), offset });
-    } else if (scanner.skip('![CDATA[')) this.#addText(this.#readSection('CDATA section', ']]>', offset), offset);
-    else if (scanner.take(/!doctype/iy)) this.#skipDoctype(offset);
-    else if (scanner.take(/\?xml(?=\s)/y)) {
-      this.#beginProlog('An XML declaration', offset);
-      this.#readSection('XML declaration', '?>', offset);
-      scanner.take(space);
-    } else if (scanner.skip('?')) this.#readSection('processing instruction', '?>', offset);
-    else if (scanner.sees('{')) {
-      scanner.fail('A code gap is written ${() => value}, and only in an xml`…` literal', offset);
-    } else this.#readElement(offset);
-  }
-
-  #addText(text: string, offset: number): void {
-    const last = this.#open.children.at(-1);
-    if (last?.kind === 'text') last.text += text;
-    else if (text) this.#open.children.push({ kind: 'text', text, offset });
-  }
-
-  #addGap(gap: Gap | Hole): void {
-    const parent = this.#open.element?.name ?? '';
-    if (/^(xmp|plaintext)$/i.test(parent)) {
-      this.scanner.fail(`Text cannot be escaped inside <${parent}>: use <pre>`, gap.offset);
-    }
-    this.#open.children.push(gap);
-  }
-
-  #readSection(what: string, end: string, offset: number): string {
-    const text = this.scanner.takeThrough(end);
-    if (text !== undefined) return normaliseNewlines(text);
-    if (this.scanner.atHole) this.scanner.fail(`Nothing can be plugged inside a ${what}: move the \${…} out of it`);
-    return this.scanner.fail(`The ${what} is never closed: add ${end}`, offset);
-  }
-
-  #beginProlog(what: string, offset: number): void {
-    const { element, children } = this.#open;
-    const isBlank = (node: TemplateNode) => node.kind === 'comment' || (node.kind === 'text' && !node.text.trim());
-    if (element || !children.every(isBlank)) this.scanner.fail(`${what} can only come first`, offset);
-    this.#open.children = children.filter((node) => node.kind === 'comment');
-  }
-
-  /** The internal subset is passed over unread, so an entity that it declares stays unknown. */
-  #skipDoctype(offset: number): void {
-    const { scanner } = this;
-    this.#beginProlog('A doctype', offset);
-    let depth = 1;
-    while (depth > 0) {
-      const token = scanner.take(/<!--[^]*?-->|"[^"]*"|'[^']*'|[<>]|[^<>"']+/y);
-      if (!token) scanner.fail('The doctype is never closed', offset);
-      if (token === '<') depth++;
-      if (token === '>') depth--;
-    }
-    scanner.take(space);
-  }
-
-  #readElement(offset: number): void {
-    const { scanner } = this;
-    const element = readStartTag(scanner, offset);
-    this.#refuseGapsInCode(element);
-    const index = this.#open.children.push(element) - 1;
-    if (scanner.skip('/>')) return;
-    scanner.skip('>');
-    const name = element.name.toLowerCase();
-    if (voidElements.has(name)) this.#open.unclosedVoids.push(index);
-    else if (rawTextElements.has(name)) element.children = readRawText(scanner, element, this.isPage);
-    else {
-      if (newlineSkippingElements.has(name)) scanner.take(/\r\n?|\n/y);
-      this.#ancestors.push(this.#open);
-      this.#open = { element, children: element.children, unclosedVoids: [] };
-    }
-  }
-
-  #refuseGapsInCode({ attributes }: ElementNode): void {
-    for (const attribute of attributes) {
-      if (!/^(on.|srcdoc$)/i.test(attribute.name) || literalValue(attribute) !== undefined) continue;
-      this.scanner.fail(
-        /^on/i.test(attribute.name)
-          ? `A gap in ${attribute.name} would let text become code: plug a data- attribute, and have the handler read it`
-          : 'A gap in srcdoc would let text become markup: serve the document as a Page, and plug its URL into src',
-        attribute.offset,
-      );
-    }
-  }
-
-  #readEndTag(offset: number): void {
-    const { scanner } = this;
-    const name = scanner.take(elementName);
-    scanner.take(space);
-    if (!name || !scanner.skip('>')) scanner.fail('An end tag is written </name>', offset);
-    const { element, children, unclosedVoids } = this.#open;
-    if (element?.name === name) {
-      this.#open = this.#ancestors.pop()!;
-      return;
-    }
-    const found = unclosedVoids.findLastIndex((index) => (children[index] as ElementNode).name === name);
-    if (found < 0) {
-      scanner.fail(element ? `Expected </${element.name}>, but found </${name}>` : `</${name}> closes nothing`, offset);
-    }
-    const index = unclosedVoids.splice(found)[0]!;
-    (children[index] as ElementNode).children = children.splice(index + 1);
-  }
+/** Where each gap and hole is, and whether it takes an attribute's text, JSON or content. */
+function placesOfGaps(nodes: TemplateNode[]): string {
+  return [...elementsOf({ kind: 'element', name: '', attributes: [], children: nodes, offset: 0 })]
+    .flatMap(({ name, attributes, children }) => [
+      ...attributes
+        .filter((attribute) => literalValue(attribute) === undefined)
+        .map(({ offset }) => `${offset} attribute`),
+      ...children
+        .filter(({ kind }) => kind === 'gap' || kind === 'hole')
+        .map(({ offset }) => `${offset} ${/^script$/i.test(name) ? 'JSON' : 'content'}`),
+    ])
+    .sort()
+    .join();
 }

@@ -5,6 +5,8 @@ import type { StartTag, Token } from './template.js';
 import type { Attribute, TemplateNode } from './tree.js';
 
 interface Resolving {
+  /** Whether templates are read as XML, and not as for a page. */
+  asXml: boolean;
   keepGaps: boolean;
   /** What stands in for a code gap or a thread class. */
   textOf: (deferred: Deferred) => string;
@@ -12,7 +14,7 @@ interface Resolving {
 
 /** Builds a fresh tree of a document with its plugs carried out. */
 export function resolveTree(doc: Composition, resolving: Resolving): TemplateNode[] {
-  const cursor = new Cursor(doc, (template) => template.tokens);
+  const cursor = new Cursor(doc, (template) => (resolving.asXml ? template.asXml : template).tokens);
   const ancestors: TemplateNode[][] = [];
   let siblings: TemplateNode[] = [];
 

@@ -1,5 +1,5 @@
-import { decodeHTMLStrict } from 'entities/decode';
 import { XMLException } from '../exceptions.js';
+import type { Habits } from './habits.js';
 import type { Hole } from './tree.js';
 
 /** An XMLException from the parser, which knows the place in every form. */
@@ -45,7 +45,10 @@ export class Scanner {
   #position = 0;
   #part: string;
 
-  constructor(private readonly parts: readonly string[]) {
+  constructor(
+    private readonly parts: readonly string[],
+    readonly habits: Habits = {},
+  ) {
     this.#part = parts[0] ?? '';
   }
 
@@ -74,6 +77,12 @@ export class Scanner {
     return this.#part.startsWith(text, this.#position);
   }
 
+  /** `pattern` must be sticky. */
+  seesMatch(pattern: RegExp): boolean {
+    pattern.lastIndex = this.#position;
+    return pattern.test(this.#part);
+  }
+
   skip(text: string): boolean {
     const found = this.sees(text);
     if (found) this.#position += text.length;
@@ -82,8 +91,7 @@ export class Scanner {
 
   /** `pattern` must be sticky. */
   take(pattern: RegExp): string {
-    pattern.lastIndex = this.#position;
-    if (!pattern.test(this.#part)) return '';
+    if (!this.seesMatch(pattern)) return '';
     const text = this.#part.slice(this.#position, pattern.lastIndex);
     this.#position = pattern.lastIndex;
     return text;
@@ -97,28 +105,7 @@ export class Scanner {
     return text;
   }
 
-  takeReference(): string {
-    const start = this.offset;
-    const reference = this.take(/&(?:#\d+|#[xX][\da-fA-F]+|[A-Za-z_][\w.-]*);/y);
-    if (!reference) this.fail('A bare "&" starts no reference: write &amp;', start);
-    return (
-      decodeReference(reference) ??
-      this.fail(`${reference} names no character: only numeric references and those of HTML are known`, start)
-    );
-  }
-
   fail(reason: string, offset = this.offset): never {
     throw new TemplateSyntaxException(reason, this.parts.join(''), offset);
   }
-}
-
-export function decodeReference(reference: string): string | undefined {
-  if (reference[1] !== '#') {
-    const decoded = decodeHTMLStrict(reference);
-    return decoded === reference ? undefined : decoded;
-  }
-  const hexadecimal = /^&#x/i.test(reference);
-  const code = parseInt(reference.slice(hexadecimal ? 3 : 2), hexadecimal ? 16 : 10);
-  const isCharacter = code > 0 && code <= 0x10ffff && (code < 0xd800 || code > 0xdfff);
-  return isCharacter ? String.fromCodePoint(code) : undefined;
 }

@@ -1,4 +1,4 @@
-import { escapeAttribute, escapeJson, escapeTags, escapeText } from './escape.js';
+import { escapeAttribute, escapeJson, escapeTags, escapeText, unescapeText } from './escape.js';
 import {
   cdataGuard,
   literalValue,
@@ -54,6 +54,7 @@ export function writeAttribute(attribute: Attribute): string {
 /** Adapts an element's content to the way in which HTML reads that element. */
 export function fitContent(elementName: string, markup: string): string {
   const name = elementName.toLowerCase();
+  if (name === 'xmp' && !/<|&lt;\/xmp/i.test(markup)) return unescapeText(markup);
   const content = textOnlyElements.has(name) ? escapeTags(markup) : markup;
   return newlineSkippingElements.has(name) && content.startsWith('\n') ? `\n${content}` : content;
 }
@@ -73,7 +74,7 @@ export function writeRawText(element: ElementNode): string {
   if (kind === 'json' || kind === 'directives') return escapeJson(source.join(''));
 
   let text = source.join('').replaceAll('\0', '\uFFFD');
-  text = text.replace(name === 'script' ? /<\/(?=script)/gi : /<\/(?=style)/gi, '<\\/');
+  text = text.replace(name === 'script' ? /<\/(?=script\b)/gi : /<\/(?=style\b)/gi, '<\\/');
   // After "<!--" and "<script", HTML would pass over the end tag.
   if (name === 'script' && text.includes('<!--')) text = text.replace(/<(?=script[\s/>])/gi, '\\x3C');
   return kind === 'code' && /[<&]/.test(text) ? cdataGuard.start + text + cdataGuard.end : text;

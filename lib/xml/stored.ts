@@ -105,7 +105,7 @@ let parsed: LRUCache<string, Template> | undefined;
 function reviveTemplate(parts: readonly string[]): Template {
   parsed ??= new LRUCache({ maxSize: 500_000, sizeCalculation: (_, key) => key.length + 100 });
   const key = JSON.stringify(parts);
-  const template = parsed.get(key) ?? Template.parse(parts);
+  const template = parsed.get(key) ?? Template.parse(parts, 'html');
   parsed.set(key, template);
   return template;
 }

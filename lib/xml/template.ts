@@ -1,7 +1,7 @@
 import { GapSet, inContent, inJson } from './gap-set.js';
 import { findAttribute } from './html-facts.js';
 import type { Origin } from './origin.js';
-import { parseTemplate } from './parse.js';
+import { parseTemplate, type Syntax } from './parse.js';
 import { TemplateSyntaxException } from './scanner.js';
 import { planAttribute, slotOf, type AttributePlan, type Slot } from './slot.js';
 import type { ElementNode, TemplateNode } from './tree.js';
@@ -28,7 +28,9 @@ export class Template {
   readonly slots: readonly Slot[];
   readonly holes: readonly Slot[];
   readonly gaps: GapSet;
+  /** Also if it may have them only `asXml`, where they can stand inside text. */
   readonly hasFormParts: boolean;
+  #asXml: Template | undefined;
   /** Room for what pages derive from the template, which is quicker to reach here than in a WeakMap. */
   readonly derived: { program?: unknown; locatedProgram?: unknown; outline?: unknown } = {
     program: undefined,
@@ -46,15 +48,15 @@ export class Template {
       .flatMap<Token | string>((token) => (token.kind === 'start' ? token.attributes.flatMap((a) => a.parts) : token))
       .filter((part) => typeof part !== 'string' && part.kind === 'slot');
     this.holes = this.slots.filter((slot) => slot.index >= 0);
-    const places = new Map<string, number>();
-    for (const { name, place } of this.slots) if (name) places.set(name, (places.get(name) ?? 0) | place);
-    this.gaps = GapSet.of(places);
-    this.hasFormParts = this.tokens.some((token) => token.kind === 'start' && isFormPart(token));
+    this.gaps = GapSet.of(this.slots.filter(({ name }) => name).map(({ name, place }) => [name, place]));
+    this.hasFormParts = this.tokens.some((token) =>
+      token.kind === 'start' ? isFormPart(token) : token.kind === 'text' && token.text.includes('<'),
+    );
   }
 
-  static parse(parts: readonly string[], origin?: Origin): Template {
+  static parse(parts: readonly string[], syntax: Syntax, origin?: Origin): Template {
     try {
-      return new Template(parseTemplate(parts), parts, origin);
+      return new Template(parseTemplate(parts, syntax), parts, origin);
     } catch (error) {
       const place = error instanceof TemplateSyntaxException && origin?.(error.offset);
       if (place) {
@@ -64,6 +66,11 @@ export class Template {
       }
       throw error;
     }
+  }
+
+  /** The same text as XML reads it, with the same gaps and holes. Throws if it is HTML only. */
+  get asXml(): Template {
+    return (this.#asXml ??= Template.parse(this.parts, 'xml', this.origin));
   }
 
   /** Ends a sentence of an error message with the place in the source, if that is known. */

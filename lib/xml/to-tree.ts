@@ -9,6 +9,7 @@ import type { Xml } from './xml-class.js';
 export function toTree(doc: Xml): TemplateNode[] {
   const fragment = doc as Composition;
   return resolveTree(fragment, {
+    asXml: true,
     keepGaps: false,
     textOf(deferred) {
       const what = isThreadClass(deferred) ? 'a thread class' : 'a code gap';

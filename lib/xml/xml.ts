@@ -41,7 +41,7 @@ function prepare(strings: TemplateStringsArray): Template {
     );
   }
   const parts = strings.raw.map((part) => part.replace(/\\(`|\$\{)/g, '$1'));
-  const template = Template.parse(parts, callerOrigin(xml, strings.raw));
+  const template = Template.parse(parts, 'literal', callerOrigin(xml, strings.raw));
   templates.set(strings, template);
   return template;
 }
@@ -49,5 +49,5 @@ function prepare(strings: TemplateStringsArray): Template {
 /** Parses a string as a template. Whoever wrote the string can put any markup and script into the page. */
 export function unsafeXml(text: string): Xml {
   if (typeof text !== 'string') throw new XMLException(`unsafeXml takes a string, but was given ${typeof text}`);
-  return Fragment.of(Template.parse([text], callerOrigin(unsafeXml)), []);
+  return Fragment.of(Template.parse([text], 'html', callerOrigin(unsafeXml)), []);
 }
