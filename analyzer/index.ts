@@ -1,3 +1,4 @@
+import { areAttributePatterns, attributePatternsInWords } from '../lib/validity/allowed-attributes.js';
 import type { Forms } from './checks/forms.js';
 import { GapAnalysis } from './checks/gaps.js';
 import { checkJourney } from './checks/journeys.js';
@@ -15,6 +16,8 @@ export type { Finding, FindingCode } from './finding.js';
 export interface AnalyzeOptions {
   /** For threads whose doctype the files do not set, by `static doctype` or in the call of `jwig`. Default: `'xhtml1'`. */
   doctype?: 'xhtml1' | 'html5';
+  /** Attributes that any element may have, such as `'hx-*'`, besides those that a call of `jwig` in the files allows. */
+  allowAttributes?: readonly string[];
 }
 
 /**
@@ -24,9 +27,11 @@ export interface AnalyzeOptions {
  * @example const findings = await analyze(['src']);
  */
 export async function analyze(files: readonly string[] = [], options: AnalyzeOptions = {}): Promise<Finding[]> {
-  const { doctype = 'xhtml1' } = options;
+  const { doctype = 'xhtml1', allowAttributes = [] } = options;
   if (typeof files === 'string') throw new TypeError("analyze() takes an array of paths, such as analyze(['src']).");
   if (doctype !== 'xhtml1' && doctype !== 'html5') throw new TypeError("The doctype must be 'xhtml1' or 'html5'.");
+  if (!areAttributePatterns(allowAttributes))
+    throw new TypeError(`allowAttributes must be ${attributePatternsInWords}.`);
 
   const findings = new Findings();
   const { summary, modules, files: graph } = interpret(findSources(files), doctype, findings);
@@ -35,7 +40,12 @@ export async function analyze(files: readonly string[] = [], options: AnalyzeOpt
   gaps.check(findings);
   const formsOf = new Map<Show, Forms>();
   for (const show of summary.shows) {
-    const forms = checkShow(show, { markupOf, gaps, findings });
+    const forms = checkShow(show, {
+      markupOf,
+      gaps,
+      findings,
+      allowAttributes: [...allowAttributes, ...summary.allowAttributes],
+    });
     if (forms) formsOf.set(show, forms);
   }
   checkReceives(summary.receives, formsOf, findings);

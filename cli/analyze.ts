@@ -1,5 +1,5 @@
 import { isAbsolute, relative } from 'node:path';
-import { analyze, type Finding } from '../analyzer/index.js';
+import { analyze, type AnalyzeOptions, type Finding } from '../analyzer/index.js';
 import { readSource } from '../analyzer/source/source-file.js';
 import { JwigException } from '../lib/exceptions.js';
 
@@ -37,13 +37,10 @@ function describe(finding: Finding): string {
 }
 
 /** `jwig analyze`. Gives the exit code: 0 when clean, 1 on findings, and 2 if there is nothing to analyse. */
-export async function analyzeCommand(
-  paths: string[],
-  options: { json?: boolean; doctype?: 'xhtml1' | 'html5' },
-): Promise<number> {
+export async function analyzeCommand(paths: string[], options: AnalyzeOptions & { json?: boolean }): Promise<number> {
   let findings: Finding[];
   try {
-    findings = await analyze(paths, { doctype: options.doctype });
+    findings = await analyze(paths, options);
   } catch (error) {
     if (!(error instanceof JwigException)) throw error;
     console.error(error.message);

@@ -1,3 +1,5 @@
+import { areAttributePatterns } from '../lib/validity/allowed-attributes.js';
+import { EXIT, Failure } from './failure.js';
 import { oneOf, type FlagName, type Flags } from './flags.js';
 
 export interface Command {
@@ -28,9 +30,13 @@ export const COMMANDS: Command[] = [
     name: 'analyze',
     operands: ['[path...]'],
     summary: 'Check services without running them',
-    flags: ['doctype'],
-    async run(paths, { json, doctype }) {
-      const options = { json, doctype: oneOf('doctype', doctype, ['xhtml1', 'html5']) };
+    flags: ['doctype', 'allow-attributes'],
+    async run(paths, { json, doctype, 'allow-attributes': names }) {
+      const allowAttributes = names?.split(/[,\s]+/).filter(Boolean) ?? [];
+      if (!areAttributePatterns(allowAttributes)) {
+        throw new Failure(EXIT.usage, "--allow-attributes takes names, each of which may end in *, such as 'hx-*,@*'.");
+      }
+      const options = { json, doctype: oneOf('doctype', doctype, ['xhtml1', 'html5']), allowAttributes };
       return (await import('./analyze.js')).analyzeCommand(paths, options);
     },
   },

@@ -16,6 +16,7 @@ export const FLAGS = {
   timeout: { value: 'seconds', help: 'how long --terminate waits for running threads (60)' },
   yes: { help: 'do not ask' },
   doctype: { value: 'name', help: 'xhtml1 or html5, for services that declare none (xhtml1)' },
+  'allow-attributes': { value: 'names', help: "attributes that any element may have, such as 'hx-*,@*'" },
   json: { help: 'print JSON' },
   help: { help: 'print this' },
 } as const;

@@ -25,9 +25,12 @@ export interface Runtime {
   readonly limits: Required<Limits>;
   readonly doctype: Doctype;
   readonly validateXhtml: boolean;
+  readonly allowAttributes: readonly string[];
   readonly verifyReplay: boolean;
   /** Whether errors should point at the author's source. */
   readonly developing: boolean;
+  /** Logs each message once. Absent in production. */
+  readonly warnAuthor: ((message: string) => void) | undefined;
   readonly showTimeout: number;
   /** The `showTimeout` that a journey starts with. */
   readonly journeySeconds: number;

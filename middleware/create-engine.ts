@@ -45,8 +45,10 @@ export function createEngine(services: Services<never>, options: JwigOptions): E
     limits: { ...defaultLimits, ...Object.fromEntries(limits) },
     doctype: options.doctype ?? 'xhtml1',
     validateXhtml: options.validateXhtml ?? false,
+    allowAttributes: options.allowAttributes ?? [],
     verifyReplay,
     developing,
+    warnAuthor: developing ? onceEach((message) => log.write(Log.WARNING, message)) : undefined,
     showTimeout: options.showTimeout ?? 600,
     journeySeconds: options.showTimeout ?? 86_400,
     replyTimeout: options.replyTimeout ?? 5,
@@ -61,4 +63,12 @@ export function createEngine(services: Services<never>, options: JwigOptions): E
     commits: 0,
   };
   return new Engine(runtime, new Catalogue(services, runtime));
+}
+
+function onceEach(write: (message: string) => void): (message: string) => void {
+  const written = new Set<string>();
+  return (message) => {
+    if (!written.has(message)) write(message);
+    written.add(message);
+  };
 }

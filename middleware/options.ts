@@ -10,6 +10,7 @@ import { STORE_VERSION, type Store } from '../lib/store.js';
 import { nearestName } from '../lib/suggest.js';
 import type { HostRequest } from '../lib/thread/request.js';
 import type { BlobStore } from '../lib/uploads/blob-store.js';
+import { areAttributePatterns, attributePatternsInWords } from '../lib/validity/allowed-attributes.js';
 import { defaultPages, type Pages } from './built-in-pages.js';
 import type { FormState } from './views/form-state.js';
 
@@ -21,6 +22,8 @@ export interface JwigOptions<Context = unknown> {
   doctype?: Doctype;
   /** Checks each page against its doctype before it is shown. */
   validateXhtml?: boolean;
+  /** Attributes that `validateXhtml` and the analyser let any element have, such as `'hx-*'` or `'@*'`. */
+  allowAttributes?: readonly string[];
   /** How long a page waits for its answer. */
   showTimeout?: number;
   /** How long a request waits before it gets a "please wait" page. */
@@ -111,6 +114,7 @@ const checks: Record<keyof JwigOptions, Check> = {
     'an object with the functions put, get and remove',
   doctype: (value) => value !== 'xhtml1' && value !== 'html5' && "'xhtml1' or 'html5'",
   validateXhtml: flag,
+  allowAttributes: (value) => !areAttributePatterns(value) && attributePatternsInWords,
   showTimeout: positiveSeconds,
   replyTimeout: seconds,
   terminatedTimeout: seconds,

@@ -66,6 +66,7 @@ export interface Surroundings {
   readonly markupOf: MarkupOf;
   readonly gaps: GapAnalysis;
   readonly findings: Findings;
+  readonly allowAttributes: readonly string[];
 }
 
 const MAX_PARTS = 300_000;

@@ -62,9 +62,9 @@ export class Page {
   /** Whether a child may (1) or may not (0) give its parent one of the elements in `needs`. */
   provides(leaf: Leaf, needs: number): number[] {
     if (leaf.kind !== 'element') return leaf.kind === 'unknown' ? [0, 1] : [0];
-    const { name } = leaf.node;
-    if (bitOf(name) & needs) return needsOf(name) ? this.search(leaf.content, needsOf(name)) : [1];
-    return needsOf(name) ? [0] : this.search(leaf.content, needs);
+    const { node } = leaf;
+    if (bitOf(node) & needs) return needsOf(node) ? this.search(leaf.content, needsOf(node)) : [1];
+    return needsOf(node) ? [0] : this.search(leaf.content, needs);
   }
 
   private search(content: Part, needs: number): number[] {
@@ -76,8 +76,8 @@ export class Page {
     return fold.run(content, 0);
   }
 
-  private fates({ node: { name }, content }: Element): number[] {
-    return needsOf(name) && name !== 'select' ? this.search(content, needsOf(name)) : [1];
+  private fates({ node, content }: Element): number[] {
+    return needsOf(node) && node.name !== 'select' ? this.search(content, needsOf(node)) : [1];
   }
 
   mayStay(element: Element): boolean {

@@ -1,5 +1,6 @@
 import { continuesSession } from '../../lib/page/controls.js';
 import { needsOf } from '../../lib/page/post-processing.js';
+import { allowingAttributes } from '../../lib/validity/allowed-attributes.js';
 import { TEXT } from '../../lib/validity/content-model.js';
 import type { Context, ElementRules, Rules } from '../../lib/validity/rules.js';
 import { display, isExact, samples } from '../domain/strings.js';
@@ -24,12 +25,14 @@ export class ValidityCheck {
   private readonly entered = new Map<Element, Map<Context, ElementRules[]>>();
   private readonly pending: [Element, ElementRules][] = [];
   private readonly ids: IdCheck;
+  private readonly rules: Rules;
 
   constructor(
     private readonly page: Page,
-    private readonly rules: Rules,
+    rules: Rules,
     private readonly findings: Pick<Findings, 'report'>,
   ) {
+    this.rules = allowingAttributes(rules, page.grammar.surroundings.allowAttributes);
     this.ids = new IdCheck(page, (element, fault) => this.report(element, fault));
   }
 
@@ -163,7 +166,7 @@ export class ValidityCheck {
   private checkContent(parent: Element | undefined, content: Part, context: Context): void {
     const { page } = this;
     const model = context.content;
-    const needs = parent ? needsOf(parent.node.name) : 0;
+    const needs = parent ? needsOf(parent.node) : 0;
     const isWritten = (leaf: Leaf) => leaf.kind !== 'element' || (page.mayStay(leaf) && !this.isReplaced(leaf));
     for (const leaf of leavesOf(content)) if (leaf.kind === 'element' && isWritten(leaf)) this.enter(leaf, context);
 

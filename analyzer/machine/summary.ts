@@ -26,6 +26,8 @@ export class Summary {
   readonly instances = new Map<Reference, Value>();
   /** The `doctype` option under which each service class is mounted. */
   readonly mounted = new Map<Reference, Value>();
+  /** The `allowAttributes` options of all calls of `jwig`. */
+  readonly allowAttributes = new Set<string>();
   /** The shared data of each service instance. */
   readonly sharedData = new Map<Reference, Value>();
   /** Functions that were handed to outside code while loading, which may call them at any time. */

@@ -17,6 +17,10 @@ function mount({ m, node, arg }: Call): Value {
       mounted.set(type, union(mounted.get(type) ?? NOTHING, doctype));
     }
   }
+  const lists = references(getNamed(m, arg(1), 'allowAttributes', node));
+  for (const atom of unionOf(lists, ({ address }) => contentsOf(m.cell(address)))) {
+    if (atom.kind === 'constant' && typeof atom.value === 'string') m.summary.allowAttributes.add(atom.value);
+  }
   handOver(m, m.data('request')[0] as Opaque, getNamed(m, arg(1), 'context', node), node);
   handOver(m, m.data('the options of jwig()')[0] as Opaque, arg(1), node);
   return m.data('jwig');

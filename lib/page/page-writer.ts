@@ -7,6 +7,7 @@ import { submitAnchorAsset } from './assets.js';
 import { inertElements } from './controls.js';
 import { FormCollector } from './form-collector.js';
 import { withoutPlaceMarkers } from './places.js';
+import { hasVisibleText, keepAttribute, removedUnlessContaining } from './post-processing.js';
 import type { Watched } from './program.js';
 import type { RenderedPage, RenderSettings } from './settings.js';
 import { attributeMarkup, openingWith, placeOfTag, type Tag } from './tag.js';
@@ -72,6 +73,7 @@ export class PageWriter {
     if (this.#inertDepth === 0) this.#forms.close(tag, content);
     if (isEmpty && name !== 'select') {
       this.#forms.forgetSince(formsMark);
+      if (this.settings.warn && hasVisibleText(content)) this.settings.warn(removalWarning(tag));
       return markupBefore;
     }
     this.seen |= bit;
@@ -123,6 +125,13 @@ export class PageWriter {
 /** Such a `meta` gives way to ours, which tells the truth about the bytes. */
 function declaresCharset({ attributes }: Tag): boolean {
   return attributes.has('charset') || attributes.get('http-equiv')?.toLowerCase() === 'content-type';
+}
+
+function removalWarning(tag: Tag): string {
+  const { name } = tag.start;
+  const needed = removedUnlessContaining[name]!.map((child) => `<${child}>`).join(' or ');
+  const kept = name === 'table' ? 'it, or its empty <tbody>,' : 'it';
+  return `A <${name}>${placeOfTag(tag)} was removed with the text in it, since it has no ${needed}. To keep it, give ${kept} the attribute ${keepAttribute}`;
 }
 
 function isBlank(markup: string): boolean {

@@ -63,14 +63,14 @@ function findDoubtful(tokens: readonly Token[]): { doubtful: Set<StartTag>; prov
   const outer: number[] = [];
   let provides = 0;
   for (const token of tokens) {
-    if (token.kind === 'start' && needsOf(token.name)) {
+    if (token.kind === 'start' && needsOf(token.node)) {
       outer.push(provides);
       provides = 0;
     } else if (token.kind === 'end') {
-      const needs = needsOf(token.start.name);
+      const needs = needsOf(token.start.node);
       if (needs && !(needs & provides)) doubtful.add(token.start);
       if (needs) provides = outer.pop()!;
-      if (!doubtful.has(token.start)) provides |= bitOf(token.start.name);
+      if (!doubtful.has(token.start)) provides |= bitOf(token.start.node);
     }
   }
   return { doubtful, provides };
@@ -124,7 +124,7 @@ class Compiler {
     if (isDoubtful || isWatched(start)) {
       const isFixed = start.attributes.every(({ parts }) => parts.every((part) => typeof part === 'string'));
       const fixed = isFixed ? fillTag({ start, template, head }, [], undefined, () => null) : undefined;
-      const [needs, bit] = [isDoubtful ? needsOf(name) : 0, this.#isSealed ? 0 : bitOf(name)];
+      const [needs, bit] = [isDoubtful ? needsOf(node) : 0, this.#isSealed ? 0 : bitOf(node)];
       watched = { start, template, head, fixed, isVoid, needs, bit };
       this.#emit(Do.open, { element: watched });
     } else {
@@ -133,7 +133,7 @@ class Compiler {
       this.#markup.push(isVoid ? ' />' : '>');
       if (rawTextElements.has(name) && node.children[0]?.kind === 'text') this.#markup.push(writeRawText(node));
     }
-    this.#open.push({ watched, isSealed: needsOf(name) ? !isDoubtful : this.#isSealed });
+    this.#open.push({ watched, isSealed: needsOf(node) ? !isDoubtful : this.#isSealed });
   }
 
   #attribute(attribute: AttributePlan): void {

@@ -18,6 +18,8 @@ export interface RenderSettings {
   /** Whether a hidden field is the host's CSRF token. */
   isToken?: (name: string, value: string) => boolean;
   assetUrl(name: string): string;
+  /** Is told when post-processing removes text. */
+  warn?: (message: string) => void;
   transform?: (document: Document) => void | Promise<void>;
   /** Is given the finished page, and throws to refuse it. */
   validate?: (root: ElementNode, placeOf: PlaceOf) => void | Promise<void>;

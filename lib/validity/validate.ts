@@ -1,5 +1,6 @@
 import { ValidateException } from '../exceptions.js';
 import type { ElementNode } from '../xml/tree.js';
+import { allowingAttributes } from './allowed-attributes.js';
 import { rulesFor } from './doctypes.js';
 import { findFaults, type Fault } from './faults.js';
 import type { Doctype } from './rules.js';
@@ -11,8 +12,13 @@ const MOST_FAULTS_LISTED = 5;
 const MOST_FAULTS_PLACED = 200;
 
 /** Throws a ValidateException unless the post-processed page is valid. `placeOf` says where an element was written. */
-export function validatePage(root: ElementNode, doctype: Doctype, placeOf: PlaceOf): void {
-  const rules = rulesFor(doctype);
+export function validatePage(
+  root: ElementNode,
+  doctype: Doctype,
+  placeOf: PlaceOf,
+  allowAttributes: readonly string[] = [],
+): void {
+  const rules = allowingAttributes(rulesFor(doctype), allowAttributes);
   const faults = findFaults(root, rules);
   if (faults.length === 0) return;
 

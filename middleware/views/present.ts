@@ -20,7 +20,7 @@ export async function present(audience: Audience, recipe: Recipe, showing: Showi
   let page: RenderedPage;
   if (source.kind === 'html') page = source;
   else {
-    const validate = source.validateXhtml ? validatorFor(settings.doctype) : undefined;
+    const validate = source.validateXhtml ? validatorFor(settings.doctype, runtime) : undefined;
     page = await renderPage(source.doc, { ...settings, transform: runtime.transform, validate }, source.gapValues);
     page = await runtime.rules.prepare(page, rules, setting);
   }

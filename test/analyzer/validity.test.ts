@@ -128,3 +128,26 @@ describe('the doctype', () => {
     verify(program(invalid, { service: xhtml1, options: "doctype: 'html5'" })));
   test('comes from the thread before that', () => verify(program('', { thread: html5, service: xhtml1 })));
 });
+
+test('attributes are allowed by the call of jwig and by the option of analyze', () =>
+  verify(
+    {
+      'app.js': code`import { jwig, Page, Service, xml } from 'jwig';
+      class Main extends Page {
+        main() { return xml´<html><head><title>T</title></head><body hx-boost @click="a" v-if="b"/></html>´; } //! validity: v-if
+      }
+      class App extends Service { static threads = { Main }; }
+      export default jwig([App], { allowAttributes: ['hx-*'] });`,
+    },
+    { allowAttributes: ['@*'] },
+  ));
+
+test('templates are read and kept as at run time', () =>
+  verifyMain(
+    code`yield* this.show(form(unsafeXml('<p title=a&b>1 < 2<ul><li>a<li><textarea name=t>a<br>b</textarea></ul>')));
+    yield* this.show(form(xml´<ul>gone</ul><table><tbody data-jwig-keep/></table>´));
+    yield* this.show(form(xml´<ul data-jwig-keep>kept</ul>´)); //! validity: text is not allowed here in <ul>
+    yield* this.show(form(xml´<ul><todo-item/></ul>´)); //! validity: <todo-item> is not allowed here in <ul>
+    xml´<ul><li></ul>´; //! syntax: Expected </li>`,
+    { doctype: 'html5' },
+  ));

@@ -1,7 +1,8 @@
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { Page } from '../../index.js';
 import { ShowException } from '../../lib/exceptions.js';
 import { reserializePage } from '../../lib/page/edit.js';
 import { encodePage } from '../../lib/page/encode.js';
@@ -9,7 +10,8 @@ import { removedUnlessContaining } from '../../lib/page/post-processing.js';
 import { renderPage } from '../../lib/page/render.js';
 import { elementsOf } from '../../lib/xml/elements.js';
 import { unsafeXml, xml } from '../../lib/xml/xml.js';
-import { bodyIn, bodyOf, htmlElements, render, settings, textIn } from './pages.js';
+import { serveThread } from '../support/app.js';
+import { bodyIn, bodyOf, htmlElements, page, render, settings, textIn } from './pages.js';
 
 describe('empty elements', () => {
   test.each('ul ol menu dir dl map tr thead tbody tfoot table optgroup'.split(' '))('%s goes', (name) => {
@@ -22,6 +24,47 @@ describe('empty elements', () => {
     expect(bodyIn(await render(table.plug({ rows: () => xml`<tr>${xml`<td/>`}</tr>` })))).toContain(
       '<tbody><tr><td></td></tr></tbody>',
     );
+  });
+
+  test.each([
+    '<ul id="errors" data-jwig-keep=""></ul>',
+    '<table><thead><tr><th>H</th></tr></thead><tbody data-jwig-keep=""></tbody></table>',
+    '<table><thead data-jwig-keep=""></thead></table>',
+    '<select data-jwig-keep=""></select>',
+    '<ul><todo-item>Milk</todo-item></ul>',
+    '<ol><div><slot></slot></div></ol>',
+    '<table><tbody><template x-for="row in rows"></template></tbody></table>',
+  ])('%s stays, also through a transform', async (markup) => {
+    expect(bodyOf(unsafeXml(markup))).toBe(markup);
+    expect(bodyIn(await render(unsafeXml(markup), { transform() {} }))).toBe(markup);
+  });
+
+  test('a custom element keeps only the nearest, and also when it is plugged', () => {
+    expect(bodyOf(xml`<ul>${xml`<todo-item/>`}</ul>`)).toBe('<ul><todo-item></todo-item></ul>');
+    expect(bodyOf(xml`<table><thead><tr><th><sort-icon/></th></tr></thead><tbody/></table>`)).toBe('');
+    expect(bodyOf(xml`<ul><font-face/></ul>`)).toBe('');
+  });
+
+  test.each([
+    [
+      'development',
+      [expect.stringMatching(/\[warn\].*A <ul> \(.*post-processing\.test\.ts:\d+:\d+\).*no <li>.*data-jwig-keep/)],
+    ],
+    ['production', []],
+  ])('the removal of text is logged once, without the text, in %s', async (environment, lines) => {
+    vi.stubEnv('NODE_ENV', environment);
+    onTestFinished(() => vi.unstubAllEnvs());
+    class T extends Page {
+      main() {
+        return page(
+          xml`<ul><b>${'Milk'}</b></ul><ol> <!-- a > b --><script>c</script><button name="d"/><i title="e"/></ol>`,
+        );
+      }
+    }
+    const { start, logs } = await serveThread(T);
+    for (let time = 0; time < 2; time++) expect(await (await fetch(start)).text()).toContain('<body></body>');
+    expect(logs.filter((line) => line.includes('removed'))).toEqual(lines);
+    expect(logs.join()).not.toContain('Milk');
   });
 
   test('a dt in a div keeps its dl', () => {

@@ -52,6 +52,17 @@ export const CASES = {
     ['<font-face>x</font-face>', 'HTML5 has no element <font-face>'],
     ['<input type="checkbox" maxlength="1"/>', '<input> of type checkbox has no attribute maxlength'],
     ['<input type="date" min="soon"/>', 'the attribute min of <input> must be written like "2030-12-31"'],
+    ['<input type="date" min="2024-02-29" max="12000-02-29"/><input type="week" min="2020-W53" max="2026-W53"/>'],
+    ['<input type="date" min="2024-02-30"/>', 'be in the calendar'],
+    ['<input type="date" min="1900-02-29"/>', 'be in the calendar'],
+    ['<input type="datetime-local" max="2024-04-31T10:00"/>', 'be in the calendar'],
+    ['<input type="week" max="2024-W53"/>', 'be in the calendar'],
+    ['<input type="month" min="0000-01"/>', 'be in the calendar'],
+    ['<p vocab="https://schema.org/" typeof="Offer"><link property="availability" href="InStock"/></p>'],
+    [
+      `<svg><defs><font horiz-adv-x="1"><font-face font-family="a"></font-face><missing-glyph></missing-glyph>
+      <glyph unicode="a"></glyph><hkern u1="a" u2="a" k="1"></hkern></font></defs></svg>`,
+    ],
     ['<input type="txet" maxlength="1"/>', 'the attribute type of <input> must be "text",'],
     ['<input required="false"/>', 'the attribute required of <input> must be "required" or ""'],
     ['<p aria-lable="x">x</p>', '<p> has no attribute aria-lable in HTML5'],

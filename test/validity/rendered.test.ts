@@ -1,8 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
+import { jwig, live, Page } from '../../index.js';
 import { renderPage } from '../../lib/page/render.js';
 import { validatePage } from '../../lib/validity/validate.js';
 import { xml } from '../../lib/xml/xml.js';
+import { serveThread } from '../support/app.js';
 import { nuErrors, xmllintErrors } from './checkers.js';
 
 const wrap = xml`<html lang="en"><head><title>Hello</title></head><body><[body]></body></html>`;
@@ -56,5 +58,38 @@ describe.each([
     const rendering = render(xml`<div>${() => item}</div>`, doctype);
     await expect(rendering).rejects.toThrow('<li> is not allowed here in <b>');
     await expect(rendering).rejects.toThrow(`(at ${place})`);
+  });
+});
+
+describe('allowAttributes', () => {
+  const allowAttributes = ['hx-*', 'x-*', '@*', ':*', 'up-target'];
+
+  const setWord = (req, res, next) => {
+    res.locals.word = 'hello';
+    next();
+  };
+
+  async function faultOf(body, options) {
+    class T extends Page {
+      main = () => wrap.plug({ body });
+    }
+    const { start, errors } = await serveThread(T, { validateXhtml: true, allowAttributes, ...options });
+    await fetch(start);
+    return errors[0]?.message;
+  }
+
+  test.each(['xhtml1', 'html5'])('lets any element have them in %s, and nothing else', async (doctype) => {
+    const body = xml`<p hx-get="/a" X-Data @click.once="a" up-target="b"><img :src="a" x-bind:alt="b"/></p>`;
+    expect(await faultOf(body, { doctype })).toBeUndefined();
+    expect(await faultOf(xml`${body}${live('word')}`, { doctype, before: [setWord] })).toBeUndefined();
+    expect(await faultOf(body, { doctype, allowAttributes: undefined })).toContain('has no attribute hx-get');
+    expect(await faultOf(xml`<p up-targets="a"/>`, { doctype })).toContain('has no attribute up-targets');
+    expect(await faultOf(xml`<p dir="up"/>`, { doctype, allowAttributes: ['*'] })).toContain('dir of <p> must be');
+  });
+
+  test.each([['hx-*'], [['hx-*-a']], [['hx-*, x-*']], [['']], [[/^hx-/]]])('%j is refused', (allowAttributes) => {
+    expect(() => jwig([], { allowAttributes })).toThrow(
+      '"allowAttributes" of jwig() must be a list of attribute names',
+    );
   });
 });

@@ -6,7 +6,7 @@ import { packRecipe, recipeOf, type Recipe } from '../../page/recipe.js';
 import { renderPage, renderPart, type RenderedPage, type RenderSettings } from '../../page/render.js';
 import { hasCodeGaps } from '../../page/signature.js';
 import { documentsIn, View, type Showable } from '../../page/view.js';
-import type { Doctype } from '../../runtime.js';
+import type { Doctype, Runtime } from '../../runtime.js';
 import type { Composition } from '../../xml/composition.js';
 import { holdingsOf, holdsLive } from '../../xml/fragment.js';
 import type { Xml } from '../../xml/xml.js';
@@ -29,8 +29,9 @@ export function ruleSettingOf(host: ThreadHost, messages: RuleSetting['messages'
   };
 }
 
-export function validatorFor(doctype: Doctype): RenderSettings['validate'] {
-  return async (root, placeOf) => (await import('../../validity/validate.js')).validatePage(root, doctype, placeOf);
+export function validatorFor(doctype: Doctype, { allowAttributes }: Runtime): RenderSettings['validate'] {
+  return async (root, placeOf) =>
+    (await import('../../validity/validate.js')).validatePage(root, doctype, placeOf, allowAttributes);
 }
 
 export function showsCodeGaps(document: Showable): boolean {
@@ -63,7 +64,8 @@ export async function compose(
     transform: runtime.transform,
     assetUrl: assetUrlOf(host),
     urlOf: linkUrlOf(host),
-    validate: validateXhtml ? validatorFor(doctype) : undefined,
+    validate: validateXhtml ? validatorFor(doctype, runtime) : undefined,
+    warn: runtime.warnAuthor,
   };
   if (rules.values !== undefined && (typeof rules.values !== 'object' || Array.isArray(rules.values))) {
     throw new ShowException('The "values" of show must be an object of values by field, such as { name: \'Ann\' }');

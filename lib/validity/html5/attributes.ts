@@ -1,8 +1,8 @@
+import { isCustomElement } from '../../xml/html-facts.js';
 import type { AttributeRule } from '../rules.js';
 import { anyText, matching, oneOf } from '../values.js';
 import { USE_LOWER_CASE } from '../words.js';
 import { conflictOf, type Use } from './combinations.js';
-import { isCustomElement } from './content.js';
 import { globalAttribute } from './global-attributes.js';
 import { control, encoding, INPUT_TYPES, inputType, lengths, method, popoverButton, submitter } from './inputs.js';
 import { inputTypeOf } from './traits.js';

@@ -19,7 +19,7 @@ const REQUIRED = new Map([
   ['bdo', ['dir']],
   ['data', ['value']],
   ['img', ['src|srcset', 'alt|title|aria-label|aria-labelledby']],
-  ['link', ['href|imagesrcset', 'rel|itemprop']],
+  ['link', ['href|imagesrcset|resource', 'rel|itemprop|property']],
   ['map', ['name']],
   ['meta', ['name|http-equiv|charset|itemprop|property', 'content|charset']],
   ['meter', ['value']],

@@ -1,3 +1,4 @@
+import { isCustomElement } from '../../xml/html-facts.js';
 import { TEXT, type Category } from '../content-model.js';
 import { names } from '../words.js';
 
@@ -14,11 +15,6 @@ const BLOCKS = new Set([
   ...names(`address article aside blockquote details dialog div dl fieldset figure footer form header hgroup hr main menu
     nav ol p pre search section table ul`),
 ]);
-const RESERVED_NAMES = /^(annotation-xml|color-profile|font-face(-(src|uri|format|name))?|missing-glyph)$/;
-
-export function isCustomElement(name: string): boolean {
-  return /^[a-z][^A-Z:]*$/.test(name) && name.includes('-') && !RESERVED_NAMES.test(name);
-}
 
 function isPhrasing(symbol: string): boolean {
   return PHRASING.has(symbol) || isCustomElement(symbol);

@@ -19,7 +19,9 @@ const svg: ForeignLanguage = {
     feFlood feFuncA feFuncB feFuncG feFuncR feGaussianBlur feImage feMerge feMergeNode feMorphology feOffset
     fePointLight feSpecularLighting feSpotLight feTile feTurbulence filter foreignObject g image line linearGradient
     marker mask metadata mpath path pattern polygon polyline radialGradient rect script set stop style svg switch symbol
-    text textPath title tspan use view`),
+    text textPath title tspan use view
+    altGlyph altGlyphDef altGlyphItem animateColor color-profile cursor font font-face font-face-format font-face-name
+    font-face-src font-face-uri glyph glyphRef hkern missing-glyph tref vkern`),
   ),
   htmlInside: new Map([
     ['foreignObject', '%flow*'],

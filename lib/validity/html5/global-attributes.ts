@@ -1,7 +1,7 @@
+import { isCustomElement } from '../../xml/html-facts.js';
 import type { AttributeRule } from '../rules.js';
 import { anyText, checked, matching } from '../values.js';
 import { names } from '../words.js';
-import { isCustomElement } from './content.js';
 import {
   between,
   count,

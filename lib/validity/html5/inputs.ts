@@ -1,4 +1,4 @@
-import { anyText, checked, matching } from '../values.js';
+import { anyText, checked } from '../values.js';
 import { names } from '../words.js';
 import {
   count,
@@ -41,8 +41,23 @@ const line = { ...editable, ...lengths, ...texts('autocomplete dirname pattern p
 const text = { ...suggested, ...line };
 const choice = { ...valued, ...flags('checked required') };
 
+/** Whether the year, and any day or week in it, exists. */
+function isInCalendar(value: string): boolean {
+  const [, digits, month, day, week] = /^(\d{4,})-(?:(\d\d)-(\d\d)|W(\d\d))?/.exec(value) ?? [];
+  if (digits === undefined) return true;
+  // The calendar repeats after 400 years, and a Date holds neither every year nor one below 100.
+  const year = 2000 + (Number(digits.slice(-4)) % 400);
+  const dateOf = (month: number, day: number) => new Date(Date.UTC(year, month - 1, day));
+  const thursday = 4;
+  if (/^0+$/.test(digits)) return false;
+  if (week === '53') return dateOf(1, 1).getUTCDay() === thursday || dateOf(12, 31).getUTCDay() === thursday;
+  return day === undefined || dateOf(Number(month), Number(day)).getUTCDate() === Number(day);
+}
+
 function moment(example: string, pattern: string): Attributes {
-  const limit = matching(`written like "${example}"`, new RegExp(`^${pattern}$`));
+  const shape = new RegExp(`^${pattern}$`);
+  const expected = `written like "${example}"${pattern === TIME ? '' : ', and be in the calendar'}`;
+  const limit = checked(expected, (value) => shape.test(value) && isInCalendar(value));
   return { ...suggested, ...editable, ...each(limit, 'min max'), step };
 }
 

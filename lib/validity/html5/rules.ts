@@ -1,3 +1,4 @@
+import { isCustomElement } from '../../xml/html-facts.js';
 import { compileModel } from '../content-model.js';
 import { internRules, type Scope, type ScopedRules } from '../interning.js';
 import type { AttributeRule } from '../rules.js';
@@ -5,7 +6,7 @@ import { anyText } from '../values.js';
 import { names, USE_LOWER_CASE } from '../words.js';
 import { attributeRule } from './attributes.js';
 import { requiredAttributes } from './combinations.js';
-import { CATEGORIES, contentOf, isCustomElement, MODELS, NOTABLE_PARENTS } from './content.js';
+import { CATEGORIES, contentOf, MODELS, NOTABLE_PARENTS } from './content.js';
 import { FOREIGN_CATEGORIES, FOREIGN_LANGUAGES, languageOfModel, type ForeignLanguage } from './foreign.js';
 import { ancestorsInside, nestingFaults } from './nesting.js';
 import { decidingAttributes, traitsOf } from './traits.js';
