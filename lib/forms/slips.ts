@@ -52,9 +52,12 @@ export function suspectsIn(texts: string[]): Slip[][] {
   return [...present.map((slip) => [slip]), ...present.slice(1).map((_, index) => present.slice(0, index + 2))];
 }
 
+const plainDigits: Record<string, string> = {};
+
 /** Unicode keeps each script's digits in a row from 0 to 9. */
 function plainDigit(digit: string): string {
+  if (plainDigits[digit]) return plainDigits[digit];
   let before = 0;
   while (/\p{Nd}/u.test(String.fromCodePoint(digit.codePointAt(0)! - before - 1))) before++;
-  return String(before % 10);
+  return (plainDigits[digit] = String(before % 10));
 }
