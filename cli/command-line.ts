@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
 import { nearestName } from '../lib/suggest.js';
-import { COMMANDS, flagsOf, usageOf, type Command } from './commands.js';
+import { COMMANDS, flagsOf, REPLACED, usageOf, type Command } from './commands.js';
 import { EXIT, Failure } from './failure.js';
 import { FLAGS, type FlagName, type Flags } from './flags.js';
 import { helpFor, overview } from './help.js';
@@ -62,7 +62,9 @@ function wantsThread(words: string[]): boolean {
 function noSuchCommand(word: string | undefined, group: Command[]): Failure {
   if (word === undefined) return new Failure(EXIT.usage, 'Name a command. See jwig --help.');
   if (group.length > 0) return new Failure(EXIT.usage, `Use one of: ${group.map(usageOf).join('; ')}.`);
-  const near = nearestName(word, new Set(COMMANDS.map(({ name }) => name.split(' ')[0]!)));
+  const near = nearestName(word, new Set([...REPLACED.keys(), ...COMMANDS.map(({ name }) => name.split(' ')[0]!)]));
+  const old = REPLACED.has(word) ? word : near;
+  if (old && REPLACED.has(old)) return new Failure(EXIT.usage, `There is no "jwig ${old}". ${REPLACED.get(old)}`);
   return new Failure(EXIT.usage, `There is no such command. ${near ? `Did you mean "${near}"?` : 'See jwig --help.'}`);
 }
 
@@ -87,7 +89,8 @@ function checkOperands(command: Command, given: string[]): void {
   if (!missing && !tooMany) return;
   const usages = COMMANDS.filter((other) => other === command || other.name.startsWith(`${name} `)).map(usageOf);
   const problem = missing ? `${missing} is missing` : 'Too many arguments';
-  throw new Failure(EXIT.usage, `${problem}. Usage: ${usages.join('; ')}.`);
+  const note = name === 'update' && !missing ? ' It copies no files: it checks the code that you will deploy.' : '';
+  throw new Failure(EXIT.usage, `${problem}. Usage: ${usages.join('; ')}.${note}`);
 }
 
 function version(): string {

@@ -90,9 +90,11 @@ export const COMMANDS: Command[] = [
   {
     name: 'update',
     operands: ['<module>'],
-    summary: 'Replay the waiting threads against new code',
-    details: 'No effect runs. Without --terminate nothing is written, and it exits 1 if a thread cannot continue.',
-    flags: ['terminate', 'timeout', ...STORE],
+    summary: 'Check the shared data and the waiting threads against new code',
+    details:
+      'No effect runs. Without --terminate nothing is written, and it exits 1 if a thread cannot continue.\n' +
+      'It always exits 1, and ends nothing, if the shared data does not fit the new initialState.',
+    flags: ['terminate', 'timeout', 'force', ...STORE],
     run: async ([module], flags) => (await import('./update.js')).update(module!, flags),
   },
   {
@@ -108,7 +110,7 @@ export const COMMANDS: Command[] = [
     operands: ['<module>', '<file>'],
     summary: "Replace a service's shared data",
     details: 'The file - is standard input. Use --service if the module has several.',
-    flags: ['service', ...STORE],
+    flags: ['service', 'force', ...STORE],
     run: async ([module, file], flags) => (await import('./state.js')).importState(module!, file!, flags),
   },
   {
@@ -127,6 +129,13 @@ export const COMMANDS: Command[] = [
     run: async ([service], flags) => (await import('./uninstall.js')).uninstall(service!, flags),
   },
 ];
+
+/** What takes the place of each command that the JWIG manual has and we do not. */
+export const REPLACED = new Map([
+  ['install', 'Pass your services to jwig([...]) in your app and deploy that, or run "jwig serve <module>".'],
+  ['compile', 'A service is an ordinary module: use tsc, tsx, a bundler or nothing. "jwig analyze" checks it.'],
+  ['jwigdir', 'No editor mode is needed, and the package is in node_modules/jwig.'],
+]);
 
 export function flagsOf(command: Command): FlagName[] {
   return [...command.flags, 'json', 'help'];

@@ -11,7 +11,7 @@ export const FLAGS = {
   service: { value: 'name', help: 'this service only' },
   status: { value: 'status', help: 'running, showing, waiting, failed, parked or terminated threads only' },
   values: { help: 'also show what visitors sent, results, cookies and the session id' },
-  force: { help: 'lock it although the store holds nothing of it' },
+  force: { help: 'go on although the store holds nothing of the service, or the data does not fit initialState' },
   terminate: { help: 'lock, wait for running threads, end those that cannot continue, and unlock' },
   timeout: { value: 'seconds', help: 'how long --terminate waits for running threads (60)' },
   yes: { help: 'do not ask' },

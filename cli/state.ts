@@ -4,6 +4,7 @@ import { StoreException } from '../lib/exceptions.js';
 import type { BoundService } from '../lib/service/bound.js';
 import type { Catalogue } from '../lib/service/catalogue.js';
 import { serviceSpaces } from '../lib/service/settings.js';
+import { WrongShape } from '../lib/shared/errors.js';
 import { resealRecords } from '../stores/sealed.js';
 import { EXIT, Failure, messageOf } from './failure.js';
 import { checkSecrets, findService, recordCounts } from './find-service.js';
@@ -14,7 +15,7 @@ import { count, printJson, report, safeJson, safeXml, warn, write } from './outp
 export function exportState(module: string, flags: Flags): Promise<number> {
   return withInstallation({ ...flags, module }, async ({ runtime, catalogue }) => {
     const service = chooseService(catalogue, flags.service);
-    const text = `${(await service.data.exportState()).trimEnd()}\n`;
+    const text = `${(await service.data.whole.export()).trimEnd()}\n`;
     const [dataRecords] = await recordCounts(runtime.store, service.name);
     if (dataRecords === 0) warn(`The store holds no data of ${service.name}, so this is its initialState.`);
 
@@ -33,9 +34,10 @@ export async function importState(module: string, file: string, flags: Flags): P
   return withInstallation({ ...flags, module, mayCreate: true }, async ({ runtime, catalogue }) => {
     const { name, data } = chooseService(catalogue, flags.service);
     await checkSecrets(runtime.store, name);
-    await data.importState(bytes).catch((error: unknown) => {
+    await data.whole.import(bytes, flags.force).catch((error: unknown) => {
       if (error instanceof StoreException) throw error;
-      throw new Failure(EXIT.findings, `Nothing was imported. ${messageOf(error)}`);
+      const mend = error instanceof WrongShape ? ' Mend the file, or give --force if the code takes that too.' : '';
+      throw new Failure(EXIT.findings, `Nothing was imported. ${messageOf(error)}${mend}`);
     });
     await report(flags.json, { service: name, imported: true }, `Replaced the shared data of ${name}.`);
     return EXIT.ok;

@@ -4,11 +4,27 @@ import type { Unreadable } from './stored-threads.js';
 
 const KEYS_SHOWN = 5;
 
+interface DataVerdict {
+  service: string;
+  /** How many will run. */
+  migrations: number;
+  problems: string[];
+}
+
 /** What `jwig update` found. */
 export class UpdateReport {
   readonly #verdicts: Verdict[] = [];
   readonly #unreadable: Unreadable[] = [];
+  readonly #data: DataVerdict[] = [];
   #ofOtherServices = 0;
+
+  addData(verdict: DataVerdict): void {
+    this.#data.push(verdict);
+  }
+
+  get isDataFit(): boolean {
+    return this.#data.every(({ problems }) => problems.length === 0);
+  }
 
   add(results: (Verdict | Unreadable)[]): void {
     for (const result of results) {
@@ -27,12 +43,24 @@ export class UpdateReport {
   }
 
   print(json: boolean | undefined): Promise<void> {
-    const value = { threads: this.#verdicts, unreadable: this.#unreadable, ofOtherServices: this.#ofOtherServices };
-    return report(json, value, [...this.#details(), ...this.#totals()]);
+    const value = {
+      threads: this.#verdicts,
+      unreadable: this.#unreadable,
+      ofOtherServices: this.#ofOtherServices,
+      data: this.#data,
+    };
+    return report(json, value, [...this.#dataLines(), ...this.#details(), ...this.#totals()]);
   }
 
   #with(wanted: Verdict['outcome']): Verdict[] {
     return this.#verdicts.filter(({ outcome }) => outcome === wanted);
+  }
+
+  #dataLines(): string[] {
+    return this.#data.flatMap(({ service, migrations, problems }) => [
+      ...(migrations > 0 ? [`migrates    ${service}: ${count(migrations, 'migration')} will run.`] : []),
+      ...problems.map((problem) => `breaks      ${service}: ${problem}`),
+    ]);
   }
 
   /** Threads with the same fate are told once. */

@@ -18,9 +18,13 @@ export function update(module: string, flags: Flags): Promise<number> {
     // This makes each operation note where it was called, which is where a thread diverges.
     Object.assign(runtime, { developing: true });
     const report = new UpdateReport();
+    const isDataFit = () => flags.force || report.isDataFit;
 
     await silencingOthers(async () => {
-      if (flags.terminate) {
+      for (const { name, data } of catalogue.services.values()) {
+        report.addData({ service: name, ...(await data.whole.forecast()) });
+      }
+      if (flags.terminate && isDataFit()) {
         return whileLocked([...catalogue.services.values()], (stop) => terminate(installation, report, timeout, stop));
       }
       for await (const verdicts of visitThreads(runtime.store, (key) => judgeThread(installation, key, false))) {
@@ -28,7 +32,11 @@ export function update(module: string, flags: Flags): Promise<number> {
       }
     });
     await report.print(flags.json);
-    const isDone = report.isClean && !(flags.terminate && report.running.length > 0);
+    if (!isDataFit()) {
+      const ended = flags.terminate ? ' Nothing was ended.' : '';
+      warn(`The shared data does not fit this code.${ended} Add to static stateMigrations, or give --force.`);
+    }
+    const isDone = isDataFit() && report.isClean && !(flags.terminate && report.running.length > 0);
     return isDone ? EXIT.ok : EXIT.findings;
   });
 }

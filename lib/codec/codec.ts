@@ -4,9 +4,9 @@ import type { UploadRecord, UploadSource } from '../forms/submission.js';
 import { ClassTable, defineField, type Classes } from './classes.js';
 import { fingerprintOf } from './fingerprint.js';
 import { pathTo, stepTo } from './path.js';
-import { survivesJson } from './plain.js';
+import { isObject, survivesJson } from './plain.js';
 import { salvage } from './salvage.js';
-import { createReviver, toSpecial, Unstorable, type Special } from './special.js';
+import { createReviver, keepVerbatim, toSpecial, Unstorable, type Special } from './special.js';
 
 export type { Classes };
 
@@ -17,11 +17,23 @@ interface CodecOptions {
   onLoss?: ((problem: string) => void) | undefined;
 }
 
+/** Objects that are stored apart. The encoded value holds only a text that leads to each. */
+export interface Links {
+  has(value: object): boolean;
+  to(value: object): string;
+}
+
+export interface DecodeOptions {
+  follow?: (link: string) => unknown;
+  /** Builds none of the author's classes. The value is then good only for encoding again. */
+  verbatim?: boolean;
+}
+
 /** Turns results, errors and shared data into text for the store, and back. */
 export interface Codec {
   /** Throws a `ReplayException` with the path to a part that cannot be stored. The path begins with `root`. */
-  encode(value: unknown, root?: string): string;
-  decode(text: string): unknown;
+  encode(value: unknown, root?: string, links?: Links): string;
+  decode(text: string, options?: DecodeOptions): unknown;
   /** Never fails: the parts that cannot be stored come back as `undefined`. */
   encodeThrown(error: unknown): string;
   /** A digest that does not depend on the order of object keys. Throws as `encode` does. */
@@ -46,7 +58,7 @@ const operations = {
 export function createCodec(options: CodecOptions): Codec {
   const { uploadsOf, onLoss } = options;
   const classes = new ClassTable(options.classes);
-  const revivers = { jwig: createReviver(classes, uploadsOf, onLoss && ((path) => onLoss(lostField(path)))) };
+  const revive = createReviver(classes, uploadsOf, onLoss && ((path) => onLoss(lostField(path))));
 
   function strictly(value: unknown): Special | undefined {
     return toSpecial(value, classes);
@@ -60,10 +72,15 @@ export function createCodec(options: CodecOptions): Codec {
     }
   }
 
-  function encode(value: unknown, root = 'value'): string {
+  function encode(value: unknown, root = 'value', links?: Links): string {
     try {
-      return survivesJson(value) ? JSON_FORMAT + JSON.stringify(value) : withDevalue(value, strictly);
+      if (survivesJson(value, links)) return JSON_FORMAT + JSON.stringify(value);
+      return withDevalue(value, (part) =>
+        links && isObject(part) && links.has(part) ? ['link', links.to(part)] : strictly(part),
+      );
     } catch (error) {
+      // It comes from a part that is stored apart, and says what is wrong already.
+      if (error instanceof ReplayException) throw error;
       const refusal =
         error instanceof Unstorable
           ? new ReplayException(`Cannot store ${root}${pathTo(value, error.value)}: it is ${error.message}.`)
@@ -75,10 +92,12 @@ export function createCodec(options: CodecOptions): Codec {
     }
   }
 
-  function decode(text: string): unknown {
+  function decode(text: string, { follow, verbatim }: DecodeOptions = {}): unknown {
     try {
       if (text[0] === JSON_FORMAT) return JSON.parse(text.slice(1));
-      if (text[0] === DEVALUE_FORMAT) return parse(text.slice(1), revivers);
+      const build = verbatim ? keepVerbatim : revive;
+      const jwig = (special: Special) => (follow && special[0] === 'link' ? follow(special[1]) : build(special));
+      if (text[0] === DEVALUE_FORMAT) return parse(text.slice(1), { jwig });
     } catch (error) {
       // The parser's own message is not passed on, since it quotes the text.
       throw error instanceof JwigException ? error : new StoreException('A stored value is damaged.');
@@ -106,13 +125,22 @@ export function createCodec(options: CodecOptions): Codec {
 }
 
 function uploadsIn(text: string): UploadRecord[] {
-  const found: UploadRecord[] = [];
+  return specialsIn(text, 'upload').map(([, , json]) => JSON.parse(json) as UploadRecord);
+}
+
+/** The links that an encoded value holds, each once. */
+export function linksIn(text: string): string[] {
+  return specialsIn(text, 'link').map(([, link]) => link);
+}
+
+function specialsIn<Kind extends Special[0]>(text: string, kind: Kind) {
+  const found: Special[] = [];
   const jwig = (special: Special) => {
-    if (special[0] === 'upload') found.push(JSON.parse(special[2]) as UploadRecord);
+    if (special[0] === kind) found.push(special);
     return special;
   };
-  if (text[0] === DEVALUE_FORMAT) parse(text.slice(1), { jwig });
-  return found;
+  if (text[0] === DEVALUE_FORMAT && text.includes(`"${kind}"`)) parse(text.slice(1), { jwig });
+  return found as Extract<Special, { 0: Kind }>[];
 }
 
 function withDevalue(value: unknown, reduce: (value: unknown) => Special | undefined): string {

@@ -1,8 +1,8 @@
 /** Whether JSON gives the value back exactly, down to which objects are one and the same. */
-export function survivesJson(value: unknown, seen?: Set<object>): boolean {
+export function survivesJson(value: unknown, apart?: { has(value: object): boolean }, seen?: Set<object>): boolean {
   if (typeof value === 'string' || typeof value === 'boolean' || value === null) return true;
   if (typeof value === 'number') return Number.isFinite(value) && !Object.is(value, -0);
-  if (typeof value !== 'object') return false;
+  if (typeof value !== 'object' || apart?.has(value)) return false;
 
   seen ??= new Set();
   if (seen.has(value)) return false;
@@ -11,11 +11,11 @@ export function survivesJson(value: unknown, seen?: Set<object>): boolean {
   const prototype: unknown = Object.getPrototypeOf(value);
   if (prototype === Array.prototype) {
     // Unlike every(), this loop meets the holes of a sparse array.
-    for (const item of value as unknown[]) if (!survivesJson(item, seen)) return false;
+    for (const item of value as unknown[]) if (!survivesJson(item, apart, seen)) return false;
     return extraFieldsOf(value as unknown[]).length === 0;
   }
   if (prototype !== Object.prototype || hasSymbolKeys(value)) return false;
-  for (const key in value) if (!survivesJson((value as Record<string, unknown>)[key], seen)) return false;
+  for (const key in value) if (!survivesJson((value as Record<string, unknown>)[key], apart, seen)) return false;
   return true;
 }
 
@@ -33,6 +33,10 @@ function isData(value: unknown, depth: number): boolean {
   if (typeof value !== 'object' || value === null || value instanceof Date) return true;
   const isPlain = className(value) === 'Array' || (isPlainObject(value) && !hasSymbolKeys(value));
   return isPlain && depth > 0 && Object.values(value).every((item) => isData(item, depth - 1));
+}
+
+export function isObject(value: unknown): value is object {
+  return typeof value === 'object' && value !== null;
 }
 
 export function hasSymbolKeys(value: object): boolean {

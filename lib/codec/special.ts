@@ -23,6 +23,7 @@ export type Special =
   | [kind: 'xml', json: string]
   | [kind: 'upload', thread: string, json: string]
   | [kind: 'dropped']
+  | [kind: 'link', link: string]
   | Composite;
 
 /** `contents` are the items of a Map or a Set, or the parts of an error that are not enumerable. */
@@ -41,6 +42,18 @@ export class Unstorable extends Error {
     super(what);
     this.value = value;
   }
+}
+
+/** A value that is passed from one text to another in its stored form. */
+class Verbatim {
+  constructor(readonly special: Special) {}
+}
+
+const verbatims = new WeakMap<Special, Verbatim>();
+
+export function keepVerbatim(special: Special): Verbatim {
+  if (!verbatims.has(special)) verbatims.set(special, new Verbatim(special));
+  return verbatims.get(special)!;
 }
 
 const LEFT_TO_DEVALUE =
@@ -64,6 +77,7 @@ export function toSpecial(value: unknown, classes: ClassTable): Special | undefi
     if (!Object.hasOwn(value, '__proto__')) return undefined;
     return ['object', Object.getPrototypeOf(value) ? 'Object' : 'null', Object.entries(value), []];
   }
+  if (value instanceof Verbatim) return value.special;
   if (Buffer.isBuffer(value)) return ['buffer', value.toString('base64')];
   if (value instanceof UploadedFile) {
     const { thread, record } = storeUpload(value);

@@ -37,6 +37,7 @@ export function bindService(
       service: name,
       version: declared.version ?? 0,
       initialState: instance.initialState,
+      migrations: declared.stateMigrations,
       xml: xmlSerializationOf(instance, name),
       clock: runtime.clock,
       leaseSeconds: runtime.leaseTimeout,

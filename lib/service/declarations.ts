@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { Doctype } from '../runtime.js';
+import type { Migration } from '../shared/migrations.js';
 import { Page, Seslet } from '../thread/authoring/one-shot-threads.js';
 import { Session } from '../thread/authoring/session.js';
 import type { HostRequest } from '../thread/request.js';
@@ -14,10 +15,11 @@ interface Declarations {
   json: boolean | undefined;
   owner: ((req: HostRequest) => unknown) | undefined;
   files: string | undefined;
+  stateMigrations: Migration[] | undefined;
 }
 
 export function declarationsOf(Class: object, name: string): Declarations {
-  const { version, doctype, crossSite, json, owner, files } = Class as Record<string, unknown>;
+  const { version, doctype, crossSite, json, owner, files, stateMigrations } = Class as Record<string, unknown>;
   const refuse = (member: string, wanted: string) => new TypeError(`static ${member} of ${name} must be ${wanted}.`);
 
   if (version !== undefined && !(Number.isSafeInteger(version) && (version as number) >= 0)) {
@@ -39,7 +41,12 @@ export function declarationsOf(Class: object, name: string): Declarations {
     json: typeof json === 'boolean' ? json : undefined,
     owner: owner && ((req) => owner.call(Class, req) as unknown),
     files: files === undefined ? undefined : resolve(files instanceof URL ? fileURLToPath(files) : files),
+    stateMigrations: isListOfFunctions(stateMigrations) ? stateMigrations : undefined,
   };
+}
+
+function isListOfFunctions(value: unknown): value is Migration[] {
+  return Array.isArray(value) && value.every((each) => typeof each === 'function');
 }
 
 type ThreadClass = new () => object;

@@ -18,7 +18,8 @@ const encodings = new WeakMap<object, string>();
 /**
  * A set of threads and the data that they share. `Context` is what the `context` option gives them.
  *
- * A subclass has `static threads`, and may have `static version`, `files`, `doctype`, `owner`, `crossSite` and `json`.
+ * A subclass has `static threads`, and may have `static version`, `files`, `doctype`, `owner`, `crossSite`, `json` and
+ * `stateMigrations`.
  */
 export abstract class Service<Context = unknown> extends Helpers {
   /** For the type checker only. */
@@ -33,11 +34,11 @@ export abstract class Service<Context = unknown> extends Helpers {
   }
 
   checkpoint(): Promise<void> {
-    return forIo(this, 'checkpoint').data.checkpoint();
+    return forIo(this, 'checkpoint').data.whole.checkpoint();
   }
 
   rollback(): Promise<void> {
-    return forIo(this, 'rollback').data.rollback();
+    return forIo(this, 'rollback').data.whole.rollback();
   }
 
   /** New threads get 503 on every node. False if the service was locked already. */

@@ -1,13 +1,12 @@
 import { inspect, types } from 'node:util';
-import { stepTo } from '../codec/path.js';
 import type { Codec } from '../codec/codec.js';
-import { ReplayException } from '../exceptions.js';
+import { ReplayException, StoreException } from '../exceptions.js';
 import type { Draft } from './draft.js';
 import { BlockFailed } from './errors.js';
+import { ABSENT, Fields, type FieldTexts } from './fields.js';
+import { isRefusalOfView } from './paged/views.js';
 
 export type Block<State, T> = (state: State) => T;
-
-const ABSENT = Symbol('absent');
 
 // console.log looks at a proxy's target, past its traps.
 const inspectable = {
@@ -17,26 +16,46 @@ const inspectable = {
 };
 
 /** Runs a block on fresh copies of the fields, puts its changes in the draft, and gives its encoded result. */
-export function runBlock<State>(block: Block<State, unknown>, draft: Draft, codec: Codec): string {
-  const fields = new OpenFields(draft, codec);
-  let result: string;
-  try {
-    if (types.isAsyncFunction(block) || types.isGeneratorFunction(block)) throw notSynchronous();
-    const value = block(fields.state as State);
-    if (types.isPromise(value)) {
-      // Its rejection would else end the process.
-      value.catch(() => undefined);
-      throw notSynchronous();
+export async function runBlock<State>(
+  block: Block<State, unknown>,
+  draft: Draft,
+  codec: Codec,
+  initial: FieldTexts,
+): Promise<string> {
+  // A stored value that cannot be decoded is no fault of the block, and not for the block to catch.
+  let unreadable: Error | undefined;
+  const decode: Codec['decode'] = (text, options) => {
+    try {
+      return codec.decode(text, options);
+    } catch (error) {
+      if (!draft.aborted) unreadable ??= error as Error;
+      throw error;
     }
-    result = codec.encode(value, 'result');
-    fields.save();
+  };
+  const fields = new Fields(draft, { ...codec, decode }, initial);
+  const open = new OpenFields(fields);
+  let result: string | undefined;
+  try {
+    result = codec.encode(callSynchronously(block, open.state as State), 'result');
+    await fields.save(open.values);
   } catch (error) {
-    throw fields.unreadable ?? new BlockFailed(error);
+    if (isRefusalOfView(error) && !draft.aborted) fields.needWhole();
+    const isStoreFault = result !== undefined && error instanceof StoreException;
+    throw unreadable ?? (isStoreFault ? error : new BlockFailed(error));
   } finally {
-    fields.close();
+    open.close();
   }
-  if (fields.unreadable) throw fields.unreadable;
+  if (unreadable) throw unreadable;
   return result;
+}
+
+export function callSynchronously<State>(block: Block<State, unknown>, state: State): unknown {
+  if (types.isAsyncFunction(block) || types.isGeneratorFunction(block)) throw notSynchronous();
+  const value = block(state);
+  if (!types.isPromise(value)) return value;
+  // Its rejection would else end the process.
+  value.catch(() => undefined);
+  throw notSynchronous();
 }
 
 function notSynchronous(): ReplayException {
@@ -46,16 +65,12 @@ function notSynchronous(): ReplayException {
 /** The `state` that a block sees. A field is decoded when it is first touched. */
 class OpenFields {
   readonly state: object;
-  /** Why a stored field could not be decoded. That is no fault of the block, and not for the block to catch. */
-  unreadable: Error | undefined;
-  readonly #values = new Map<string, unknown>();
-  readonly #draft: Draft;
-  readonly #codec: Codec;
+  readonly values = new Map<string, unknown>();
+  readonly #fields: Fields;
   #closed = false;
 
-  constructor(draft: Draft, codec: Codec) {
-    this.#draft = draft;
-    this.#codec = codec;
+  constructor(fields: Fields) {
+    this.#fields = fields;
     this.state = new Proxy(Object.create(inspectable) as object, {
       get: (_, key) => {
         const value = this.#get(key);
@@ -71,19 +86,13 @@ class OpenFields {
       },
       ownKeys: () => {
         this.#assertOpen();
-        const names = new Set([...draft.fieldNames(), ...this.#values.keys()]);
-        return [...names].filter((name) => this.#get(name) !== ABSENT);
+        const names = new Set([...fields.names(), ...this.values.keys()]);
+        return [...names].filter((name) => (this.values.has(name) ? this.#get(name) !== ABSENT : fields.exists(name)));
       },
       getPrototypeOf: () => Object.prototype,
       setPrototypeOf: () => false,
       preventExtensions: () => false,
     });
-  }
-
-  save(): void {
-    for (const [name, value] of this.#values) {
-      this.#draft.setField(name, value === ABSENT ? undefined : this.#codec.encode(value, `state${stepTo(name)}`));
-    }
   }
 
   close(): void {
@@ -93,16 +102,8 @@ class OpenFields {
   #get(key: string | symbol): unknown {
     this.#assertOpen();
     if (typeof key === 'symbol') return ABSENT;
-    if (!this.#values.has(key)) {
-      const text = this.#draft.field(key);
-      try {
-        this.#values.set(key, text === undefined ? ABSENT : this.#codec.decode(text));
-      } catch (error) {
-        this.unreadable ??= error as Error;
-        throw error;
-      }
-    }
-    return this.#values.get(key);
+    if (!this.values.has(key)) this.values.set(key, this.#fields.open(key));
+    return this.values.get(key);
   }
 
   #set(key: string | symbol, value: unknown): boolean {
@@ -110,7 +111,7 @@ class OpenFields {
     if (typeof key === 'symbol' || /\p{Surrogate}/u.test(key)) {
       throw new ReplayException('The name of a shared field must be well-formed text.');
     }
-    this.#values.set(key, value);
+    this.values.set(key, value);
     return true;
   }
 

@@ -1,4 +1,4 @@
-import { ReplayException } from '../exceptions.js';
+import { IOException, JwigException, ReplayException } from '../exceptions.js';
 
 /** The block itself failed and changed nothing, as opposed to the store or the fence. `cause` is what it threw. */
 export class BlockFailed extends Error {
@@ -9,12 +9,21 @@ export class BlockFailed extends Error {
   }
 }
 
-/** This node runs a lower `static version` than the one that wrote the data. */
-export class NewerData extends ReplayException {
-  constructor(service: string, written: number, running: number) {
-    super(
-      `The shared data of ${service} was written by version ${written}, so version ${running} may not write it. ` +
-        `Run code whose static version is ${written} or higher.`,
-    );
+/** The data has been written by newer code than this node runs. */
+export class NewerData extends ReplayException {}
+
+export function newerVersion(service: string, written: number, running: number): NewerData {
+  return new NewerData(
+    `The shared data of ${service} was written by version ${written}, so version ${running} may not write it. ` +
+      `Run code whose static version is ${written} or higher.`,
+  );
+}
+
+export class MigrationFailed extends JwigException {
+  constructor(service: string, index: number, cause: unknown) {
+    super(`${service}.stateMigrations[${index}] failed, and changed nothing. ${String(cause)}`, { cause });
   }
 }
+
+/** A file's data does not have the shape of `initialState`. */
+export class WrongShape extends IOException {}

@@ -1,6 +1,7 @@
 import { defineField } from '../codec/classes.js';
 import { isPlainObject } from '../codec/plain.js';
 import type { Codec } from '../codec/codec.js';
+import { parseIsoDate } from './iso-date.js';
 
 /**
  * JSON that a person can edit. What JSON lacks is an object with a single `$` key, such as `{ "$date": "…" }`. Shared
@@ -37,17 +38,21 @@ export function fromReadable(json: unknown, codec: Codec): unknown {
   if (tag === '$object' && isPlainObject(content)) return mapFields(content, convert);
   if (typeof content === 'string') {
     if (tag === '$bigint' && /^-?\d+$/.test(content)) return BigInt(content);
-    if (tag === '$date' && isIsoDate(content)) return new Date(content);
-    if (tag === '$buffer' && /^[A-Za-z\d+/]*={0,2}$/.test(content)) return Buffer.from(content, 'base64');
+    if (tag === '$date') return parseIsoDate(content);
+    if (tag === '$buffer' && isBase64(content)) return Buffer.from(content, 'base64');
     if (tag === '$encoded') return codec.decode(content);
   } else if (Array.isArray(content)) {
     if (tag === '$set') return new Set(content.map(convert));
-    if (tag === '$map' && content.every(isPair)) return new Map(content.map(([k, v]) => [convert(k), convert(v)]));
+    if (tag === '$map' && content.every(isPair)) {
+      const map = new Map(content.map(([key, value]) => [convert(key), convert(value)]));
+      if (map.size < content.length) throw new Error('$map has a key twice. Remove one of the two.');
+      return map;
+    }
     if (tag === '$instance' && typeof content[0] === 'string' && isPlainObject(content[1])) {
       return mapFields(content[1], convert, codec.classes.instantiate(content[0]));
     }
   }
-  throw new Error(`${tag} is unknown, or its content is not in the form that an export has`);
+  throw new Error(`${tag} is unknown, or its content is not in the form that an export has.`);
 }
 
 export function tagOf(json: object): string | undefined {
@@ -60,11 +65,11 @@ function mapFields(source: object, convert: (value: unknown) => unknown, target:
   return target;
 }
 
-function isPair(entry: unknown): entry is [unknown, unknown] {
-  return Array.isArray(entry) && entry.length === 2;
+/** One character left over holds no byte, so such a text has been cut short. */
+function isBase64(text: string): boolean {
+  return /^[A-Za-z\d+/]*={0,2}$/.test(text) && text.replace(/=+$/, '').length % 4 !== 1;
 }
 
-/** Any other spelling would be read in the importing machine's time zone, or by a guess. */
-function isIsoDate(text: string): boolean {
-  return /^([+-]\d\d)?\d{4}-\d\d-\d\d(T[\d:.]+(Z|[+-]\d\d:\d\d))?$/.test(text) && !Number.isNaN(Date.parse(text));
+function isPair(entry: unknown): entry is [unknown, unknown] {
+  return Array.isArray(entry) && entry.length === 2;
 }

@@ -5,7 +5,11 @@ import { randomToken } from '../tokens.js';
 export const META = 'meta';
 export const TURN = 'turn';
 export const SNAPSHOT = 'snapshot';
+/** How many of the service's migrations the data has been through. */
+export const MIGRATED = 'migrated';
 export const FIELD = 'field:';
+/** A page of a large collection in a field, or a bucket of its index. */
+export const PART = 'part:';
 export const THREAD = 'thread:';
 
 export type Writes = Map<string, Buffer | null>;

@@ -1,23 +1,23 @@
 import type { Codec } from '../codec/codec.js';
-import { stepTo } from '../codec/path.js';
-import { isPlainObject } from '../codec/plain.js';
-import { IOException, JwigException } from '../exceptions.js';
+import { JwigException } from '../exceptions.js';
 import { runBlock, type Block } from './block.js';
-import { DELETED, type Draft, type FieldTexts } from './draft.js';
-import { BlockFailed, NewerData } from './errors.js';
-import { FIELD, SNAPSHOT, THREAD } from './records.js';
-import { decodeStateFile } from './state-file.js';
-import { stateFromJson, stateToJson } from './state-json.js';
-import { stateFromXml, stateToXml, type XmlForm } from './state-xml.js';
+import type { Draft } from './draft.js';
+import { BlockFailed, MigrationFailed, NewerData } from './errors.js';
+import type { FieldTexts } from './fields.js';
+import { Migrations, type Migration } from './migrations.js';
+import { FIELD, META, MIGRATED, PART, THREAD } from './records.js';
+import type { XmlForm } from './state-xml.js';
 import { Transactions, type TransactionOptions, type Writer } from './transactions.js';
 import type { VersionStamp } from './version-stamp.js';
 import { packRecord, unpackRecord } from './versioned.js';
+import { encodeFields, WholeState } from './whole-state.js';
 
 export { BlockFailed, NewerData };
 
 interface SharedDataOptions<State> extends TransactionOptions {
   codec: Codec;
   initialState: State;
+  migrations?: readonly Migration[] | undefined;
   xml?: XmlForm<State> | undefined;
 }
 
@@ -33,12 +33,17 @@ interface Receipt {
   result: string;
 }
 
-type Snapshot = { version: number } & ({ xml: string } | { fields: [string, string][] });
+interface Outcome {
+  result: string;
+  wrote: boolean;
+}
 
 const MOST_REMEMBERED_BLOCKS = 1000;
 
 /** One service's shared data, kept as a record for each top-level field. */
 export class SharedData<State extends object = object> {
+  readonly whole: WholeState<State>;
+  readonly #migrations: Migrations;
   readonly #options: SharedDataOptions<State>;
   readonly #initial: FieldTexts;
   readonly #transactions: Transactions;
@@ -47,8 +52,11 @@ export class SharedData<State extends object = object> {
 
   constructor(options: SharedDataOptions<State>) {
     this.#options = options;
-    this.#initial = this.#encodeFields(options.initialState, `${options.service}.initialState`);
-    this.#transactions = new Transactions(options, this.#initial);
+    const { service, version, codec, xml } = options;
+    const initial = (this.#initial = encodeFields(options.initialState, `${service}.initialState`, codec));
+    const migrations = (this.#migrations = new Migrations(service, codec, options.migrations));
+    this.#transactions = new Transactions(options);
+    this.whole = new WholeState(this.#transactions, { service, version, codec, xml, initial, migrations });
   }
 
   get declaresFields(): boolean {
@@ -68,66 +76,47 @@ export class SharedData<State extends object = object> {
   }
 
   /** A block that has written is not run again for the same thread and operation: its result is given back. */
-  runOnce(block: Block<State, unknown>, once: OnceOptions): Promise<{ result: string; wrote: boolean }> {
+  runOnce(block: Block<State, unknown>, once: OnceOptions): Promise<Outcome> {
     return this.#transact(block, once);
   }
 
-  async checkpoint(): Promise<void> {
-    const { version, xml } = this.#options;
-    await this.#withAllFields((draft) => {
-      const snapshot: Snapshot = xml
-        ? { version, xml: this.#toXml(draft, xml) }
-        : { version, fields: [...draft.allFields()] };
-      draft.writes.set(SNAPSHOT, packRecord(snapshot));
-    });
+  /** Throws if newer code has taken the data over. */
+  async assertWritable(): Promise<void> {
+    const records = await this.#transactions.peek([META, MIGRATED]);
+    this.stamp.assertWritable(records.get(META));
+    this.#migrations.doneBy(records.get(MIGRATED));
   }
 
-  async rollback(): Promise<void> {
-    const { service, version } = this.#options;
-    const record = await this.#transactions.run({ records: [SNAPSHOT], attempt: (draft) => draft.record(SNAPSHOT) });
-    if (!record) throw new IOException(`${service} has no snapshot to roll back to. Call checkpoint() first.`);
-    const snapshot = unpackRecord<Snapshot>(record.value, `The snapshot of ${service}`);
-    if (snapshot.version > version) throw new NewerData(service, snapshot.version, version);
-    await ('xml' in snapshot ? this.#restoreXml(snapshot.xml) : this.#restore(new Map(snapshot.fields)));
-  }
-
-  /** XML if the service has `toXML`, else JSON. */
-  exportState(): Promise<string> {
-    const { codec, version, xml } = this.#options;
-    return this.#withAllFields((draft) =>
-      xml ? this.#toXml(draft, xml) : stateToJson(draft.allFields(), version, codec),
-    );
-  }
-
-  async importState(bytes: Buffer): Promise<void> {
-    const { codec, service, version } = this.#options;
-    const text = await decodeStateFile(bytes);
-    if (text.trimStart().startsWith('<')) return this.#restoreXml(text);
-    const file = stateFromJson(text, codec, (name) => this.#initial.has(name));
-    if (file.version > version) throw new NewerData(service, file.version, version);
-    return this.#restore(file.fields);
-  }
-
-  async #transact(block: Block<State, unknown>, once?: OnceOptions): Promise<{ result: string; wrote: boolean }> {
+  async #transact(block: Block<State, unknown>, once?: OnceOptions): Promise<Outcome> {
     if (typeof block !== 'function') {
       throw new BlockFailed(new JwigException('A shared block must be a function, as in (state) => ++state.visitors.'));
     }
     const source = Function.prototype.toString.call(block);
-    const habit = this.#habits.get(source);
-    return this.#transactions.run({
-      records: [...(habit?.records ?? []), ...(once ? [THREAD + once.thread] : [])],
-      allFields: habit?.allFields,
-      writer: once,
-      attempt: (draft) => {
-        const receipt = once && this.#receiptOf(draft, once.thread);
-        if (receipt && receipt.operation === once.operation) return { result: receipt.result, wrote: true };
-        const result = runBlock(block, draft, this.#options.codec);
-        this.#remember(source, draft);
-        const wrote = draft.writes.size > 0;
-        if (once && wrote) draft.writes.set(THREAD + once.thread, packRecord({ operation: once.operation, result }));
-        return { result, wrote };
-      },
-    });
+    for (;;) {
+      const habit = this.#habits.get(source);
+      const outcome = await this.#transactions.run({
+        records: [...(habit?.records ?? []), ...(once ? [THREAD + once.thread] : [])],
+        allFields: habit?.allFields,
+        writer: once,
+        attempt: (draft) => this.#attempt(block, source, draft, once),
+      });
+      if (outcome) return outcome;
+      await this.whole.migrate().catch((error: unknown) => {
+        throw error instanceof MigrationFailed ? new BlockFailed(error) : error;
+      });
+    }
+  }
+
+  /** `undefined` if the data must be migrated first. */
+  async #attempt(block: Block<State, unknown>, source: string, draft: Draft, once?: OnceOptions) {
+    const receipt = once && this.#receiptOf(draft, once.thread);
+    if (receipt && receipt.operation === once.operation) return { result: receipt.result, wrote: true };
+    if (this.#migrations.doneBy(draft.record(MIGRATED)) < this.#migrations.count) return undefined;
+    const result = await runBlock(block, draft, this.#options.codec, this.#initial);
+    this.#remember(source, draft);
+    const wrote = draft.writes.size > 0;
+    if (once && wrote) draft.writes.set(THREAD + once.thread, packRecord({ operation: once.operation, result }));
+    return { result, wrote };
   }
 
   #receiptOf(draft: Draft, thread: string): Receipt | undefined {
@@ -137,48 +126,7 @@ export class SharedData<State extends object = object> {
 
   #remember(source: string, { used, usedAllFields }: Draft): void {
     if (this.#habits.size >= MOST_REMEMBERED_BLOCKS) this.#habits.clear();
-    const records = usedAllFields ? [] : [...used].filter((name) => name.startsWith(FIELD));
+    const records = [...used].filter((name) => name.startsWith(PART) || (name.startsWith(FIELD) && !usedAllFields));
     this.#habits.set(source, { records, allFields: usedAllFields });
-  }
-
-  #withAllFields<T>(attempt: (draft: Draft) => T): Promise<T> {
-    return this.#transactions.run({ records: [], allFields: true, attempt });
-  }
-
-  #toXml(draft: Draft, xml: XmlForm<State>): string {
-    const state = {};
-    for (const [name, text] of draft.allFields()) {
-      // Decoded on demand: a field that the code no longer names may be of a class that it no longer has.
-      let value: unknown;
-      const get = () => (value ??= this.#options.codec.decode(text));
-      if (text !== DELETED) Object.defineProperty(state, name, { get, enumerable: true });
-    }
-    return stateToXml(state as State, xml);
-  }
-
-  async #restoreXml(text: string): Promise<void> {
-    const { service, xml } = this.#options;
-    if (!xml) throw new IOException(`The saved state is XML, but ${service} has no fromXML(element) to read it.`);
-    const fields = this.#encodeFields(await stateFromXml(text, xml), `${service}.fromXML()`);
-    // toXML cannot have saved the fields that the code no longer names, so they stay.
-    await this.#withAllFields((draft) => {
-      for (const [name, encoded] of new Map([...this.#initial, ...fields])) draft.setField(name, encoded);
-    });
-  }
-
-  async #restore(fields: FieldTexts): Promise<void> {
-    await this.#withAllFields((draft) => {
-      for (const name of new Set([...draft.fieldNames(), ...fields.keys()])) {
-        const text = fields.get(name) ?? this.#initial.get(name);
-        draft.setField(name, text === DELETED ? undefined : text);
-      }
-    });
-  }
-
-  #encodeFields(state: unknown, root: string): FieldTexts {
-    if (!isPlainObject(state))
-      throw new JwigException(`${root} must be a plain object of fields, such as { visitors: 0 }.`);
-    const { codec } = this.#options;
-    return new Map(Object.entries(state).map(([name, value]) => [name, codec.encode(value, root + stepTo(name))]));
   }
 }

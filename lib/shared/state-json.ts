@@ -2,14 +2,22 @@ import { stepTo } from '../codec/path.js';
 import { isPlainObject } from '../codec/plain.js';
 import type { Codec } from '../codec/codec.js';
 import { IOException } from '../exceptions.js';
-import { DELETED, type FieldTexts } from './draft.js';
+import { DELETED, type FieldTexts } from './fields.js';
+import { parseExactly } from './json-source.js';
 import { fromReadable, tagOf, toReadable } from './readable.js';
 
 const FORMAT = 1;
 
-export function stateToJson(fields: FieldTexts, version: number, codec: Codec): string {
+interface StateFile {
+  version: number;
+  /** How many of the service's migrations the data has been through. */
+  migrations: number;
+  fields: FieldTexts;
+}
+
+export function stateToJson({ version, migrations, fields }: StateFile, codec: Codec): string {
   const state = Object.fromEntries([...fields].map(([name, text]) => [name, exportField(text, codec)]));
-  return `${JSON.stringify({ jwigState: FORMAT, version, state }, null, 2)}\n`;
+  return `${JSON.stringify({ jwigState: FORMAT, version, migrations: migrations || undefined, state }, null, 2)}\n`;
 }
 
 function exportField(text: string, codec: Codec): unknown {
@@ -24,17 +32,13 @@ function exportField(text: string, codec: Codec): unknown {
 }
 
 /** A field that `isDeclared` must be one that this code can read; any other is passed through. */
-export function stateFromJson(
-  text: string,
-  codec: Codec,
-  isDeclared: (name: string) => boolean,
-): { version: number; fields: FieldTexts } {
-  const file = parseJson(text);
-  const { jwigState, version, state } = isPlainObject(file) ? file : ({} as Record<string, unknown>);
+export function stateFromJson(text: string, codec: Codec, isDeclared: (name: string) => boolean): StateFile {
+  const file = parseExactly(text);
+  const { jwigState, version, migrations = 0, state } = isPlainObject(file) ? file : ({} as Record<string, unknown>);
   if (typeof jwigState === 'number' && jwigState > FORMAT) {
     throw new IOException('The state file was exported by a newer release of jwig. Upgrade before you import it.');
   }
-  if (jwigState !== FORMAT || typeof version !== 'number' || !isPlainObject(state)) {
+  if (jwigState !== FORMAT || !isCount(version) || !isCount(migrations) || !isPlainObject(state)) {
     throw new IOException(
       'This is not an exported state, which has the form { "jwigState": 1, "version": 0, "state": { … } }.',
     );
@@ -48,7 +52,7 @@ export function stateFromJson(
       throw new IOException(`Cannot import state${stepTo(name)}: ${(error as Error).message}`, { cause: error });
     }
   }
-  return { version, fields };
+  return { version, migrations, fields };
 }
 
 function importField(json: unknown, codec: Codec, declared: boolean): string {
@@ -60,16 +64,6 @@ function importField(json: unknown, codec: Codec, declared: boolean): string {
   return codec.encode(fromReadable(json, codec));
 }
 
-function parseJson(text: string): unknown {
-  if (text.trim() === '') throw new IOException('The state file is empty.');
-  try {
-    return JSON.parse(text);
-  } catch (error) {
-    // Only the position is passed on, since the parser's message may quote a value.
-    const position = /at position (\d+)/.exec((error as Error).message)?.[1];
-    const where = position ? ` at line ${text.slice(0, Number(position)).split(/\r\n?|\n/).length}` : '';
-    throw new IOException(
-      `The state file is not valid JSON${where}. Look for a comment, a comma too many, NaN, curly quotes or a missing end.`,
-    );
-  }
+function isCount(value: unknown): value is number {
+  return Number.isSafeInteger(value) && (value as number) >= 0;
 }

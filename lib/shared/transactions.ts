@@ -1,8 +1,9 @@
 import { StoreException } from '../exceptions.js';
 import type { Store, StoreFull } from '../store.js';
-import { Draft, type FieldTexts } from './draft.js';
+import { Draft } from './draft.js';
+import { Needs } from './needs.js';
 import { Queue } from './queue.js';
-import { DataRecords, META, TURN, type Reading } from './records.js';
+import { DataRecords, TURN, type Reading } from './records.js';
 import { Turn } from './turn.js';
 import { VersionStamp, type StampOptions } from './version-stamp.js';
 
@@ -11,7 +12,7 @@ interface Transaction<T> {
   records: readonly string[];
   allFields?: boolean | undefined;
   /** May be called several times. */
-  attempt(draft: Draft): T;
+  attempt(draft: Draft): T | Promise<T>;
   /** The thread that runs it, if one does. */
   writer?: Writer | undefined;
 }
@@ -29,24 +30,29 @@ export interface TransactionOptions extends StampOptions {
 }
 
 const LOSSES_BEFORE_TURN = 2;
-// A block that makes up a new field name on each attempt would else never have what it needs.
-const MISSES_BEFORE_ALL_FIELDS = 16;
+/** Bounds on how many fields a node takes there to be: before it has read them all once, and when they are few. */
+const FIELDS_ASSUMED = 8192;
+const FIELDS_AT_LEAST = 128;
 
 /** Optimistic transactions on one service's records: read, attempt, and commit if nothing that was used has changed. */
 export class Transactions {
   readonly #queue = new Queue();
   readonly #records: DataRecords;
   readonly #turn: Turn;
-  readonly #initial: FieldTexts;
   readonly #onFull: TransactionOptions['onFull'];
   readonly stamp: VersionStamp;
+  #fieldCount = FIELDS_ASSUMED;
 
-  constructor(options: TransactionOptions, initial: FieldTexts) {
+  constructor(options: TransactionOptions) {
     this.#records = new DataRecords(options.store, options.service, (error) => this.#queue.failOverdue(error));
     this.#turn = new Turn(this.#records);
-    this.#initial = initial;
     this.#onFull = options.onFull;
     this.stamp = new VersionStamp(this.#records, options);
+  }
+
+  /** Does not wait for the blocks that are queued. */
+  async peek(names: readonly string[]): Promise<Reading['records']> {
+    return (await this.#records.read(names)).records;
   }
 
   run<T>(transaction: Transaction<T>): Promise<T> {
@@ -54,36 +60,37 @@ export class Transactions {
   }
 
   async #untilCommitted<T>(transaction: Transaction<T>): Promise<T> {
-    const names = [META, TURN, ...transaction.records];
-    let allFields = transaction.allFields ?? false;
-    let misses = 0;
+    const needs = new Needs(transaction.records, transaction.allFields);
     let losses = 0;
     for (;;) {
       const started = performance.now();
+      const { allFields } = needs;
+      const names = [...needs.names];
       const reading = await (allFields ? this.#records.readWithAllFields(names) : this.#records.read(names));
-      const draft = new Draft(reading, this.#initial);
-      const outcome = tryAttempt(transaction, draft);
-      let turnRevision = reading.records.get(TURN)?.revision;
+      if (allFields) this.#fieldCount = Math.max(reading.records.size, FIELDS_AT_LEAST);
+      const draft = new Draft(reading, needs, this.#records);
+      const outcome = await tryAttempt(transaction, draft);
 
       if (outcome) {
         if (draft.writes.size === 0) return outcome.value;
         this.stamp.apply(draft, transaction.writer?.mustFinish);
-      } else if (!allFields) {
-        if (draft.lacked !== undefined) names.push(draft.lacked);
-        allFields = draft.usedAllFields || ++misses >= MISSES_BEFORE_ALL_FIELDS;
-        continue;
+      } else if (draft.lacked) {
+        needs.noteMiss(draft.lacked, draft.used, this.#fieldCount);
+        // To have read all fields in vain is to have lost a race.
+        if (!allFields || reading.complete) continue;
       }
 
-      const turn = reading.records.get(TURN);
+      const turn = draft.reading.records.get(TURN);
+      let turnRevision = turn?.revision;
       const mustWait = this.#turn.isAnothers(turn);
-      if (outcome && !mustWait && (await this.#commit(transaction, draft, reading))) return outcome.value;
+      if (outcome && !mustWait && (await this.#commit(transaction, draft))) return outcome.value;
       const attemptMs = performance.now() - started;
       if (mustWait) turnRevision = await this.#turn.waitFor(turn);
       if (++losses >= LOSSES_BEFORE_TURN) await this.#turn.take(turnRevision, attemptMs);
     }
   }
 
-  async #commit({ writer }: Transaction<unknown>, draft: Draft, { records }: Reading): Promise<boolean> {
+  async #commit({ writer }: Transaction<unknown>, draft: Draft): Promise<boolean> {
     try {
       await writer?.fence();
     } catch (error) {
@@ -91,7 +98,7 @@ export class Transactions {
       throw error;
     }
     if (draft.record(TURN)) draft.writes.set(TURN, null);
-    const expected = new Map([...draft.used].map((name) => [name, records.get(name)?.revision]));
+    const expected = new Map([...draft.used].map((name) => [name, draft.reading.records.get(name)?.revision]));
     const committed = await (writer
       ? this.#records.insistOn(expected, draft.writes, this.#onFull)
       : this.#records.commit(expected, draft.writes));
@@ -101,9 +108,9 @@ export class Transactions {
 }
 
 /** `undefined` if the attempt needs more records. */
-function tryAttempt<T>(transaction: Transaction<T>, draft: Draft): { value: T } | undefined {
+async function tryAttempt<T>(transaction: Transaction<T>, draft: Draft): Promise<{ value: T } | undefined> {
   try {
-    const value = transaction.attempt(draft);
+    const value = await transaction.attempt(draft);
     return draft.aborted ? undefined : { value };
   } catch (error) {
     if (draft.aborted) return undefined;

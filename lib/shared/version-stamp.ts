@@ -1,6 +1,6 @@
 import type { StoredRecord } from '../store.js';
 import type { Draft } from './draft.js';
-import { NewerData } from './errors.js';
+import { newerVersion, type NewerData } from './errors.js';
 import { META, type DataRecords } from './records.js';
 import { packRecord, unpackRecord } from './versioned.js';
 
@@ -40,8 +40,8 @@ export class VersionStamp {
     }
   }
 
-  async assertWritable(): Promise<void> {
-    const refusal = this.#refusal(this.#parse(await this.#read()));
+  assertWritable(record: StoredRecord | undefined): void {
+    const refusal = this.#refusal(this.#parse(record));
     if (refusal) throw refusal;
   }
 
@@ -72,7 +72,7 @@ export class VersionStamp {
   #refusal(stamp: Stamp | undefined): NewerData | undefined {
     const { service, version, clock } = this.options;
     const stands = stamp && stamp.version > version && (stamp.until ?? 0) > clock.now();
-    return stands ? new NewerData(service, stamp.version, version) : undefined;
+    return stands ? newerVersion(service, stamp.version, version) : undefined;
   }
 
   #isOwnAndFresh(stamp: Stamp | undefined): boolean {

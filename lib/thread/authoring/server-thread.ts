@@ -127,11 +127,11 @@ export abstract class ServerThread<S extends AnyService> extends Helpers {
   }
 
   checkpoint(): Task<void> {
-    return this.#host.task('checkpoint', () => this.#host.type.service.data.checkpoint());
+    return this.#host.task('checkpoint', () => this.#host.type.service.data.whole.checkpoint());
   }
 
   rollback(): Task<void> {
-    return this.#host.task('rollback', () => this.#host.type.service.data.rollback());
+    return this.#host.task('rollback', () => this.#host.type.service.data.whole.rollback());
   }
 
   /** New threads of the service get 503 on every node. False if it was locked already. */
