@@ -49,6 +49,18 @@ export async function runBlock<State>(
   return result;
 }
 
+/** Runs a block only to see which records it asks for. */
+export function rehearse<State>(block: Block<State, unknown>, fields: Fields): void {
+  const open = new OpenFields(fields);
+  try {
+    callSynchronously(block, open.state as State);
+    fields.settle();
+  } catch {
+    // A miss is what it was run for, and any other error comes again in the run that counts.
+  }
+  open.close();
+}
+
 export function callSynchronously<State>(block: Block<State, unknown>, state: State): unknown {
   if (types.isAsyncFunction(block) || types.isGeneratorFunction(block)) throw notSynchronous();
   const value = block(state);

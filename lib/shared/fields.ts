@@ -66,11 +66,15 @@ export class Fields {
     return field.valueOf(field.root);
   }
 
+  settle(): void {
+    for (const field of this.#paged.values()) field.settle();
+  }
+
   /** Puts the values that have changed in the draft. */
   async save(values: ReadonlyMap<string, unknown>): Promise<void> {
     await this.draft.fetching(() => {
       this.draft.need([...values.keys()].map((name) => FIELD + name));
-      for (const field of this.#paged.values()) field.settle();
+      this.settle();
     });
     // All are encoded before any is saved, since one may hold a view of another's collection.
     const saves = [...values].map(([name, value]) => this.#encode(name, value));

@@ -1,11 +1,12 @@
 import type { Codec } from '../codec/codec.js';
 import { JwigException } from '../exceptions.js';
-import { runBlock, type Block } from './block.js';
+import { rehearse, runBlock, type Block } from './block.js';
 import type { Draft } from './draft.js';
 import { BlockFailed, MigrationFailed, NewerData } from './errors.js';
-import type { FieldTexts } from './fields.js';
+import { Fields, type FieldTexts } from './fields.js';
+import { Habits, type Habit } from './habits.js';
 import { Migrations, type Migration } from './migrations.js';
-import { FIELD, META, MIGRATED, PART, THREAD } from './records.js';
+import { FIELD, META, MIGRATED, THREAD } from './records.js';
 import type { XmlForm } from './state-xml.js';
 import { Transactions, type TransactionOptions, type Writer } from './transactions.js';
 import type { VersionStamp } from './version-stamp.js';
@@ -38,8 +39,6 @@ interface Outcome {
   wrote: boolean;
 }
 
-const MOST_REMEMBERED_BLOCKS = 1000;
-
 /** One service's shared data, kept as a record for each top-level field. */
 export class SharedData<State extends object = object> {
   readonly whole: WholeState<State>;
@@ -47,8 +46,7 @@ export class SharedData<State extends object = object> {
   readonly #options: SharedDataOptions<State>;
   readonly #initial: FieldTexts;
   readonly #transactions: Transactions;
-  /** What each block used last time, by its source, since a closure is a new function on every call. */
-  readonly #habits = new Map<string, { records: string[]; allFields: boolean }>();
+  readonly #habits = new Habits();
 
   constructor(options: SharedDataOptions<State>) {
     this.#options = options;
@@ -93,9 +91,9 @@ export class SharedData<State extends object = object> {
     }
     const source = Function.prototype.toString.call(block);
     for (;;) {
-      const habit = this.#habits.get(source);
+      const habit = this.#habits.of(source);
       const outcome = await this.#transactions.run({
-        records: [...(habit?.records ?? []), ...(once ? [THREAD + once.thread] : [])],
+        records: [...this.#likelyRecords(block, habit), ...(once ? [THREAD + once.thread] : [])],
         allFields: habit?.allFields,
         writer: once,
         attempt: (draft) => this.#attempt(block, source, draft, once),
@@ -113,7 +111,7 @@ export class SharedData<State extends object = object> {
     if (receipt && receipt.operation === once.operation) return { result: receipt.result, wrote: true };
     if (this.#migrations.doneBy(draft.record(MIGRATED)) < this.#migrations.count) return undefined;
     const result = await runBlock(block, draft, this.#options.codec, this.#initial);
-    this.#remember(source, draft);
+    this.#habits.note(source, draft);
     const wrote = draft.writes.size > 0;
     if (once && wrote) draft.writes.set(THREAD + once.thread, packRecord({ operation: once.operation, result }));
     return { result, wrote };
@@ -124,9 +122,10 @@ export class SharedData<State extends object = object> {
     return record && unpackRecord<Receipt>(record.value, `The shared data of ${this.#options.service}`);
   }
 
-  #remember(source: string, { used, usedAllFields }: Draft): void {
-    if (this.#habits.size >= MOST_REMEMBERED_BLOCKS) this.#habits.clear();
-    const records = [...used].filter((name) => name.startsWith(PART) || (name.startsWith(FIELD) && !usedAllFields));
-    this.#habits.set(source, { records, allFields: usedAllFields });
+  #likelyRecords(block: Block<State, unknown>, habit: Habit | undefined): string[] {
+    if (!habit?.sample) return habit?.records ?? [];
+    const draft = this.#transactions.draftOn(habit.sample);
+    rehearse(block, new Fields(draft, this.#options.codec, this.#initial));
+    return [...habit.records.filter((name) => name.startsWith(FIELD)), ...draft.used, ...(draft.lacked ?? [])];
   }
 }

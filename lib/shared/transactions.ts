@@ -55,6 +55,11 @@ export class Transactions {
     return (await this.#records.read(names)).records;
   }
 
+  /** A draft that is never committed. */
+  draftOn(reading: Reading): Draft {
+    return new Draft(reading, new Needs([]), this.#records);
+  }
+
   run<T>(transaction: Transaction<T>): Promise<T> {
     return this.#queue.run(() => this.#untilCommitted(transaction).finally(() => this.#turn.abandon()));
   }

@@ -8,6 +8,7 @@ import { benchPostgres } from './postgres.js';
 import { benchPlugging } from './plugging.js';
 import { benchRendering } from './rendering.js';
 import { benchLargeUploads, benchSizes } from './sizes.js';
+import { benchShared } from './shared.js';
 import { benchViews } from './views.js';
 
 const parts = {
@@ -20,6 +21,7 @@ const parts = {
   growth: benchGrowth,
   sizes: benchSizes,
   uploads: benchLargeUploads,
+  shared: benchShared,
   host: benchHostCost,
   analyzer: async () => {
     const { small, large, ratio } = await benchAnalyzer();

@@ -1,3 +1,4 @@
+import type { Links } from '../../codec/codec.js';
 import { stepTo } from '../../codec/path.js';
 import type { Collection } from './collection.js';
 import { largeContents, type Contents, type Link } from './head.js';
@@ -31,12 +32,12 @@ export class Layout {
     const { root, cells, name, retained } = this.field;
     const path = `state${stepTo(name)}`;
     root.open = { value: this.value };
-    this.#write(root, path, []);
+    this.#writer(path, [])(root);
     // This also meets the cells that are added as it goes.
     for (const [value, position] of cells.positions) {
       const chain: number[] = [];
       this.#chains.set(position, chain);
-      this.#write(cells.at(position), `${path}[…]`, chain, value);
+      this.#writer(`${path}[…]`, chain, value)(cells.at(position));
     }
     return retained.length === 0 || [...this.#chains.keys()].every((position) => this.#passDepthOn(position));
   }
@@ -55,24 +56,27 @@ export class Layout {
     return collection?.isSparse ? undefined : collection;
   }
 
-  /** `own` is the shared object whose cell this is. */
-  #write(entry: Entry, path: string, chain: number[], own?: object): void {
+  /** Gives a function that encodes an entry. `own` is the shared object whose cell that is. */
+  #writer(path: string, chain: number[], own?: object): (entry: Entry) => void {
     const { codec, cells, released, retained } = this.field;
     const isCell = (value: object) => value !== own && this.#shared.has(value);
     const linkTo = (value: object): Link => {
       if (isCell(value)) return chain[chain.push(cells.positionOf(value)) - 1]!;
       const { pages, head } = this.#keptFor(value) ?? this.field.addCollection(this.#large.get(value)!);
-      for (const each of pages.opened()) this.#write(each, `${path}[…]`, chain);
+      pages.opened().forEach(this.#writer(`${path}[…]`, chain));
       if (head.kind !== 'Array') pages.skipHoles();
       return head;
     };
-    const text = codec.encode(entry.open!.value, path, {
+    const links: Links = {
       has: (value) => isCell(value) || this.#large.has(value) || this.#keptFor(value) !== undefined,
       to: (value) => JSON.stringify(linkTo(value)),
-    });
-    if (text === entry.text) return;
-    released.push(entry.text);
-    retained.push((entry.text = text));
+    };
+    return (entry) => {
+      const text = codec.encode(entry.open!.value, path, links);
+      if (text === entry.text) return;
+      released.push(entry.text);
+      retained.push((entry.text = text));
+    };
   }
 
   /** False for a chain that is too long, as a ring always is. */

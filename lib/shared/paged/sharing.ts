@@ -19,8 +19,9 @@ export function findShared(
     const holders = new Map<object, number>();
     const found = new Set<object>();
     const texts = [...shared, root];
+    const waiting: unknown[] = [];
     for (let text = 0; text < texts.length; text++) {
-      const waiting = [texts[text]];
+      waiting.push(texts[text]);
       for (let isTop = text < shared.size; waiting.length > 0; isTop = false) {
         const value = waiting.pop();
         if (!isObject(value) || (shared.has(value) && !isTop)) continue;
@@ -40,10 +41,11 @@ export function findShared(
 }
 
 function partsOf(value: object): unknown[] {
+  const prototype: unknown = Object.getPrototypeOf(value);
+  if (prototype === Object.prototype) return Object.values(value);
   if (ArrayBuffer.isView(value) || value instanceof Xml || value instanceof UploadedFile) return [];
   const contents: unknown[] = value instanceof Map || value instanceof Set ? [...value.keys(), ...value.values()] : [];
   // Only a subclass of these has fields that are stored.
-  const prototype: unknown = Object.getPrototypeOf(value);
   if (prototype === Map.prototype || prototype === Set.prototype) return contents;
   if (isError(value)) contents.push(value.cause, (value as AggregateError).errors);
   return contents.concat(Object.values(value));
