@@ -8,7 +8,7 @@ export const elementName = /[\p{L}_:][\p{L}\p{M}\p{N}_:.·-]*/uy;
 const attributeName = /[^ \t\r\n\f"'<>/=&\0]+/y;
 const gapName = /[\p{ID_Start}_$][\p{ID_Continue}$]*/uy;
 export const wholeGap = /<\[\s*[\p{ID_Start}_$][\p{ID_Continue}$]*\s*\]>/uy;
-const betweenAttributes = /(?:[ \t\r\n\f]|\/(?!>))+/y;
+const betweenAttributes = /(?:[ \t\r\n\f]+|\/(?!>))+/y;
 
 /** Reads from just after `<` to just before `>` or `/>`. */
 export function readStartTag(scanner: Scanner, offset: number): ElementNode {
@@ -66,7 +66,7 @@ function readAttribute(scanner: Scanner): Attribute | undefined {
 
 function readValue(scanner: Scanner, name: string): Attribute['value'] {
   const offset = scanner.offset;
-  if (scanner.skip('[')) return readGap(scanner, ']', offset);
+  if (scanner.take(/\[(?=\s*[\p{ID_Start}_$])/uy)) return readGap(scanner, ']', offset);
   const quote = scanner.take(/["']/y);
   const plain = quote === '"' ? /[^"][^"<]*/y : quote ? /[^'][^'<]*/y : /[^ \t\r\n\f>][^ \t\r\n\f><]*/y;
   const parts: (string | Hole)[] = [];

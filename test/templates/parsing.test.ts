@@ -36,6 +36,7 @@ describe('what is read', () => {
     ],
     ['<textarea>a<br>b<[c]></textarea>', '<textarea>a&lt;br&gt;b<[c]></textarea>'],
     ['<ul><li>a<li><p>b<[c]></ul><p>d', '<ul><li>a</li><li><p>b<[c]></p></li></ul><p>d</p>'],
+    ['<p data-a=[1,2] / data-b=>', '<p data-a="[1,2]" data-b=""></p>'],
     ['<p><div></div></p>', '<p><div></div></p>'],
     ['<p><div></div></p><p>', '<p></p><div></div><p></p><p></p>'],
     ['<script>a &gt; "&quot;&#39;"</script>', '<script>/*<![CDATA[*/a > "&quot;&#39;"/*]]>*/</script>'],
