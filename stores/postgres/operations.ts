@@ -70,7 +70,7 @@ export function removeThread(key: string, expected: string): Operation<boolean, 
   return { step: { kind: 'remove', key, expected }, locks: key, decode: same };
 }
 
-/** Gives only the size of a blob that is larger than `most`, so that a second request can have a deadline to match. */
+/** Gives only the size of a blob that is larger than `most`, so that a second request can have a lane and a deadline to match. */
 export function readBlob(
   key: string,
   name: string,

@@ -6,7 +6,7 @@ import * as operations from './operations.js';
 import type { Database } from './pool.js';
 import { identifier, type Tables } from './schema.js';
 
-const SMALL_BLOB_BYTES = 2 * 2 ** 20;
+const SMALL_BLOB_BYTES = 32 * 1024;
 const KEYS_AT_ONCE = 1000;
 
 export function storeIn(database: Database, tables: Tables): Store {

@@ -3,24 +3,44 @@ import { cpSync, mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { fileStore, redisStore } from 'jwig';
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { promisify } from 'node:util';
+import { fileStore, redisStore, sessionStore } from 'jwig';
+import pg from 'pg';
+import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
 import { soon } from '../support/app.js';
 import { open, reloadUntil } from '../support/client.js';
+import { pgSessions } from '../support/open-store.js';
+import { startPostgres } from '../support/postgres.js';
 import { startRedis } from '../support/redis.js';
 import { restoreRedis } from './redis-dump.js';
 import { secrets, startSite } from './site.js';
 
 const fixtures = fileURLToPath(new URL('fixtures', import.meta.url));
-const cases = readdirSync(fixtures).flatMap((format) => ['redis', 'sealed', 'file'].map((kind) => [format, kind]));
+
+/** Where format 1 kept a log for one process, which is now moved. Each has a fixture of its name. */
+const sessionStores = {
+  async 'connect-pg-simple'({ sessions }) {
+    const server = await startPostgres();
+    const pool = new pg.Pool({ connectionString: server.url });
+    const restored = await pgSessions({ pool });
+    // Without their cookies, the entries have not expired whenever this runs.
+    for (const [id, { jwig }] of Object.entries(sessions)) await promisify(restored.set).call(restored, id, { jwig });
+    return { openSessions: () => pgSessions({ pool }), stop: () => pool.end().then(server.stop) };
+  },
+};
+
+const cases = [
+  ...readdirSync(fixtures).flatMap((format) => ['redis', 'sealed', 'file'].map((kind) => [format, kind])),
+  ...Object.keys(sessionStores).map((kind) => ['format-1', kind]),
+];
 
 describe.each(cases)('%s, %s', (format, kind) => {
   const load = (file) => JSON.parse(readFileSync(join(fixtures, format, file), 'utf8'));
-  const { paths, waitingAction, chance, stepKeys } = load('seen.json')[kind];
+  const { paths, waitingAction, chance, stepKeys } = load('seen.json')[kind] ?? load(`${kind}.json`).seen;
   const steps = [];
   const keysOf = (step) => steps.filter(([name]) => name === step).map(([, key]) => key);
   const get = (path, init?) => open(site.origin + path, init);
-  let site, redis, folder;
+  let site, server, folder;
 
   async function restore() {
     if (kind === 'file') {
@@ -28,9 +48,17 @@ describe.each(cases)('%s, %s', (format, kind) => {
       cpSync(join(fixtures, format, 'file'), folder, { recursive: true });
       return { store: fileStore(folder) };
     }
-    redis = await startRedis();
-    await restoreRedis(redis.url, load(`${kind}.json`));
-    return { store: redisStore(redis.url), secrets: kind === 'sealed' ? secrets : undefined };
+    if (kind in sessionStores) {
+      server = await sessionStores[kind](load(`${kind}.json`));
+      // Three nodes start together, and wait out the claim of the process that was killed.
+      const nodes = await Promise.all([1, 2, 3].map(async () => sessionStore(await server.openSessions())));
+      await Promise.all(nodes.map((store) => vi.waitFor(() => store.blobBytes(), soon)));
+      await Promise.all(nodes.slice(1).map((store) => store.close()));
+      return { store: nodes[0] };
+    }
+    server = await startRedis();
+    await restoreRedis(server.url, load(`${kind}.json`));
+    return { store: redisStore(server.url), secrets: kind === 'sealed' ? secrets : undefined };
   }
 
   beforeAll(async () => {
@@ -39,7 +67,7 @@ describe.each(cases)('%s, %s', (format, kind) => {
 
   afterAll(async () => {
     await site?.close();
-    await redis?.stop();
+    await server?.stop();
     if (folder) rmSync(folder, { recursive: true });
   });
 
