@@ -16,7 +16,11 @@ const ioGlobals =
   /^(fetch|set(Timeout|Interval|Immediate)|queueMicrotask|WebSocket)\b|^(node:)?process\.(nextTick|std)/;
 const ioPackages =
   /^(pg|postgres|mysql2?|sqlite3|better-sqlite3|mongodb|mongoose|knex|kysely|sequelize|typeorm|drizzle-orm|@prisma\/client|(io)?redis|axios|got|ky|undici|node-fetch|superagent|nodemailer|stripe|fs-extra|execa|@aws-sdk\/[\w-]+)(\.|$)/;
-const randomness = /^(node:)?crypto\b.*\.(random|getRandomValues|generate)|^(uuid\.v[1467]|nanoid|ulid)\b/;
+const randomness =
+  /^(node:)?crypto\b.*\.(random|getRandomValues|generate)|^(uuid\.v[1467]|nanoid|ulid|(@paralleldrive\/)?cuid2?|shortid)\b|^(lodash(-es)?|underscore)\.(shuffle|sample|sampleSize|random|uniqueId)\b/i;
+const newIds = /^(bson|mongodb|mongoose)\b.*\.(ObjectId|UUID)$/;
+const ofTheNode = /^node:os\.(hostname|networkInterfaces|uptime|freemem|loadavg)/;
+const caches = /^[@\w/-]*(cache|lru|keyv)/;
 const clocks = /^(node:)?(process\.(hrtime|uptime|memoryUsage|cpuUsage)|(perf_hooks\.)?performance\.now)/;
 
 /** Methods of strings and arrays that no client has. What was read while loading is mostly used through these. */
@@ -47,6 +51,9 @@ export class ReplayWatch {
   private readonly madeApart = new Set<number>();
   private readonly reads = new Map<number, Map<t.Node, Set<string | undefined>>>();
   private readonly writes = new Map<number, Map<t.Node, Access>>();
+  /** Calls into a package's cache, by the package: those in a session's own code, and one that changes it elsewhere. */
+  private readonly cacheReads = new Map<t.Node, string>();
+  private readonly cacheWrites = new Map<string, t.Node>();
   private readonly flows = new Map<Flow, 'operation' | 'helper' | 'run'>();
 
   constructor(private readonly findings: Findings) {}
@@ -121,19 +128,46 @@ export class ReplayWatch {
       this.report(at, `\`${spelling(at)}\` outlives the thread, and every replay would change it again. ${IN_A_STEP}`);
   }
 
-  callOutside({ origin, path }: Opaque, at: t.Node): void {
+  readOutside({ origin, path }: Opaque, name: string, at: t.Node): void {
+    if (this.replayed && origin.name + path === 'node:process.env' && name !== 'NODE_ENV')
+      this.report(at, `\`${spelling(at)}\` may be another on the node that replays this. ${IN_A_STEP}`);
+  }
+
+  /** `Date.now` or `Math.random`, as it was before a session's own took its place. */
+  callCaptured(name: string, at: t.Node): void {
+    if (this.replayed)
+      this.report(
+        at,
+        `\`${spelling(at)}\` is the real \`${name}\`, which differs on every replay. Write \`${name}()\` here.`,
+      );
+  }
+
+  private useCache({ origin }: Opaque, at: t.Node): void {
+    if (origin.isStored || !caches.test(origin.name)) return;
+    if (this.replayed && /\.(get|has|peek)\(…\)$/.test(spelling(at))) this.cacheReads.set(at, origin.name);
+    else if (!this.replayed && this.mode !== 'loading' && /\.(set|put|del|delete|clear)\(…\)$/.test(spelling(at)))
+      this.cacheWrites.set(origin.name, at);
+  }
+
+  callOutside(callee: Opaque, at: t.Node): void {
+    const { origin, path } = callee;
+    this.useCache(callee, at);
     if ((!this.replayed && this.mode !== 'shared block') || origin.isStored || pureMethods.test(spelling(at))) return;
     const [name, call] = [origin.name + path, `\`${spelling(at)}\``];
-    const doesIo = ioModules.test(name) || ioGlobals.test(name) || isIoPackage(name);
+    const isId = newIds.test(name);
+    if (isId && 'arguments' in at && at.arguments.length > 0) return;
+    const doesIo = !isId && (ioModules.test(name) || ioGlobals.test(name) || isIoPackage(name));
     if (!this.replayed) {
       if (doesIo) this.report(at, `${call} does I/O in a shared block, which may be tried again. ${IN_A_STEP}`);
-    } else if (randomness.test(name)) {
+    } else if (isId || randomness.test(path ? name : `${name}.${spelling(at)}`)) {
       this.report(
         at,
         `${call} gives another value on every replay. Use \`this.uuid()\` or \`Math.random()\`, or a step.`,
       );
     } else if (clocks.test(name)) {
       this.report(at, `${call} gives another value on every replay. Use \`Date.now()\`, or a step.`);
+    } else if (ofTheNode.test(name)) {
+      this.report(at, `${call} may be another on the node that replays this. ${IN_A_STEP}`);
     } else if (doesIo) {
       this.report(at, `${call} does I/O outside a step, so every replay would do it again. ${IN_A_STEP}`);
     }
@@ -178,12 +212,18 @@ export class ReplayWatch {
           .map((write) => placeOf(write.at))
           .some((place) => place.file === file && place.line === line);
         if (clashes.length === 0 || reported) continue;
-        const changed = describePlace(placeOf(clashes[0]!.at), file);
-        this.report(
-          at,
-          `\`${subjectOf(at)}\` outlives the thread and is changed at ${changed}, so a replay may read another value. Read it in a step, or keep it in shared data.`,
-        );
+        this.reportStaleRead(at, clashes[0]!.at);
       }
     }
+    for (const [at, name] of this.cacheReads)
+      if (this.cacheWrites.has(name)) this.reportStaleRead(at, this.cacheWrites.get(name)!);
+  }
+
+  private reportStaleRead(at: t.Node, write: t.Node): void {
+    const changed = describePlace(placeOf(write), placeOf(at).file);
+    this.report(
+      at,
+      `\`${subjectOf(at)}\` outlives the thread and is changed at ${changed}, so a replay may read another value. Read it in a step, or keep it in shared data.`,
+    );
   }
 }

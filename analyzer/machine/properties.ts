@@ -36,7 +36,10 @@ export function getProperty(m: Machine, object: Value, key: Value, at: t.Node): 
 /** Finds a property from `holder` up its prototypes, on behalf of `self`. */
 export function lookUp(m: Machine, holder: Atom, name: string, self: Atom, at: t.Node): Value {
   if (isNullish(holder)) return NOTHING;
-  if (holder.kind === 'opaque') return memberOfOpaque(m, holder, name);
+  if (holder.kind === 'opaque') {
+    m.replay.readOutside(holder, name, at);
+    return memberOfOpaque(m, holder, name);
+  }
   if (holder.kind === 'native') return memberOfNative(m, holder, name, self, at) ?? m.builtInMember(holder, name, at);
   if (holder.kind !== 'object') return m.builtInMember(holder, name, at);
 

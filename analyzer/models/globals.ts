@@ -25,7 +25,7 @@ import {
   unionOf,
 } from '../domain/values.js';
 import type { Machine } from '../machine/machine.js';
-import { each, native, natives, type Call, type Model } from '../machine/natives.js';
+import { each, native, natives, type Call, type MemberModel, type Model } from '../machine/natives.js';
 import { settle } from '../machine/widening.js';
 import { newMap, newSet } from './collections.js';
 import { copyOf } from './copies.js';
@@ -103,6 +103,17 @@ const numbers = natives({
 });
 const toAnyNumber = native('Math', () => NUMBER);
 
+/** A session's own code has these two recorded. One that was taken before that code ran is the real one. */
+function withCaptured(name: string, member: string, others: MemberModel, call?: Model): Value {
+  const captured = native(`${name}.${member}`, ({ m, node }) => {
+    m.replay.callCaptured(`${name}.${member}`, node);
+    return NUMBER;
+  });
+  return native(name, call, (key, access) =>
+    key === member && access.m.replay.mode === 'loading' ? captured : others(key, access),
+  );
+}
+
 const globals: ReadonlyMap<string, Value> = new Map([
   ...natives({
     ...each('parseInt parseFloat BigInt', () => NUMBER),
@@ -118,7 +129,7 @@ const globals: ReadonlyMap<string, Value> = new Map([
   ...Object.entries({
     undefined: UNDEFINED,
     ...each('NaN Infinity', NUMBER),
-    Math: native('Math', undefined, (name) => (/^[A-Z]/.test(name) ? NUMBER : toAnyNumber)),
+    Math: withCaptured('Math', 'random', (name) => (/^[A-Z]/.test(name) ? NUMBER : toAnyNumber)),
     Number: native('Number', toNumber, (name) => (/^[A-Z]/.test(name) ? NUMBER : numbers.get(name))),
     String: partly(
       'String',
@@ -126,7 +137,12 @@ const globals: ReadonlyMap<string, Value> = new Map([
       natives(each('raw fromCharCode fromCodePoint', () => STRING)),
       'data',
     ),
-    Date: partly('Date', ({ m }) => m.data('Date'), numbers, 'data'),
+    Date: withCaptured(
+      'Date',
+      'now',
+      (name, { m }) => numbers.get(name) ?? opaque(m.origin('Date'), `.${name}`),
+      ({ m }) => m.data('Date'),
+    ),
     JSON: partly('JSON', undefined, natives({ stringify: () => STRING }), 'data'),
     URL: partly('URL', newUrl, new Map(), 'data'),
     Object: partly('Object', ({ arg }) => arg(0), objectFunctions, 'foreign'),

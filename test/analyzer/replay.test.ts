@@ -9,7 +9,7 @@ test('module state that changes is neither read nor written outside a step', () 
     const price = prices.tea; //! replay: is changed at line
     const open = isOpen; //! replay: isOpen
     this.service.hits += 1; //! replay: this.service.hits
-    const fixed = [prices.coffee, neverAssigned, TABLE.map((row) => row), this.service.name, process.env.MODE];
+    const fixed = [prices.coffee, neverAssigned, TABLE.map((row) => row), this.service.name, process.env.NODE_ENV];
     yield* this.step('all allowed', () => { prices.tea = visits++; seen.clear(); });`,
     {
       top: code`let visits = 0, isOpen = true, neverAssigned = 1;
@@ -48,6 +48,33 @@ test('randomness, clocks, I/O and promises', () =>
       async function load() { return fetch('/x'); }
       function helper() { fs.promises.rm('x'); } //! replay: I/O`,
       files: { 'a.xml': '<p/>' },
+    },
+  ));
+
+test('what differs by the node, or by chance in a package', () =>
+  verifyMain(
+    code`
+    const fine = [new ObjectId('0123456789abcdef01234567'), _.sortBy([2, 1]), MODE.length, started, Math.random, table.get('a')];
+    new ObjectId(); //! replay: another value
+    _.sample(['a', 'b']); //! replay: another value
+    uniqueId(); //! replay: another value
+    now(); //! replay: the real ´Date.now´
+    dice.roll(); //! replay: the real ´Math.random´
+    ((roll = Math.random) => roll())();
+    env.REGION; //! replay: on the node
+    const { PRICES } = process.env; //! replay: on the node
+    os.hostname(); //! replay: on the node
+    rates.get('EUR'); //! replay: is changed at line
+    yield* this.step('all allowed', () => { rates.set('EUR', rates.get('USD')); return [now(), env.REGION, new ObjectId().id]; });`,
+    {
+      top: code`import { ObjectId } from 'mongodb'; import _ from 'lodash'; import uniqueId from 'lodash/uniqueId.js';
+      import { LRUCache } from 'lru-cache'; import QuickLRU from 'quick-lru'; import os from 'node:os'; import { env } from 'node:process';
+      const { now } = Date, dice = { roll: Math.random }, MODE = process.env.MODE, started = Date.now();
+      const rates = new LRUCache({ max: 9 }), table = new QuickLRU({ maxSize: 9 });
+      table.set('a', 1);`,
+      files: Object.fromEntries(
+        ['mongodb', 'lodash', 'lru-cache', 'quick-lru'].map((name) => [`node_modules/${name}/package.json`, '{}']),
+      ),
     },
   ));
 
