@@ -28,11 +28,22 @@ export function callerOrigin(callee: (...args: never[]) => unknown, parts?: read
   return (offset) => (origin ??= locate(String(trace.stack), parts))(offset);
 }
 
-function locate(stack: string, parts?: readonly string[]): Origin {
+function firstPlaceIn(stack: string): { file: string; line: number; column: number } | undefined {
   const frame = /^\s*at (?:.*? \()?(.+):(\d+):(\d+)\)?$/m.exec(stack);
-  if (!frame) return () => undefined;
+  if (!frame) return undefined;
   const file = frame[1]!.startsWith('file:///') ? fileURLToPath(frame[1]!) : frame[1]!;
-  const [line, column] = [Number(frame[2]), Number(frame[3])];
+  return { file, line: Number(frame[2]), column: Number(frame[3]) };
+}
+
+/** The text of the file that a stack's first frame is in, or nothing. */
+export function sourceAt(stack: string): string {
+  return readSource(firstPlaceIn(stack)?.file ?? '');
+}
+
+function locate(stack: string, parts?: readonly string[]): Origin {
+  const place = firstPlaceIn(stack);
+  if (!place) return () => undefined;
+  const { file, line, column } = place;
   const source = parts ? readSource(file) : '';
   const starts = parts && findParts(source, line, column, parts);
   if (!starts) return () => `${file}:${line}:${column}`;

@@ -13,7 +13,7 @@ import pg from 'pg';
 import pino from 'pino';
 import { z } from 'zod';
 import { Journey, Session, xml } from 'jwig';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { ask, html, listen, serveThread } from '../support/app.js';
 import { open } from '../support/client.js';
 
@@ -26,6 +26,7 @@ class Ticket {
   code = () => this.#code;
 }
 class Order {
+  static blank = { address: { city: null } };
   items = [];
   async save() {
     this.id ??= 7;
@@ -49,6 +50,8 @@ const slugOf = (text) => memo.get(text) ?? memo.set(text, text.toLowerCase()).ge
 const logger = pino(sink());
 const terminal = new Console(sink());
 const database = { rows: [], insert: async (row) => database.rows.push(Object.assign(row, { _id: new ObjectId() })) };
+const amounts = new Intl.NumberFormat();
+const utcDays = new Intl.DateTimeFormat('en-GB', { timeZone: 'UTC' });
 const noon = Date.UTC(2030, 5, 15, 12);
 
 /** Runs a thread to its end, answering each page. Gives its last page, its errors and its warnings. */
@@ -192,10 +195,13 @@ const mistakes = {
   'a new key through a shallow copy': [/changes defaults\.answers,/, class extends Session {
     *main() { newOrder().answers[(yield* this.show(ask('a'))).receive('a')] = true; }
   }],
+  "a shallow copy of a class's static object": [/changes Order\.blank\.address\.city/, class extends Session {
+    *main() { ({ ...Order.blank }).address.city = (yield* this.show(ask('a'))).receive('a'); }
+  }],
   "a merge into a module's object": [/changes defaults\.plan/, class extends Session {
     *main() { _.merge(defaults, { plan: 'gold' }); yield* this.show(ask('a')); }
   }],
-  'a shallow copy that was made in another file': [/changes value\.items/, usedInStep(() => {
+  'a shallow copy that only a step leads to': [/changes value\.items/, usedInStep(() => {
     const order = newOrder();
     order.items.push(1);
     return order;
@@ -212,6 +218,7 @@ const mistakes = {
   'a date in a string': [isLocal, usedInStep(() => `${new Date(noon)}`)],
   'a number in the default locale': [isLocal, shown(() => (1234.5).toLocaleString())],
   'Intl with no locale': [isLocal, shown(() => new Intl.NumberFormat().format(1234.5))],
+  "a module's formatter with no locale": [/uses a formatter/, shown(() => amounts.format(1234.5))],
   'a sort in the default locale': [isLocal, shown(() => ['z', 'ä'].sort((a, b) => a.localeCompare(b)).join())],
   'a branch on the weekday': [isLocal, function* () {
     yield* this.step(new Date(noon).getDay() === 6 ? 'weekend' : 'weekday', () => 1);
@@ -234,6 +241,11 @@ const mistakes = {
   }],
   "a field that an error has lost": [/error\.config is undefined/,
     catching(failing(Object.assign(new Error(), { config: { url: '/' } })), (error) => error.config?.url)],
+  'the constructor of an error': [/a step's Declined loses/, class extends Session {
+    *main() {
+      try { yield* this.step('call', failing(new Declined())); } catch (error) { use(error.constructor.name); }
+    }
+  }],
   'instanceof with a class that is no Error': [/instanceof Order/, class extends Session {
     *main() {
       try { yield* this.step('call', failing(new Order())); } catch (error) { use(error instanceof Order); }
@@ -286,6 +298,15 @@ const correct = {
     const [body, url] = [xml`<p>${'a'}</p>`, new URL('http://example.test/?a=1')];
     yield* this.step('send', () => `${body.plug({})} ${url.searchParams.get('a')}`);
   },
+  'values that throw when they are looked at': usedInStep(() => {
+    const { proxy, revoke } = Proxy.revocable({}, {});
+    revoke();
+    return [proxy, new (class { toJSON() { throw new Error('Not for JSON.'); } })()];
+  }),
+  'a module whose export throws': function* () {
+    const module = { __esModule: true, get absent() { throw new Error('Not installed.'); } };
+    yield* this.step('use', ({ key }) => key || module.absent);
+  },
   'a deep copy': class extends Session {
     *main() { structuredClone(defaults).items.push(yield* this.show(ask('a'))); }
   },
@@ -299,6 +320,12 @@ const correct = {
     yield* this.step('read', () => process.env.PATH);
   },
   'a named zone and locale': shown(() => new Date().toLocaleString('en-GB', { timeZone: 'Europe/London' })),
+  "a module's formatter with both": shown(() => utcDays.format(noon)),
+  'a form with a file': usedInStep(() => {
+    const data = new FormData();
+    data.append('file', new Blob(['a']), 'a.txt');
+    return data;
+  }),
   'local time that comes out the same anywhere': shown(() => `${new Date(noon).getFullYear()} ${new Date(2030, 2, 0).getDate()}`),
   'a sort that comes out the same anywhere': shown(() => ['b', 'a'].sort((a, b) => a.localeCompare(b)).join()),
   'an error that is caught': catching(failing(Object.assign(new Declined(), { socket: sink() })), (error) => error.reason),
@@ -352,6 +379,12 @@ describe('a correct program', () => {
   it.each(Object.entries(working))('gets %s', async (name, [text, main]) => {
     for (const verifyReplay of [true, false])
       expect(await run(main, { verifyReplay })).toEqual({ text, errors: [], warnings: [] });
+  });
+
+  it('runs under a stopped clock', async () => {
+    vi.useFakeTimers({ toFake: ['Date', 'performance', 'hrtime'] });
+    onTestFinished(() => vi.useRealTimers());
+    expect(await run(usedInStep(() => new Date()))).toMatchObject({ errors: [], warnings: [] });
   });
 
   it('finds the time zone, the locale and process.env as they were', async () => {

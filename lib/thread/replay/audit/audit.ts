@@ -11,6 +11,10 @@ import { otherPlaces, runElsewhere, usesLocality } from './locality.js';
 import { watchOutsideWorld } from './outside-world.js';
 import { askedBy, differencesBetween, retake, skippedCodeOf, takeOf, type Asked, type Take } from './takes.js';
 
+const INSTANCEOF = /(?<=instanceof [\w$.]*)[\w$]+(?![\w$.])/g;
+const CONSTRUCTOR_OF_ERROR = /\b(e|err|error|ex)\??\.constructor\b/;
+
+const neverNotified = new Int32Array(new SharedArrayBuffer(4));
 const audits = new WeakMap<Execution, Audit>();
 
 /**
@@ -38,16 +42,23 @@ export class Audit {
     this.#newAt = this.execution.entries.length;
   }
 
-  /** Only a subclass of Error can be known again by its name. */
+  /** A stored error is known by the name of its class only to `instanceof`, and only if that class extends Error. */
   noteThrown(error: unknown): void {
     if (!isObject(error) || types.isProxy(error) || this.execution.type.service.runtime.codec.classes.nameOf(error))
       return;
-    if (error.constructor && Object.prototype.isPrototypeOf.call(Error, error.constructor)) return;
-    const tested = this.#findings.source.match(/(?<=instanceof [\w$.]*)[\w$]+(?![\w$.])/g);
-    const name = lineageOf(Object.getPrototypeOf(error)).find((each) => tested?.includes(each));
+    const { source } = this.#findings;
+    const lineage = lineageOf(Object.getPrototypeOf(error));
+    const tested: string[] | null = Object.prototype.isPrototypeOf.call(Error, error.constructor)
+      ? []
+      : source.match(INSTANCEOF);
+    const name = lineage.find((each) => tested?.includes(each));
     if (name)
       this.#findings.warn(
         `tests "instanceof ${name}", which is false of what a step threw. Put ${name} into the classes option.`,
+      );
+    else if (lineage[0] && CONSTRUCTOR_OF_ERROR.test(source))
+      this.#findings.warn(
+        `reads an error's constructor, which a step's ${lineage[0]} loses. Use instanceof, or the classes option.`,
       );
   }
 
@@ -100,7 +111,7 @@ export class Audit {
       return code ? [...capturesOf(code, first.session).values] : [];
     });
     // Code that holds on to the real clock must not see the same millisecond twice.
-    if (reached.length > 0) for (const end = performance.now() + 1; performance.now() < end;);
+    if (reached.length > 0) Atomics.wait(neverNotified, 0, 0, 1);
     const second = await retake(replica, first, (catchUp) => this.#watchData(reached, catchUp));
     return async () => {
       this.#reportSwallowed(replica);

@@ -55,12 +55,27 @@ function isOurs(member: string | undefined): boolean {
 
 /** Goes as far as fields lead. A method or a getter may use any part of its object. */
 function follow(name: string, value: unknown, [member, ...rest]: string[]): [string, unknown] {
-  if (member === undefined || member.startsWith('#') || !isObject(value) || types.isProxy(value)) return [name, value];
+  if (
+    member === undefined ||
+    member.startsWith('#') ||
+    !(isObject(value) || typeof value === 'function') ||
+    types.isProxy(value)
+  )
+    return [name, value];
   // Compilers turn an imported name into a getter of its module.
-  if (isModule(value)) return follow(member, Reflect.get(value, member), rest);
+  if (isModule(value)) return follow(member, exportOf(value, member), rest);
   const field = Object.getOwnPropertyDescriptor(value, member);
   const isData = field ? 'value' in field && typeof field.value !== 'function' : !(member in value);
   return isData ? follow(`${name}.${member}`, field?.value, rest) : [name, value];
+}
+
+function exportOf(module: object, name: string): unknown {
+  try {
+    return Reflect.get(module, name);
+  } catch {
+    // It is not initialised yet, or loads something that is not installed.
+    return undefined;
+  }
 }
 
 function isModule(value: object): boolean {

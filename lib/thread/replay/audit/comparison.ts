@@ -98,6 +98,7 @@ function isOpaque(value: object): boolean {
 /** What stands for a value whose state is not in its fields, or is mixed with other things there. */
 function summaryOf(value: object): unknown {
   if (types.isDate(value)) return value.getTime();
+  if (value instanceof Blob) return value.size;
   if (types.isRegExp(value)) return String(value);
   if (ArrayBuffer.isView(value))
     return Buffer.from(value.buffer, value.byteOffset, value.byteLength).toString('latin1');

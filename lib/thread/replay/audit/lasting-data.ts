@@ -2,6 +2,9 @@ import { types } from 'node:util';
 import { stepTo } from '../../../codec/path.js';
 import { isPlainObject } from '../../../codec/plain.js';
 import type { ThreadType } from '../../../service/bound.js';
+import { Helpers } from '../../../service/helpers.js';
+import { Service } from '../../../service/service.js';
+import { Journey } from '../../authoring/journey.js';
 import { Session } from '../../authoring/session.js';
 import { CACHE, capturesOf, dataFieldsOf, isObject, sourceOf, withBases } from './captures.js';
 
@@ -11,21 +14,31 @@ export type Roots = Iterable<[name: string, value: unknown]>;
 const mostValues = 3000;
 const mostFunctions = 100;
 
-/** The author's code that a thread can call within its own files, and the variables outside it that this code names. */
+/**
+ * The code of a thread and its service, and the outer variables that it names. A function from another file may be a
+ * package's, so it is read and the functions that it calls are not.
+ */
 export function surroundingsOf({ Class, service }: ThreadType): { source: string; roots: Roots } {
-  const classes = withBases(Class).filter((each) => (each as typeof Class).prototype instanceof Session);
+  const classes = [Class, service.instance.constructor].flatMap(withBases).filter((each) => {
+    const { prototype } = each as typeof Class;
+    return prototype instanceof Service || (prototype instanceof Session && each !== Journey);
+  });
   const code = new Map(classes.map((each) => [each, capturesOf(each)]));
+  const scripts = new Set([...code.values()].map(({ script }) => script));
   const roots: [string, unknown][] = [['this.service', service.instance]];
   for (const { script, values } of code.values()) {
     for (const [name, value] of values) {
       if (typeof value !== 'function') roots.push([name, value]);
-      else if (!code.has(value) && code.size < mostFunctions) {
-        const captures = capturesOf(value);
-        if (captures.script === script) code.set(value, captures);
-      }
+      else if (scripts.has(script) && !code.has(value) && code.size < mostFunctions && !isThreadOrService(value))
+        code.set(value, capturesOf(value));
     }
   }
-  return { source: [...code.keys()].map(sourceOf).join('\n'), roots };
+  const own = [...code].filter(([, { script }]) => scripts.has(script));
+  return { source: own.map(([each]) => sourceOf(each)).join('\n'), roots };
+}
+
+function isThreadOrService({ prototype }: { prototype?: unknown }): boolean {
+  return prototype instanceof Helpers;
 }
 
 /** Runs `code`, and names a piece of plain data that it has changed. It is synchronous, so nothing else can have. */

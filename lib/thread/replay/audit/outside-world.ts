@@ -1,5 +1,6 @@
 import { createHook } from 'node:async_hooks';
 import { framesAbove, isAuthors } from '../../callers.js';
+import { watchFormatters } from './formatters.js';
 import { during, replace } from './patches.js';
 
 /** Node has resources for synchronous work too, such as hashing, which is harmless. */
@@ -23,6 +24,10 @@ function noteResource(_: number, type: string): void {
       'Move the call into yield* this.step(name, ...).',
     frames.find(isAuthors),
   );
+}
+
+function noteFormatter(frame: string): void {
+  report?.("uses a formatter that has this node's time zone or locale. Name both where it is made.", frame);
 }
 
 /** For the codec, which tells of a value that it refuses or has lost. Only a thread's own code can hide that. */
@@ -52,5 +57,8 @@ export function watchOutsideWorld(code: () => void, onProblem: NonNullable<typeo
   });
   report = onProblem;
   hook.enable();
-  during([replace(process, 'env', variables), () => (report = outer) ?? hook.disable()], code);
+  during(
+    [replace(process, 'env', variables), ...watchFormatters(noteFormatter), () => (report = outer) ?? hook.disable()],
+    code,
+  );
 }
