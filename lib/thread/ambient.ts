@@ -79,7 +79,9 @@ function ThreadDate(...args: unknown[]): unknown {
   if (running && (args.length > 1 || typeof args[0] === 'string')) running.moment.localTimeWasGiven = true;
   const target = new.target === ThreadDate ? HostDate : new.target;
   const date = Reflect.construct(HostDate, args.length === 0 ? [threadNow()] : args, target) as Date;
-  return target === HostDate ? Object.defineProperty(date, 'constructor', dateConstructor) : date;
+  // This does nothing to the dates of fake timers, whose constructor is fixed.
+  if (target === HostDate) Reflect.defineProperty(date, 'constructor', dateConstructor);
+  return date;
 }
 Object.assign(ThreadDate, { prototype: Date.prototype, now: threadNow, parse: threadParse, UTC: Date.UTC });
 Object.defineProperty(ThreadDate, 'name', { value: 'Date' });

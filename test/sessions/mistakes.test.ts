@@ -206,7 +206,7 @@ const mistakes = {
     order.items.push(1);
     return order;
   })],
-  "a change to the service's data": [/changes this\.service\.initialState\.seen/, doing(function () {
+  "a change to the service's data": [/changes \S*initialState\.seen/, doing(function () {
     this.service.initialState.seen.push(1);
   })],
   'process.env': [/reads process\.env.*mistakes\.test\.ts/, doing(() => process.env.NEW_PRICES === 'on')],
