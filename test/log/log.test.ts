@@ -1,8 +1,11 @@
 import { Console } from 'node:console';
 import { Writable } from 'node:stream';
+import { Session } from 'jwig';
 import pino from 'pino';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { Log } from '../../lib/log.js';
+import { ask, html, serveThread } from '../support/app.js';
+import { open } from '../support/client.js';
 
 const ID = '0123456789abcdef0123456789abcdef';
 
@@ -76,4 +79,28 @@ test('a wrong logger or level is named', () => {
   expect(() => new Log('app.log')).toThrow('writable stream');
   expect(() => new Log().setLogLevel('debug')).toThrow('Log.EMERG');
   expect(() => new Log().write(undefined, 'text')).toThrow('Log.EMERG');
+});
+
+test('DEBUG traces a thread, with none of its values', async () => {
+  class T extends Session {
+    *main() {
+      const card = (yield* this.show(ask('card'))).receive('card');
+      yield* this.step('charge', () => card);
+      return html(card);
+    }
+  }
+  const logger = sink();
+  const { start, service } = await serveThread(T, { logger });
+  await open(start);
+  expect(logger.lines).toEqual([]);
+  service.serviceLog.setLogLevel(Log.DEBUG);
+  await (await open(start)).submit({ card: 'four two' });
+  expect(logger.lines.map((line) => /\[debug] S: T thread [\w-]+ (.*)/.exec(line)[1])).toEqual([
+    'starts',
+    'is stored as showing',
+    'at "show card": answer',
+    'is stored as running',
+    'at "step charge": result',
+    'is stored as terminated',
+  ]);
 });

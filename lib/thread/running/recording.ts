@@ -7,6 +7,7 @@ import { Audit } from '../replay/audit/audit.js';
 import { isAction, type Entry, type EntryFields } from '../replay/journal.js';
 import { nextSeed } from '../replay/seeds.js';
 import type { Run } from './run.js';
+import { trace } from './trace.js';
 
 /**
  * What the clock said to entries that this node has committed, by their journal's epoch and their seed. If the store
@@ -27,6 +28,7 @@ export async function feed(run: Run, fields: EntryFields, seed?: string): Promis
   if (entry.once) entry.section = execution.host.trail?.current.path || undefined;
   run.head = transitions.advance(head, (fields.effect === 'done' && !fields.once) || fields.kind === 'start');
   if (runtime.verifyReplay) Audit.of(execution).expectEntry();
+  trace(run.thread, op === undefined ? 'starts' : `at "${op}": ${entry.kind}`);
   execution.append(entry);
   try {
     await catchUp(run);
@@ -70,6 +72,7 @@ export function cutJournal(run: Run, length: number): void {
 /** Cuts the journal short, as if the rest had never been. The same answers will give the same entries again. */
 export function takeBack(run: Run, length: number): void {
   const { entries, timed } = run.execution;
+  trace(run.thread, `goes back to entry ${length}`);
   const cut = entries.slice(length);
   if (run.head.keptTimes || cut.some((entry) => entry.kind === 'error' && isAction(entry))) {
     // A step that threw may have reached the other side, which will refuse its key with other parameters.

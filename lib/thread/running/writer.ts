@@ -10,6 +10,7 @@ import type { Head } from '../state/head.js';
 import { deliver, discardDropped, parcelsOf } from './held-parcels.js';
 import { historyAfter, type LiveThread } from './live-thread.js';
 import { addToList, removeFromList } from './owner-lists.js';
+import { trace } from './trace.js';
 
 /** Another node, or another request, changed the thread first. */
 export class Displaced extends JwigException {
@@ -130,6 +131,7 @@ export class ThreadWriter {
     this.#truncate = this.#blobs = this.#shipments = undefined;
     if (shipments?.length) await deliver(this.runtime, thread.key, shipments, () => this.#enqueue(change, relisting));
     else await this.#enqueue(change, relisting);
+    trace(thread, `is stored as ${head.state.status}`);
     for (const action of actions) action();
     if (earlier.parcels) await discardDropped(this.runtime, earlier, head);
   }
@@ -152,6 +154,7 @@ export class ThreadWriter {
   }
 
   lose(): Displaced {
+    if (!this.lost) trace(this.thread, 'was changed by another request or node');
     this.lost ??= new Displaced();
     this.onLost?.();
     return this.lost;
