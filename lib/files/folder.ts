@@ -37,12 +37,22 @@ const NEWLINE = Buffer.from('\n');
 export class Folder {
   readonly #shelf: Shelf;
 
-  constructor(shelf: Shelf) {
+  /** A thread's folder has a `replyFile`: a request for that path gets the thread's page. */
+  constructor(
+    shelf: Shelf,
+    private readonly replyFile?: string,
+  ) {
     this.#shelf = shelf;
   }
 
   async write(path: string, given: FileContent, attributes?: FileAttributes): Promise<void> {
     const name = FILE + checkedPath(path);
+    if (path === this.replyFile) {
+      throw new IOException(
+        `A thread's ${path} is its current page, so a file of that name would never be served. ` +
+          'Use show or setTemporaryReply, or choose another name.',
+      );
+    }
     const header: Header = { attributes: checkedAttributes(attributes ?? {}), id: randomToken() };
     const isUpload = given instanceof UploadedFile;
     const content = isUpload ? await contentOfUpload(given) : contentOf(bytesOf(given));

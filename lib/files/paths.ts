@@ -1,5 +1,8 @@
 import { IOException } from '../exceptions.js';
 
+/** Under a session URL, this names the page (§7). */
+export const REPLY_FILE = 'index.html';
+
 const LONGEST_PATH = 1024;
 const LONGEST_NAME = 255;
 const RESERVED_ENDING = /\.(http|fifo)$/;

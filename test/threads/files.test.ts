@@ -113,3 +113,19 @@ it('get reads an external template afresh for each thread, and not on replay', a
     'Hej B',
   ]);
 });
+
+it("a thread's index.html is refused, since its page has that name", async () => {
+  class T extends Session {
+    *main() {
+      yield* this.writeFile('report/index.html', 'report');
+      try {
+        yield* this.writeFile('index.html', 'lost');
+      } catch (error) {
+        return html(`${error.name}: ${error.message}`);
+      }
+    }
+  }
+  const page = await open((await serveThread(T)).start);
+  expect(page.text).toContain("IOException: A thread's index.html is its current page");
+  expect((await open(`${page.url}report/index.html`)).html).toBe('report');
+});

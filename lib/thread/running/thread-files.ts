@@ -2,6 +2,7 @@ import * as transitions from '../state/transitions.js';
 import { checkedRule } from '../../access/rule.js';
 import { JwigException } from '../../exceptions.js';
 import { Folder } from '../../files/folder.js';
+import { REPLY_FILE } from '../../files/paths.js';
 import type { Shelf } from '../../files/shelf.js';
 import type { Runtime } from '../../runtime.js';
 import { Place } from '../../service/place.js';
@@ -44,7 +45,7 @@ export function threadPlace(runtime: Runtime, thread: LiveThread, lease: Lease):
       },
     },
   };
-  return new Place(new Folder(shelf), async (rule) => {
+  return new Place(new Folder(shelf, REPLY_FILE), async (rule) => {
     const access = rule && checkedRule(rule);
     const differs = JSON.stringify(access) !== JSON.stringify(thread.head.access);
     if (differs) await lease.amend((head) => transitions.withHoldings(head, { access }));
