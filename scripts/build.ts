@@ -28,6 +28,22 @@ function publicPartOf(statement: ts.Statement, kept: ReadonlySet<ts.Node>): stri
   return names.length > 0 ? `${statement.getText().replace(/\{[^}]*\}/, () => `{ ${names.join(', ')} }`)}\n` : '';
 }
 
+/**
+ * tsx and its like hook `require`, and would compile the modules to a second, CommonJS copy. So where such a hook is in
+ * place, the entry point goes past it to Node's own loader. A bundler sees only the plain `require`.
+ */
+function commonJsEntry(target: string): string {
+  return `const isHooked = typeof module._compile === 'function' && module.constructor._extensions?.['.ts'];
+if (isHooked && process.features.require_module) {
+  const entry = new module.constructor(\`\${module.filename}.mjs\`);
+  entry._compile("export * from '${target}';", entry.id, 'module');
+  module.exports = entry.exports;
+} else {
+  module.exports = require('${target}');
+}
+`;
+}
+
 rmSync(dist, { recursive: true, force: true });
 const sources = loadSources();
 throwOnErrors(sources.getSyntacticDiagnostics());
@@ -63,5 +79,5 @@ for (const file of new Set([...nodes].map((node) => node.getSourceFile()))) {
 write(join(dist, 'cjs', 'package.json'), '{ "type": "commonjs" }\n');
 for (const entry of Object.values(entryPoints)) {
   const target = posix.relative(posix.dirname(`cjs/${entry}`), `${entry}.js`);
-  write(join(dist, 'cjs', `${entry}.js`), `module.exports = require('${target}');\n`);
+  write(join(dist, 'cjs', `${entry}.js`), commonJsEntry(target));
 }

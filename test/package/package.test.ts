@@ -26,6 +26,7 @@ beforeAll(async () => {
   for (const project of Object.values(projects)) {
     writeFileSync(join(project, 'hello.ts'), hello);
     writeFileSync(join(project, 'hello.cjs'), (await transform(hello, { loader: 'ts', format: 'cjs' })).code);
+    writeFileSync(join(project, 'service.cjs'), "module.exports = class extends require('jwig').Service {};");
     cpSync(join(project, 'hello.ts'), join(project, 'hello-commonjs.cts'));
     cpSync(join(project, 'types.ts'), join(project, 'types-commonjs.cts'));
   }
@@ -67,6 +68,17 @@ describe.concurrent.each(Object.entries(projects))('installed from %s', { timeou
     whileServing(project, [node, '--import', pathToFileURL(tool('tsx/dist/loader.mjs')).href, 'hello.ts'], greet));
 
   test("the README's program runs as CommonJS JavaScript", () => whileServing(project, [node, 'hello.cjs'], greet));
+
+  test.for(['jwig', './service.cjs'])(
+    'under tsx, a .cjs service has our classes when %s comes first',
+    async (first, { expect }) => {
+      const main = first === 'jwig' ? 'jwig-first.mts' : 'service-first.mts';
+      const loader = pathToFileURL(tool('tsx/dist/loader.mjs')).href;
+      const program = `import '${first}'; import { Service } from 'jwig'; import Shop from './service.cjs';`;
+      writeFileSync(join(project, main), `${program} process.stdout.write(String(new Shop() instanceof Service));`);
+      expect(await attempt(project, node, '--import', loader, main)).toMatchObject({ status: 0, output: 'true' });
+    },
+  );
 
   test("npx jwig analyze passes the README's program, and finds a fault put into it", async () => {
     writeFileSync(join(project, 'faulty.ts'), hello.replace("receive('person')", "receive('persn')"));
