@@ -33,6 +33,11 @@ describe('the command line', () => {
 
   test.each([
     ['thraeds', 'Did you mean "threads"?'],
+    ['install dir Hello.class', 'jwig serve <module>'],
+    ['instal', 'There is no "jwig install"'],
+    ['compile Hello.jwig', 'an ordinary module'],
+    ['jwigdir', 'No editor mode'],
+    ['update dir Hello.class', 'It copies no files'],
     ['state', 'jwig state export <module>'],
     ['lock', '<service> is missing'],
     ['threads redis://:password@host', 'Too many arguments'],
@@ -131,6 +136,30 @@ describe.concurrent('modules', () => {
     const { stdout, stderr } = await project.run(['state', 'export', 'own.ts'], { env });
     expect(JSON.parse(stdout).state).toEqual({ greeting: 'hi' });
     expect(stderr).toMatch(/noise.*holds no data of Hello/s);
+  });
+
+  test('update refuses code that the shared data does not fit, until a migration mends it', async ({ expect }) => {
+    const deploy = (members) =>
+      project.write('game.ts', `${IMPORT} export class Game extends Service { static threads = {}; ${members} }`);
+    const jwig = (line, input?) => project.run([...line.split(' '), '--store', 'game'], { input });
+    const file = '{ "jwigState": 1, "version": 0, "state": { "scores": { "ann": 1 } } }';
+    deploy('initialState = { scores: new Map() };');
+    expect(await jwig('state import game.ts -', file)).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining('--force'),
+    });
+    expect((await jwig('state import game.ts - --force', file)).code).toBe(0);
+    expect(await jwig('update game.ts --terminate')).toMatchObject({
+      code: 1,
+      stdout: expect.stringContaining('breaks      Game: state.scores is an object, where initialState has a Map.'),
+      stderr: expect.stringContaining('Nothing was ended'),
+    });
+    expect((await jwig('update game.ts --force')).code).toBe(0);
+    deploy(
+      'initialState = { scores: new Map() }; static stateMigrations = [(s) => (s.scores = new Map(Object.entries(s.scores)))];',
+    );
+    const { code, stdout } = await jwig('update game.ts --json');
+    expect([code, JSON.parse(stdout).data]).toEqual([0, [{ service: 'Game', migrations: 1, problems: [] }]]);
   });
 
   test('a misspelt folder is not created', async ({ expect }) => {
