@@ -118,3 +118,16 @@ it('a higher version that lives renews its rule, though it writes nothing more',
   await expect.poll(stamp, soon).not.toBe(first);
   await expect(old.write()).rejects.toThrow('version');
 });
+
+it('once the data is migrated, an old node takes no answer, and a new one finishes its thread', async () => {
+  const { charged, hooks, deploy } = shop();
+  const old = await deploy(0);
+  await old.service.shared((state) => state.orders.push('zed'));
+  const [early, late] = [await open(old.start), await open(old.start)];
+  const capitals = (state) => void (state.orders = state.orders.map((name) => name.toUpperCase()));
+  const next = await deploy(0, { statics: { stateMigrations: [capitals] } });
+  hooks.charge = next.orders;
+  await early.submit({ who: 'Ann' });
+  expect([(await late.submit({ who: 'Bo' })).status, charged]).toEqual([409, ['Ann']]);
+  await expect.poll(next.orders, { timeout: 20_000 }).toEqual(['ZED', 'Ann']);
+});

@@ -98,7 +98,7 @@ test('DEBUG traces a thread, with none of its values', async () => {
   expect(logger.lines.map((line) => /\[debug] S: T thread [\w-]+ (.*)/.exec(line)[1])).toEqual([
     'starts',
     'is stored as showing',
-    'at "show card": answer',
+    'at "show [card,next]": answer',
     'is stored as running',
     'at "step charge": result',
     'is stored as terminated',

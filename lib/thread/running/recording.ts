@@ -72,7 +72,6 @@ export function cutJournal(run: Run, length: number): void {
 /** Cuts the journal short, as if the rest had never been. The same answers will give the same entries again. */
 export function takeBack(run: Run, length: number): void {
   const { entries, timed } = run.execution;
-  trace(run.thread, `goes back to entry ${length}`);
   const cut = entries.slice(length);
   if (run.head.keptTimes || cut.some((entry) => entry.kind === 'error' && isAction(entry))) {
     // A step that threw may have reached the other side, which will refuse its key with other parameters.
