@@ -1,7 +1,6 @@
 import { JwigException } from '../lib/exceptions.js';
 import type { Store } from '../lib/store.js';
 import { loggedStore } from './local/logged-store.js';
-import { redisStore } from './redis.js';
 import { isConnectPgSimple, postgresBehind } from './session/connect-pg-simple.js';
 import { redisBehind } from './session/connect-redis.js';
 import { SessionMedium } from './session/session-medium.js';
@@ -9,7 +8,7 @@ import type { ExpressSessionStore } from './session/shelf.js';
 
 export type { ExpressSessionStore };
 
-/** Keeps everything in an express-session store. connect-redis on ioredis serves many processes; any other, one. */
+/** Keeps everything in an express-session store. connect-redis and connect-pg-simple serve many processes; any other, one. */
 export function sessionStore(store: ExpressSessionStore): Store {
   const methods = ['get', 'set', 'destroy'] as const;
   if (typeof store !== 'object' || !methods.every((method) => typeof store?.[method] === 'function')) {
@@ -19,6 +18,5 @@ export function sessionStore(store: ExpressSessionStore): Store {
     );
   }
   if (isConnectPgSimple(store)) return postgresBehind(store);
-  const redis = redisBehind(store);
-  return redis ? redisStore(redis.client, { prefix: redis.prefix }) : loggedStore(new SessionMedium(store));
+  return redisBehind(store) ?? loggedStore(new SessionMedium(store));
 }

@@ -64,3 +64,8 @@ export function redisFailure(error: unknown): StoreException {
   const Failure = cause.endsWith('(OOM)') ? StoreFull : isAcrossSlots ? AcrossSlots : StoreException;
   return new Failure(`Redis could not serve the store: ${cause}.`);
 }
+
+/** Whether Redis is set up to refuse what the store asked, so that asking again is of no use. */
+export function isForbidden({ message }: StoreException): boolean {
+  return /its ACL denies|it does not run scripts/.test(message);
+}

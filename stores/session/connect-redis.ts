@@ -1,19 +1,46 @@
 import type { Runtime, Session } from 'node:inspector';
-import { JwigException } from '../../lib/exceptions.js';
+import { JwigException, StoreException } from '../../lib/exceptions.js';
+import type { Store } from '../../lib/store.js';
+import { deferredStore } from '../deferred.js';
+import { loggedStore } from '../local/logged-store.js';
+import { redisStore } from '../redis.js';
+import { isForbidden } from '../redis/failures.js';
 import { isIoredis, type Ioredis } from '../redis/ioredis.js';
+import { isNodeRedis, type NodeRedis } from '../redis/node-redis.js';
+import { moveLog } from './move.js';
+import { SessionMedium } from './session-medium.js';
+import type { ExpressSessionStore } from './shelf.js';
 
-/** The ioredis client of a connect-redis store and a prefix for our keys, or `undefined` for any other store. */
-export function redisBehind(store: object): { client: Ioredis; prefix: string } | undefined {
-  const { client: exposed, prefix } = store as { client?: { get?: unknown }; prefix?: unknown };
+/** The Redis store on the client of a connect-redis store, or `undefined` for any other store. */
+export function redisBehind(sessions: ExpressSessionStore): Store | undefined {
+  const { client: exposed, prefix } = sessions as { client?: { get?: unknown }; prefix?: unknown };
   if (typeof prefix !== 'string') return undefined;
-  const isWrapped = 'normalizeClient' in store && typeof exposed?.get === 'function';
+  const isWrapped = 'normalizeClient' in sessions && typeof exposed?.get === 'function';
   const client = isWrapped ? hiddenClient(exposed.get, prefix) : exposed;
-  return isIoredis(client) ? { client, prefix: prefixBeside(prefix) } : undefined;
+  if (isIoredis(client)) return redisStore(client, { prefix: prefixBeside(prefix) });
+  if (!isNodeRedis(client)) return undefined;
+
+  // On node-redis the first release kept a log among the sessions, which needs neither scripts nor keys beside theirs.
+  return deferredStore('The session store', async (closing) => {
+    let store: Store;
+    try {
+      store = redisStore(client, { prefix: prefixBeside(prefix) });
+      await store.time!();
+    } catch (error) {
+      if (error instanceof StoreException && !isForbidden(error)) throw error;
+      process.emitWarning(`${(error as Error).message} Until that is put right, sessionStore() serves one process.`, {
+        code: 'JWIG_STORE',
+      });
+      return loggedStore(new SessionMedium(sessions));
+    }
+    await moveLog(sessions, store, closing);
+    return store;
+  });
 }
 
-function hiddenClient(command: unknown, theirPrefix: string): Ioredis | undefined {
+function hiddenClient(command: unknown, theirPrefix: string): Ioredis | NodeRedis | undefined {
   try {
-    return variablesSeenBy(command).find(isIoredis);
+    return variablesSeenBy(command).find((value) => isIoredis(value) || isNodeRedis(value));
   } catch (cause) {
     // With any other prefix, the threads and data stored so far would seem to be gone.
     const prefix = JSON.stringify(prefixBeside(theirPrefix));

@@ -9,6 +9,7 @@ import pg from 'pg';
 import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
 import { soon } from '../support/app.js';
 import { open, reloadUntil } from '../support/client.js';
+import { redisSessions } from '../support/node-redis.js';
 import { pgSessions } from '../support/open-store.js';
 import { startPostgres } from '../support/postgres.js';
 import { startRedis } from '../support/redis.js';
@@ -26,6 +27,16 @@ const sessionStores = {
     // Without their cookies, the entries have not expired whenever this runs.
     for (const [id, { jwig }] of Object.entries(sessions)) await promisify(restored.set).call(restored, id, { jwig });
     return { openSessions: () => pgSessions({ pool }), stop: () => pool.end().then(server.stop) };
+  },
+
+  async 'connect-redis9'({ commands }) {
+    const { url, stop } = await startRedis();
+    await restoreRedis(url, commands);
+    const opened = [];
+    return {
+      openSessions: () => redisSessions(url).then((sessions) => (opened.push(sessions), sessions)),
+      stop: () => (opened.forEach(({ client }) => client.destroy()), stop()),
+    };
   },
 };
 

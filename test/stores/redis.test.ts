@@ -6,7 +6,7 @@ import { redisStore } from '../../stores/redis.js';
 import { redisFailure } from '../../stores/redis/failures.js';
 import { sealStore } from '../../stores/sealed.js';
 import { sessionStore } from '../../stores/session.js';
-import { connectNodeRedis } from '../support/node-redis.js';
+import { connectNodeRedis, redisSessions } from '../support/node-redis.js';
 import { startRedis } from '../support/redis.js';
 import { blob, change, closedAfterTest, describeContract, recordChange } from './helpers.js';
 import { recordText, SECRET, startWriter } from './helpers.js';
@@ -45,6 +45,36 @@ describeContract('node-redis', async () => redisStore(await nodeRedis()));
 describeContract('node-redis with unusual options', async () =>
   redisStore(await nodeRedis(connectNodeRedis(redis.url, { RESP: 2, keyPrefix: 'app:', commandOptions: mapped }))),
 );
+
+async function sessionsOnNodeRedis(url = redis.url, options = {}) {
+  const sessions = await redisSessions(url, options);
+  await nodeRedis(sessions.client);
+  return sessions;
+}
+
+describeContract('connect-redis 9', async () => sessionStore(await sessionsOnNodeRedis()));
+
+test('connect-redis 8 and 9 on node-redis share their data, which clear() spares', async () => {
+  const sessions = await sessionsOnNodeRedis();
+  await closedAfterTest(sessionStore(sessions)).commitRecords('s', recordChange(undefined, 'r1', 'shared'));
+  await sessions.clear();
+  expect(await recordText(closedAfterTest(sessionStore(new RedisStore({ client: await nodeRedis() }))))).toBe('shared');
+});
+
+test.each([
+  ['scripts are denied', ['~*', '+@all', '-@scripting'], 'sess:', /the command EVALSHA/],
+  ["only the sessions' keys are allowed", ['~sess:*', '+@all'], 'sess:', /denies keys/],
+  ['it has no prefix', ['~*', '+@all'], '', /Give it a prefix/],
+])('connect-redis 9 still serves one process where %s, and says why', async (_, rules, prefix, reason) => {
+  const warn = vi.spyOn(process, 'emitWarning').mockImplementation(() => {});
+  onTestFinished(() => warn.mockRestore());
+  await admin.acl('SETUSER', 'narrow', 'reset', 'on', '>password', ...rules);
+  const store = sessionStore(await sessionsOnNodeRedis(redis.url.replace('//', '//narrow:password@'), { prefix }));
+  await store.commitRecords('s', recordChange(undefined, 'r1', 'shared'));
+  expect(await recordText(store)).toBe('shared');
+  expect(warn.mock.calls[0][0]).toMatch(reason);
+  await store.close();
+});
 
 test('node-redis, its pool and ioredis find the same data under a keyPrefix', async () => {
   const options = { url: redis.url, keyPrefix: 'app:' };
