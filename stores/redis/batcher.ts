@@ -8,6 +8,8 @@ import type { Replication } from './replication.js';
 // Redis serves nobody else while a script runs, so a batch stays short.
 const MAX_OPERATIONS = 64;
 const MAX_BYTES = 256 * 1024;
+/** However short, a value takes about as long as this many bytes, so very many small records count as a large call. */
+const BYTES_PER_VALUE = 256;
 
 /** A call of one function in the script. */
 export interface Operation<Reply, Result> {
@@ -39,7 +41,7 @@ class Batch {
     const { values = [], replyBytes = 0 } = call.operation;
     this.calls.push(call);
     this.bytes += replyBytes;
-    for (const value of values) this.bytes += value.length;
+    for (const value of values) this.bytes += BYTES_PER_VALUE + value.length;
     return this;
   }
 }
