@@ -1,6 +1,7 @@
 import { cpus } from 'node:os';
 import { benchAgainst } from './against.js';
 import { benchAnalyzer } from './analyzer.js';
+import { benchCluster } from './cluster.js';
 import { benchDialogues } from './dialogues.js';
 import { benchGrowth } from './growth.js';
 import { benchHostCost } from './host-cost.js';
@@ -13,6 +14,7 @@ import { benchViews } from './views.js';
 
 const parts = {
   dialogues: benchDialogues,
+  cluster: benchCluster,
   views: benchViews,
   postgres: benchPostgres,
   against: benchAgainst,

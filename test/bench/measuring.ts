@@ -19,6 +19,17 @@ export const medians = (samples) =>
 export const pairedRatio = (samples, against, name = 'cpu', digits = 2) =>
   round(median(samples.map((sample, index) => sample[name] / against[index][name])), digits);
 
+/** From the text of `INFO all`. */
+export function figuresOf(info) {
+  const read = (name) => Number(new RegExp(`^${name}:(\\S+)`, 'm').exec(info)[1]);
+  return {
+    cpu: (read('used_cpu_sys') + read('used_cpu_user')) * 1e6,
+    reads: read('total_reads_processed'),
+    bytesIn: read('total_net_input_bytes'),
+    memory: read('used_memory'),
+  };
+}
+
 /** A Redis, and contenders on it in processes of their own. */
 export async function startBench() {
   const server = await startRedis();
@@ -38,16 +49,7 @@ export async function startBench() {
       const figures = async (path = '/') => (await fetch(node.url + path)).json();
       return { figures, port: (await figures()).port, stop: node.stop };
     },
-    async redisFigures() {
-      const info = await redis.info('all');
-      const read = (name) => Number(new RegExp(`^${name}:(\\S+)`, 'm').exec(info)[1]);
-      return {
-        cpu: (read('used_cpu_sys') + read('used_cpu_user')) * 1e6,
-        reads: read('total_reads_processed'),
-        bytesIn: read('total_net_input_bytes'),
-        memory: read('used_memory'),
-      };
-    },
+    redisFigures: async () => figuresOf(await redis.info('all')),
     async stop() {
       await Promise.all(nodes.map((node) => node.stop('SIGTERM')));
       redis.disconnect();
