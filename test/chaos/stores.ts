@@ -1,4 +1,5 @@
 import { startCrashingPostgres } from './crashing-postgres.js';
+import { startCrashingCluster, startCrashingRedis } from './crashing-redis.js';
 import { startReplicatedRedis } from './replicated-redis.js';
 
 /**
@@ -17,4 +18,11 @@ export const stores = {
   postgres: () => startCrashingPostgres(),
   pgbouncer: () => startCrashingPostgres({ pooled: true }),
   'connect-pg-simple': () => startCrashingPostgres(),
+  'redis-replicas': () => startReplicatedRedis({ replicas: 1 }),
+  'redis-cluster': startCrashingCluster,
+  'redis-cluster-replicas': () => startCrashingCluster({ replicas: 1 }),
+  'redis-one-endpoint': () => startCrashingCluster({ count: 1 }),
+  'node-redis': startCrashingRedis,
+  'node-redis-cluster': startCrashingCluster,
+  'connect-redis9': () => startCrashingRedis({ prefix: 'jwig:sess:' }),
 };

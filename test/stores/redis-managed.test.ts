@@ -8,23 +8,12 @@ import { Redis } from 'ioredis';
 import { afterAll, beforeAll, beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { redisStore } from '../../stores/redis.js';
 import { connectNodeRedis, connectNodeRedisCluster } from '../support/node-redis.js';
-import { startCluster, untilReplicated } from '../support/redis-topologies.js';
-import { startRedis } from '../support/redis.js';
+import { startCluster, startServer, untilReplicated } from '../support/redis-topologies.js';
 import { blob, change, closedAfterTest, describeContract, patiently } from './helpers.js';
 import { recordChange, recordText, scratchDir } from './helpers.js';
 
 const host = '127.0.0.1';
 const quiet = (client) => client.on('error', () => {});
-
-async function startServer(config = []) {
-  const server = await startRedis({ config: ['repl-diskless-sync-delay 0', ...config] });
-  return Object.assign(server, { admin: quiet(new Redis(server.url)) });
-}
-
-async function stopAll(...servers) {
-  for (const { admin } of servers) admin.disconnect();
-  await Promise.all(servers.map((server) => server.stop()));
-}
 
 async function listening(server) {
   await once(server.listen(0, host), 'listening');
@@ -59,16 +48,19 @@ const storeOn = async (kind, url, options = {}) => closedAfterTest(redisStore(aw
 
 let master, replica, cluster;
 beforeAll(async () => {
-  [master, cluster] = await Promise.all([startServer(), startCluster({ count: 1 })]);
-  replica = await startServer([`replicaof ${host} ${master.port}`]);
-  await Promise.all([untilReplicated(master.admin), cluster.addReplicas()]);
+  [master, cluster] = await Promise.all([
+    startServer({ config: ['repl-diskless-sync-delay 0'] }),
+    startCluster({ count: 1 }),
+  ]);
+  replica = await startServer({ config: [`replicaof ${host} ${master.port}`] });
+  await Promise.all([untilReplicated(master, replica), cluster.addReplicas()]);
 });
 beforeEach(() => Promise.all([master.admin.flushall(), cluster.onEach('FLUSHALL')]));
-afterAll(() => Promise.all([stopAll(master, replica), cluster.stop()]));
+afterAll(() => Promise.all([master.stop(), replica.stop(), cluster.stop()]));
 
 test.each(Object.keys(targets))('%s leaves a master that has become a replica, though it only reads', async (kind) => {
   const old = await startServer();
-  onTestFinished(() => stopAll(old));
+  onTestFinished(() => old.stop());
   const endpoint = await startEndpoint(old);
   const store = await storeOn(kind, endpoint.url);
   await store.readPage('k');
@@ -224,7 +216,7 @@ describe('replicas', () => {
 
   test.each(Object.keys(targets))("%s does not take another master's replicas for its own", async (kind) => {
     const doomed = await startServer();
-    onTestFinished(() => stopAll(doomed));
+    onTestFinished(() => doomed.stop());
     const endpoint = await startEndpoint(doomed);
     const store = await storeOn(kind, endpoint.url, { replicas: 1 });
     await store.time();
@@ -234,7 +226,7 @@ describe('replicas', () => {
 
   test.each(['a URL', 'node-redis'])('%s does not send a WAIT that was cut off to the next master', async (kind) => {
     const doomed = await startServer();
-    onTestFinished(() => stopAll(doomed));
+    onTestFinished(() => doomed.stop());
     const endpoint = await startEndpoint(doomed);
     const commit = (await storeOn(kind, endpoint.url, { replicas: 1 })).commitThread('k', change(undefined, 'r1'));
     const refused = expect(commit).rejects.toThrow(/connection is closed|ECONNRESET/);

@@ -1,4 +1,5 @@
 import { fileStore, postgresStore, redisStore, sessionStore } from 'jwig';
+import { connectNodeRedisCluster, redisSessions } from './node-redis.js';
 
 export async function pgSessions(options) {
   const [{ default: connect }, { default: session }] = await Promise.all([
@@ -10,6 +11,14 @@ export async function pgSessions(options) {
 
 const byScheme = {
   redis: redisStore,
+  'connect-redis9': async (url) => sessionStore(await redisSessions(url.replace(/^[^:]*/, 'redis'))),
+  'one-endpoint': (url) => redisStore(`redis://${new URL(url).host}`, { prefix: new URL(url).pathname }),
+  async 'replicated-cluster'(url) {
+    const { hostname: host, port, pathname: prefix } = new URL(url);
+    const client = await connectNodeRedisCluster([{ host, port: Number(port) }]);
+    const store = redisStore(client, { prefix, replicas: 1 });
+    return { ...store, close: () => store.close().then(() => client.destroy()) };
+  },
   postgres: postgresStore,
   async 'connect-pg-simple'(url) {
     const conObject = { connectionString: url.replace(/^[^:]*/, 'postgres'), allowExitOnIdle: true };

@@ -11,11 +11,15 @@ export async function until(what: string, holds: () => Promise<unknown>) {
   }
 }
 
-/** A link is up as much as a second before the master begins to pass writes on, so one is sent to see. */
-export function untilReplicated(admin) {
-  return until('a replica is fed', async () => {
-    await admin.call('FUNCTION', 'FLUSH');
-    return (await admin.wait(1, 200)) === 1;
+/** Until it has rewritten its append-only file, a replica that was just filled would not survive a restart. */
+export function untilReplicated(master, replica) {
+  const signs = ['master_link_status:up', 'aof_rewrite_in_progress:0', 'aof_rewrite_scheduled:0'];
+  return until('the replica is in sync', async () => {
+    // The link is up as much as a second before the master begins to pass writes on, so one that needs no key is sent.
+    await master.admin.call('FUNCTION', 'FLUSH');
+    const isFed = (await master.admin.wait(1, 200)) === 1;
+    const info = await replica.admin.info();
+    return isFed && signs.every((sign) => info.includes(sign));
   });
 }
 
@@ -23,23 +27,21 @@ function quiet(client) {
   return client.on('error', () => {});
 }
 
-async function startNode(options) {
+/** A server with a client of its own, `admin`. */
+export async function startServer(options) {
   const server = await startRedis(options);
-  const admin = quiet(new Redis(server.port, host, { protocol: 2 }));
-  async function stop() {
-    admin.disconnect();
-    await server.stop();
-  }
-  return { server, port: server.port, admin, stop };
+  const admin = quiet(new Redis(server.port, host, { protocol: 2, retryStrategy: () => 50 }));
+  const { stop } = server;
+  return Object.assign(server, { admin, stop: () => (admin.disconnect(), stop()) });
 }
 
 /** A master, a replica and a sentinel. `options` is what `new Redis()` needs, and can go to another process as JSON. */
 export async function startSentinel() {
   const name = 'jwig';
-  const master = await startNode({ config: ['repl-diskless-sync-delay 0'] });
-  const replica = await startNode({ config: [`replicaof ${host} ${master.port}`] });
+  const master = await startServer({ config: ['repl-diskless-sync-delay 0'] });
+  const replica = await startServer({ config: [`replicaof ${host} ${master.port}`] });
   await until('the replica is in sync', async () => /master_link_status:up/.test(await replica.admin.info()));
-  const sentinel = await startNode({
+  const sentinel = await startServer({
     sentinel: true,
     config: [
       `sentinel monitor ${name} ${host} ${master.port} 1`,
@@ -81,7 +83,7 @@ export async function startSentinel() {
 /** Masters with no replicas. `nodes` is what `new Cluster()` needs, and can go to another process as JSON. */
 export async function startCluster({ count = 3, durable = false } = {}) {
   const config = async () => ['cluster-enabled yes', `cluster-port ${await freePort()}`, 'repl-diskless-sync-delay 0'];
-  const masters = await Promise.all(Array.from({ length: count }, () => startNode({ config, durable })));
+  const masters = await Promise.all(Array.from({ length: count }, () => startServer({ config, durable })));
   const bounds = Array.from({ length: count + 1 }, (_, index) => Math.floor((16384 * index) / count));
   for (const [index, master] of masters.entries()) {
     master.id = await master.admin.cluster('MYID');
@@ -101,13 +103,13 @@ export async function startCluster({ count = 3, durable = false } = {}) {
   /** Gives each master one, and resolves to their servers. */
   async function addReplicas() {
     async function addTo(master) {
-      const replica = await startNode({ config, durable });
+      const replica = await startServer({ config, durable });
       replicas.push(replica);
       const [, busPort] = await master.admin.config('GET', 'cluster-port');
       await replica.admin.cluster('MEET', host, master.port, busPort);
       await until('the replica knows its master', () => replica.admin.cluster('REPLICATE', master.id));
-      await untilReplicated(master.admin);
-      return replica.server;
+      await untilReplicated(master, replica);
+      return replica;
     }
     return Promise.all(masters.map(addTo));
   }
@@ -150,7 +152,7 @@ export async function startCluster({ count = 3, durable = false } = {}) {
 
   return {
     nodes,
-    servers: masters.map(({ server }) => server),
+    servers: masters,
     /** A client that `stop()` disconnects. */
     connect(options = {}) {
       clients.push(quiet(new Cluster(nodes, options)));
