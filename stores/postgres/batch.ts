@@ -1,11 +1,8 @@
 import { StoreException } from '../../lib/exceptions.js';
+import type { Value } from './binary-array.js';
 
-const BYTEA_OID = 17;
-const ARRAY_HEADER_BYTES = 20;
 /** Each value may be a row to find or write, which takes about as long as sending this much. */
 const BYTES_PER_VALUE = 256;
-
-export type Value = string | Buffer;
 
 /** One call of the store, as a step for one of the two functions in definitions.ts. */
 export interface Operation<Reply, Result> {
@@ -37,7 +34,7 @@ export class Batch {
 
   constructor(readonly allowedMs: number) {}
 
-  parameters(): [plan: string, values: Buffer] {
+  parameters(): [plan: string, values: Value[]] {
     // Taking locks in one order, batches cannot deadlock. The sort is stable, so a thread's commits keep theirs.
     this.calls.sort(({ operation: { locks: a = '' } }, { operation: { locks: b = '' } }) => (a < b ? -1 : +(a > b)));
     const all: Value[] = [];
@@ -47,7 +44,7 @@ export class Batch {
       for (const value of values) all.push(value);
       return step;
     });
-    return [JSON.stringify(plan), binaryArray(all)];
+    return [JSON.stringify(plan), all];
   }
 
   succeed(reply: string): void {
@@ -62,19 +59,4 @@ export class Batch {
   fail(error: StoreException): void {
     for (const { reject } of this.calls) reject(error);
   }
-}
-
-/** A bytea[] in Postgres's binary format, which pg passes on as it is. As text it would be hex, at twice the size. */
-function binaryArray(values: readonly Value[]): Buffer {
-  const array = Buffer.allocUnsafe(
-    values.reduce((sum, value) => sum + 4 + Buffer.byteLength(value), ARRAY_HEADER_BYTES),
-  );
-  let at = 0;
-  // One dimension, no nulls, the elements' type, their number, and the first one's index.
-  for (const field of [1, 0, BYTEA_OID, values.length, 1]) at = array.writeInt32BE(field, at);
-  for (const value of values) {
-    const length = typeof value === 'string' ? array.write(value, at + 4) : value.copy(array, at + 4);
-    at = array.writeInt32BE(length, at) + length;
-  }
-  return array;
 }

@@ -39,6 +39,7 @@ CREATE TABLE jwig_records (
   value bytea NOT NULL,
   PRIMARY KEY (space_id, name_id)
 );
+ALTER TABLE jwig_records ALTER value SET STORAGE EXTERNAL;
 CREATE TABLE jwig_space_locks (stripe int PRIMARY KEY);
 `;
 
@@ -52,6 +53,14 @@ const SETTINGS = `
 SET search_path FROM CURRENT SET enable_seqscan = off SET enable_bitmapscan = off SET jit = off
 SET plan_cache_mode = force_generic_plan SET lock_timeout = '5s'`;
 
+// Postgres's JSON functions go through a string character by character, which hex has no need of.
+const hex = (column: string) => `'"' || encode(${column}, 'hex') || '"'`;
+const hexOrSize = (column: string) =>
+  `CASE WHEN length(${column}) > op.most THEN length(${column})::text ELSE ${hex(column)} END`;
+const tuple = (...items: string[]) => `'[' || ${items.join(" || ',' || ")} || ']'`;
+const list = (array: string) => tuple(`array_to_string(${array}, ',', 'null')`);
+const REVISION = 'to_json(revision)::text';
+
 /**
  * Both functions take a JSON list of operations, whose numbers point into `v`, and give a JSON list of replies with
  * bytes in hex. This one is STABLE, so all that it reads is of one moment.
@@ -60,8 +69,8 @@ const READ = `
 CREATE FUNCTION jwig_read(plan json, v bytea[]) RETURNS text LANGUAGE plpgsql STABLE ${SETTINGS} AS $$
 DECLARE
   op record;
-  reply json;
-  replies json[] := '{}';
+  reply text;
+  replies text[] := '{}';
   wanted bytea;
   moment bigint := ${NOW};
 BEGIN
@@ -70,22 +79,23 @@ BEGIN
   ) LOOP
     CASE op.kind
     WHEN 'page' THEN
-      SELECT json_build_array(revision, encode(head, 'hex'), encode(page, 'hex')) INTO reply
-      FROM jwig_threads WHERE key = op.key;
+      SELECT ${tuple(REVISION, hex('head'), hex('page'))} INTO reply FROM jwig_threads WHERE key = op.key;
     WHEN 'thread' THEN
-      SELECT json_build_array(revision, encode(head, 'hex'), epoch, skipped, ARRAY(
-        SELECT encode(entry, 'hex') FROM jwig_entries WHERE key = op.key AND position >= skipped ORDER BY position
-      )) INTO reply
-      FROM jwig_threads, LATERAL (SELECT CASE epoch WHEN op.epoch THEN least(op.known, length) ELSE 0 END) s (skipped)
+      SELECT ${tuple(REVISION, hex('head'), 'epoch::text', 'skipped::text', list('entries'))} INTO reply
+      FROM jwig_threads,
+        LATERAL (SELECT CASE epoch WHEN op.epoch THEN least(op.known, length) ELSE 0 END) s (skipped),
+        LATERAL (SELECT ARRAY(
+          SELECT ${hex('entry')} FROM jwig_entries WHERE key = op.key AND position >= skipped ORDER BY position
+        )) e (entries)
       WHERE key = op.key;
     WHEN 'records' THEN
       wanted := sha256(v[op.at]);
-      reply := to_json(ARRAY(
+      SELECT ${list('records')} INTO reply FROM (SELECT ARRAY(
         SELECT (
-          SELECT json_build_array(revision, encode(value, 'hex'))
+          SELECT ${tuple(REVISION, hexOrSize('value'))}
           FROM jwig_records WHERE space_id = wanted AND name_id = sha256(v[i])
         ) FROM generate_series(op.at + 1, op.at + op.count) i
-      ));
+      )) r (records);
     WHEN 'names' THEN
       reply := to_json(ARRAY(SELECT encode(name, 'hex') FROM jwig_records WHERE space_id = sha256(v[op.at])));
     WHEN 'due' THEN
@@ -96,8 +106,7 @@ BEGIN
     WHEN 'keys' THEN
       reply := to_json(ARRAY(SELECT key FROM jwig_threads WHERE key > op.key ORDER BY key LIMIT op.most));
     WHEN 'blob' THEN
-      SELECT CASE WHEN length(bytes) > op.most THEN to_json(length(bytes)) ELSE to_json(encode(bytes, 'hex')) END
-      INTO reply FROM jwig_blobs WHERE key = op.key AND name_id = sha256(v[op.at]);
+      SELECT ${hexOrSize('bytes')} INTO reply FROM jwig_blobs WHERE key = op.key AND name_id = sha256(v[op.at]);
     WHEN 'blobBytes' THEN
       SELECT to_json(coalesce(sum(bytes), 0)) INTO reply FROM jwig_blob_bytes;
     WHEN 'time' THEN
@@ -105,7 +114,7 @@ BEGIN
     END CASE;
     replies := array_append(replies, reply);
   END LOOP;
-  RETURN to_json(replies);
+  RETURN ${list('replies')};
 END $$;
 `;
 

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { StoreException } from '../../lib/exceptions.js';
 import { Batch, type Call } from './batch.js';
 import { mayTryAgain, postgresFailure } from './failures.js';
-import { GIVE_UP_MS } from './pool.js';
+import { GIVE_UP_MS, type Parameter } from './pool.js';
 import type { Tables } from './schema.js';
 
 const DEADLINE_MS = 2000;
@@ -35,7 +35,7 @@ export class Lane {
 
   constructor(
     private readonly tables: Tables,
-    private readonly send: (parameters: unknown[], giveUpMs: number) => Promise<string>,
+    private readonly send: (parameters: Parameter[], giveUpMs: number) => Promise<string>,
   ) {}
 
   add(call: Call, weight: number): void {

@@ -1,9 +1,11 @@
 import type { DueThread, RecordsChange, StoredPage, StoredRecord, StoredThread } from '../../lib/store.js';
 import type { ThreadChange } from '../../lib/store.js';
 import { fromLossless, toLossless } from '../lossless-text.js';
-import type { Operation, Value } from './batch.js';
+import type { Operation } from './batch.js';
+import type { Value } from './binary-array.js';
 
 const FOREVER = 2 ** 50;
+const SMALL_BYTES = 256 * 1024;
 const LARGEST_INT = 2 ** 31 - 1;
 /** Every node must lock the same row for a space, so this is part of the tables' version, like `stripeOf`. */
 const STRIPES = 1024;
@@ -70,16 +72,15 @@ export function removeThread(key: string, expected: string): Operation<boolean, 
   return { step: { kind: 'remove', key, expected }, locks: key, decode: same };
 }
 
-/** Gives only the size of a blob that is larger than `most`, so that a second request can have a lane and a deadline to match. */
 export function readBlob(
   key: string,
   name: string,
-  most: number,
+  size: number,
 ): Operation<string | number | null, Buffer | number | undefined> {
   return {
-    step: { kind: 'blob', key, most },
+    step: { kind: 'blob', key, most: Math.max(size, SMALL_BYTES) },
     values: [toLossless(name)],
-    replyBytes: most,
+    replyBytes: size,
     decode: (found) => (typeof found === 'string' ? Buffer.from(found, 'hex') : (found ?? undefined)),
   };
 }
@@ -99,14 +100,22 @@ export function keysAfter(key: string, most: number): Operation<string[], string
   return { step: { kind: 'keys', key, most }, decode: same };
 }
 
+type RecordReply = [revision: string, valueOrSize: string | number] | null;
+
 export function readRecords(
   space: string,
   names: readonly string[],
-): Operation<([string, string] | null)[], (StoredRecord | undefined)[]> {
+  size: number,
+): Operation<RecordReply[], (StoredRecord | undefined)[] | number> {
   return {
-    step: { kind: 'records', count: names.length },
+    step: { kind: 'records', count: names.length, most: Math.max(size, SMALL_BYTES) },
     values: [space, ...names].map(toLossless),
-    decode: (found) => found.map((row) => (row ? { revision: row[0], value: Buffer.from(row[1], 'hex') } : undefined)),
+    replyBytes: size,
+    decode(found) {
+      const withheld = found.reduce((sum, row) => sum + (typeof row?.[1] === 'number' ? row[1] : 0), 0);
+      if (withheld > 0) return withheld;
+      return found.map((row) => (row ? { revision: row[0], value: Buffer.from(row[1] as string, 'hex') } : undefined));
+    },
   };
 }
 

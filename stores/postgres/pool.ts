@@ -1,5 +1,6 @@
 import { JwigException, StoreException } from '../../lib/exceptions.js';
 import { within } from '../../lib/timing.js';
+import { binaryArray, type Value } from './binary-array.js';
 
 /** A `Pool` of the package pg, of version 8 or later. */
 export interface PostgresPool {
@@ -26,8 +27,11 @@ export interface Row {
   reply: string;
 }
 
+/** An array is a bytea[]. */
+export type Parameter = string | Value[];
+
 /** Runs one statement as a transaction of its own, and drops its connection if there is no answer in `giveUpMs`. */
-export type Ask = (text: string, values?: unknown[], giveUpMs?: number) => Promise<string>;
+export type Ask = (text: string, values?: Parameter[], giveUpMs?: number) => Promise<string>;
 
 export interface Database {
   ask: Ask;
@@ -38,8 +42,10 @@ export const GIVE_UP_MS = 10_000;
 const CLOSE_MS = 1000;
 
 export function asking(firstRow: (statement: Statement, values: unknown[]) => Promise<Row | undefined>): Ask {
-  return async (text, values = [], giveUpMs = GIVE_UP_MS) =>
-    (await firstRow({ text, query_timeout: giveUpMs }, values))?.reply ?? '';
+  return async (text, values = [], giveUpMs = GIVE_UP_MS) => {
+    const sent = values.map((value) => (typeof value === 'string' ? value : binaryArray(value)));
+    return (await firstRow({ text, query_timeout: giveUpMs }, sent))?.reply ?? '';
+  };
 }
 
 export function databaseAt(poolOrUrl: unknown): Database {

@@ -6,7 +6,6 @@ import * as operations from './operations.js';
 import type { Database } from './pool.js';
 import { identifier, type Tables } from './schema.js';
 
-const SMALL_BLOB_BYTES = 32 * 1024;
 const KEYS_AT_ONCE = 1000;
 
 export function storeIn(database: Database, tables: Tables): Store {
@@ -14,7 +13,7 @@ export function storeIn(database: Database, tables: Tables): Store {
 
   /** Large transfers have a lane apart, so that they hold up no page. */
   function lanesOf(name: string): Record<'small' | 'large', Lane> {
-    const text = `SELECT ${identifier(tables.schema)}.${name}($1, $2) AS reply`;
+    const text = `SELECT ${identifier(tables.schema)}.${name}($1, $2::bytea[]) AS reply`;
     const lane = () => new Lane(tables, (parameters, giveUpMs) => database.ask(text, parameters, giveUpMs));
     return { small: lane(), large: lane() };
   }
@@ -30,6 +29,15 @@ export function storeIn(database: Database, tables: Tables): Store {
     });
   }
 
+  /** A read that finds large values gives only their size, so that the next try has a lane and a deadline to match. */
+  async function runSized<Reply, Result>(read: (size: number) => Operation<Reply, Result | number>): Promise<Result> {
+    for (let size = 0; ;) {
+      const found = await run(read(size));
+      if (typeof found !== 'number') return found;
+      size = found;
+    }
+  }
+
   async function shutDown(): Promise<void> {
     await Promise.all([reads, writes].flatMap(({ small, large }) => [small.drain(), large.drain()]));
     await database.close?.();
@@ -42,14 +50,7 @@ export function storeIn(database: Database, tables: Tables): Store {
     commitThread: (key, change) => run(operations.commitThread(key, change)),
     removeThread: (key, expected) => run(operations.removeThread(key, expected)),
 
-    async readBlob(key, name) {
-      for (let most = SMALL_BLOB_BYTES; ;) {
-        const found = await run(operations.readBlob(key, name, most));
-        if (typeof found !== 'number') return found;
-        most = found;
-      }
-    },
-
+    readBlob: (key, name) => runSized((size) => operations.readBlob(key, name, size)),
     blobBytes: () => run(operations.readNumber('blobBytes')),
     dueThreads: (limit, aheadMs) => run(operations.dueThreads(limit, aheadMs)),
 
@@ -61,7 +62,7 @@ export function storeIn(database: Database, tables: Tables): Store {
       }
     },
 
-    readRecords: (space, names) => run(operations.readRecords(space, names)),
+    readRecords: (space, names) => runSized((size) => operations.readRecords(space, names, size)),
     recordNames: (space) => run(operations.recordNames(space)),
     commitRecords: (space, change) => run(operations.commitRecords(space, change)),
     time: () => run(operations.readNumber('time')),

@@ -14,7 +14,7 @@ import type { ExpressSessionStore } from './shelf.js';
 interface PgSessionStore extends ExpressSessionStore {
   quotedTable(): string;
   query(
-    statement: Statement,
+    statement: Statement | string,
     values: unknown[],
     done: (error: Error | null, row?: Row) => void,
     noTableCreation: true,
@@ -33,16 +33,8 @@ export function isConnectPgSimple(store: ExpressSessionStore): store is PgSessio
 
 /** The Postgres store on the same connections. Where its tables cannot be made, the log that one process can keep. */
 export function postgresBehind(sessions: PgSessionStore): Store {
-  // Nodes that start together must not have it make its own table: the one that lost that race would fail for good.
-  const ask = asking(
-    (statement, values) =>
-      new Promise((resolve, reject) => {
-        sessions.query(statement, values, (error, row) => (error ? reject(error) : resolve(row)), true);
-      }),
-  );
-
   async function open(closing: AbortSignal): Promise<Store> {
-    const table = await findTable(ask, sessions.quotedTable()).catch((error) => Promise.reject(postgresFailure(error)));
+    const { ask, table } = await connect(sessions).catch((error) => Promise.reject(postgresFailure(error)));
     const tables = new Tables(ask, schemaBeside(table));
     try {
       await tables.setUp();
@@ -57,6 +49,21 @@ export function postgresBehind(sessions: PgSessionStore): Store {
   }
 
   return deferredStore('The session store', open);
+}
+
+/** A pool of pg takes time limits and binary arrays. pg-promise, or an app's wrapper, may take only plain statements. */
+async function connect(sessions: PgSessionStore): Promise<{ ask: Ask; table: Table }> {
+  // Nodes that start together must not have it make its own table: the one that lost that race would fail for good.
+  const firstRow = (statement: Statement | string, values: unknown[]) =>
+    new Promise<Row | undefined>((resolve, reject) => {
+      sessions.query(statement, values, (error, row) => (error ? reject(error) : resolve(row)), true);
+    });
+  const askPlainly: Ask = async (text, values = []) => {
+    const sent = values.map((value) => (typeof value === 'string' ? value : value.map((each) => Buffer.from(each))));
+    return (await firstRow(text, sent))?.reply ?? '';
+  };
+  const using = async (ask: Ask) => ({ ask, table: await findTable(ask, sessions.quotedTable()) });
+  return using(asking(firstRow)).catch(() => using(askPlainly));
 }
 
 /** Where connect-pg-simple's table is, or will be once it has made it. */

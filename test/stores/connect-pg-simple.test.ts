@@ -90,6 +90,13 @@ test('a role that may not make tables keeps its one process, and its threads mov
   }
 });
 
+test('a pool that takes only plain statements will do', async () => {
+  const wrapper = { query: (text, values) => pool.query(text.trim(), values) };
+  const store = closedAfterTest(sessionStore(await pgSessions({ pool: wrapper, tableName: 'wrapped' })));
+  await store.commitThread('k', change(undefined, 'r', { head: '\0"\\é' }));
+  expect(await store.readPage('k')).toEqual({ revision: 'r', head: '\0"\\é', page: '' });
+});
+
 test('a database that is down at the start is an error, and is used once it is up', async () => {
   await postgres.kill();
   const { store } = await node(postgres.url, { tableName: 'late' });

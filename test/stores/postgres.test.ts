@@ -150,6 +150,15 @@ test('a name may be longer than an index can hold', async () => {
   expect([await store.recordNames(name), String(await store.readBlob('k', name))]).toEqual([[name], 'long']);
 });
 
+test('a large record is read beside small and absent ones', async () => {
+  const store = storeOn();
+  const large = 'large'.repeat(200_000);
+  await store.commitRecords('s', recordChange(undefined, 'r1', large, 'large'));
+  await store.commitRecords('s', recordChange(undefined, 'r2', 'small', 'small'));
+  const found = await store.readRecords('s', ['small', 'absent', 'large']);
+  expect(found.map((record) => record?.value.toString())).toEqual(['small', undefined, large]);
+});
+
 test('a role needs only a schema of its own, or the use of tables that are there', async () => {
   await sql(postgres.url, "CREATE ROLE app LOGIN PASSWORD 'pw'; CREATE ROLE reader LOGIN PASSWORD 'pw'");
   const store = storeOn(postgres.urlOf('postgres', 'app:pw'), 'granted');
