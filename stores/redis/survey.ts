@@ -23,19 +23,23 @@ export class Survey {
   ) {}
 
   /** One server's failure leaves the others' answers. */
-  async ask<Result>(question: Ask<Result>): Promise<PromiseSettledResult<Result>[]> {
-    return (await Promise.all(this.byServer().map((buckets) => this.#askServer(buckets, question)))).flat();
+  ask<Result>(question: Ask<Result>): Promise<PromiseSettledResult<Result>[]> {
+    // From a random start, so that a backlog favours no bucket.
+    const start = Math.floor(Math.random() * this.buckets.length);
+    return this.#askAll(this.byServer([...this.buckets.slice(start), ...this.buckets.slice(0, start)]), question);
   }
 
-  /** From a random start, so that a backlog favours no bucket. */
-  byServer(): Bucket[][] {
-    const start = Math.floor(Math.random() * this.buckets.length);
+  byServer(buckets = this.buckets): Bucket[][] {
     const servers = new Map<string, Bucket[]>();
-    for (const bucket of [...this.buckets.slice(start), ...this.buckets.slice(0, start)]) {
+    for (const bucket of buckets) {
       const server = this.batcher.serverOf(bucket.due);
       if (!servers.get(server)?.push(bucket)) servers.set(server, [bucket]);
     }
     return [...servers.values()];
+  }
+
+  async #askAll<Result>(servers: Bucket[][], question: Ask<Result>): Promise<PromiseSettledResult<Result>[]> {
+    return (await Promise.all(servers.map((buckets) => this.#askServer(buckets, question)))).flat();
   }
 
   async #askServer<Result>(buckets: Bucket[], question: Ask<Result>): Promise<PromiseSettledResult<Result>[]> {
@@ -46,8 +50,9 @@ export class Survey {
     const [answer] = await Promise.allSettled([isSlotted ? run(buckets.slice(0, 1), buckets.slice(1)) : run(buckets)]);
     if (answer.status === 'fulfilled') this.#isProven ||= isSlotted && buckets.length > 1;
     if (answer.status === 'fulfilled' || !(answer.reason instanceof AcrossSlots)) return [answer];
-    // A refusal that has only now shown that there are slots says nothing of what a script may read.
-    if (isSlotted || !this.batcher.isSlotted) this.#refusedAt = performance.now();
-    return this.#askServer(buckets, question);
+    // The client may only now have learnt that there are slots, or where they are. If not, it was the script's reach.
+    const servers = this.byServer(buckets);
+    if (servers.length === 1 && isSlotted === this.batcher.isSlotted) this.#refusedAt = performance.now();
+    return this.#askAll(servers, question);
   }
 }

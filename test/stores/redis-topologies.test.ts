@@ -93,6 +93,12 @@ describe('Cluster', () => {
     });
   });
 
+  test('a look made before the client knows the masters does not make later ones dear', async () => {
+    const store = redisStore(connect(cluster));
+    await store.dueThreads(9, 0);
+    expect((await counted(() => store.dueThreads(9, 0))).scripts).toBe(3);
+  });
+
   async function withThreads(count, store = redisStore(connect(cluster))) {
     const keys = Array.from({ length: count }, (_, number) => `k${number}`);
     const rest = { dueInMs: 0, append: ['a'], ...blob('a', 'x') };
