@@ -1,5 +1,5 @@
-import { readdirSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 export const root = fileURLToPath(new URL('../..', import.meta.url));
@@ -7,18 +7,40 @@ export const read = (path: string) => readFileSync(join(root, path), 'utf8');
 
 export const pages = [
   'README.md',
-  ...readdirSync(join(root, 'docs'))
+  ...readdirSync(join(root, 'docs'), { recursive: true })
     .filter((name) => name.endsWith('.md'))
     .map((name) => `docs/${name}`),
 ];
 
 const fence = /^( *)(`{3,})(\w*).*\n([^]*?)^\1\2$/gm;
 
-/** The fenced `ts` blocks that start with `import`. `line` is that of the opening fence. */
+/** The fenced `ts` blocks that start with `import`, or with the name of their file. `line` is that of the opening fence. */
 export function programsIn(markdown: string) {
   return [...markdown.matchAll(fence)]
-    .filter(([, , , language, code]) => language === 'ts' && /^\s*import\b/.test(code))
+    .filter(([, , , language, code]) => language === 'ts' && /^\s*(import\b|\/\/ \S+\.ts\n)/.test(code))
     .map((match) => ({ code: match[4], line: markdown.slice(0, match.index).split('\n').length }));
+}
+
+/** In the order in which each builds on the one before. */
+const guides = ['existing-app', 'check-your-answers', 'payment', 'production', 'deploy'].map(
+  (name) => `docs/guides/${name}.md`,
+);
+
+/** The files that a reader has after pasting each block of the page that names its file, and those of the guides before it. */
+export function filesOf(page: string) {
+  const markdown = [...guides.slice(0, Math.max(guides.indexOf(page), 0)), page].map(read).join('\n');
+  const named = [...markdown.matchAll(fence)].map(([, , , , code]) => [
+    /^(?:\/\/|<!--) ([\w./-]+\.\w+)(?: -->)?\n/.exec(code)?.[1],
+    code,
+  ]);
+  return new Map(named.filter(([name]) => name));
+}
+
+export function writeFiles(folder: string, files: Map<string, string>) {
+  for (const [name, text] of files) {
+    mkdirSync(dirname(join(folder, name)), { recursive: true });
+    writeFileSync(join(folder, name), text);
+  }
 }
 
 /** The first fenced block under a heading. */

@@ -3,14 +3,16 @@ import { existsSync, mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync 
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { anchorsIn, linksIn, pages, programsIn, read, root } from './markdown.js';
+import { anchorsIn, filesOf, linksIn, pages, programsIn, read, root, writeFiles } from './markdown.js';
 
-test.each(pages)('the relative links of %s lead somewhere', (page) => {
+const packed = ['README.md', 'LICENSE', ...JSON.parse(read('package.json')).files];
+
+test.each(pages)('the relative links of %s lead somewhere in the package', (page) => {
   const broken = linksIn(read(page)).filter((link) => {
     if (/^[a-z]+:/.test(link)) return false;
     const [path, anchor] = decodeURI(link).split('#');
     const target = path ? join(dirname(page), path) : page;
-    if (!existsSync(join(root, target))) return true;
+    if (!existsSync(join(root, target)) || !packed.some((top) => `${target}/`.startsWith(`${top}/`))) return true;
     return anchor !== undefined && target.endsWith('.md') && !anchorsIn(read(target)).has(anchor);
   });
   expect(broken).toEqual([]);
@@ -24,6 +26,7 @@ test('every whole program compiles under strict', { timeout: 240_000 }, () => {
   for (const page of pages) {
     mkdirSync(join(folder, page), { recursive: true });
     const markdown = read(page);
+    writeFiles(join(folder, page), filesOf(page));
     for (const { code, line } of programsIn(markdown)) {
       // Padded, so that an error's line is the page's.
       writeFileSync(join(folder, page, `${line}.ts`), '\n'.repeat(line) + code);
@@ -37,7 +40,7 @@ test('every whole program compiles under strict', { timeout: 240_000 }, () => {
     }
   }
   const compilerOptions = { noUncheckedIndexedAccess: false, verbatimModuleSyntax: false, strict: true };
-  const config = { extends: join(root, 'tsconfig.json'), compilerOptions, include: ['README.md/*', 'docs/*/*'] };
+  const config = { extends: join(root, 'tsconfig.json'), compilerOptions, include: ['README.md/*', 'docs/**/*'] };
   writeFileSync(join(folder, 'tsconfig.json'), JSON.stringify(config));
   writeFileSync(join(folder, 'package.json'), '{ "type": "module" }');
   writeFileSync(join(folder, 'README.md', 'faulty.ts'), "import { xml } from 'jwig';\nxml`<p/>`.unplug();");
