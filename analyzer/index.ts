@@ -1,24 +1,8 @@
-import { areAttributePatterns, attributePatternsInWords } from '../lib/validity/allowed-attributes.js';
-import type { Forms } from './checks/forms.js';
-import { GapAnalysis } from './checks/gaps.js';
-import { checkJourney } from './checks/journeys.js';
-import { checkReceives } from './checks/receive.js';
-import { checkShow } from './checks/shows.js';
-import { parseTemplates } from './checks/templates.js';
-import type { Show } from './domain/atoms.js';
+import { runAnalysis, type AnalyzeOptions } from './analysis.js';
 import type { Finding } from './finding.js';
-import { Findings } from './findings.js';
-import { interpret } from './interpreter/program.js';
-import { findSources } from './source/project.js';
 
+export type { AnalyzeOptions } from './analysis.js';
 export type { Finding, FindingCode } from './finding.js';
-
-export interface AnalyzeOptions {
-  /** For threads whose doctype the files do not set, by `static doctype` or in the call of `jwig`. Default: `'xhtml1'`. */
-  doctype?: 'xhtml1' | 'html5';
-  /** Attributes that any element may have, such as `'hx-*'`, besides those that a call of `jwig` in the files allows. */
-  allowAttributes?: readonly string[];
-}
 
 /**
  * Looks for plugs, receives and pages that can fail, in these files or folders and in what they import. With none, it
@@ -27,28 +11,5 @@ export interface AnalyzeOptions {
  * @example const findings = await analyze(['src']);
  */
 export async function analyze(files: readonly string[] = [], options: AnalyzeOptions = {}): Promise<Finding[]> {
-  const { doctype = 'xhtml1', allowAttributes = [] } = options;
-  if (typeof files === 'string') throw new TypeError("analyze() takes an array of paths, such as analyze(['src']).");
-  if (doctype !== 'xhtml1' && doctype !== 'html5') throw new TypeError("The doctype must be 'xhtml1' or 'html5'.");
-  if (!areAttributePatterns(allowAttributes))
-    throw new TypeError(`allowAttributes must be ${attributePatternsInWords}.`);
-
-  const findings = new Findings();
-  const { summary, modules, files: graph } = interpret(findSources(files), doctype, findings);
-  const markupOf = await parseTemplates(summary.contents, modules.xmlLiterals(), findings);
-  const gaps = new GapAnalysis(summary.contents, markupOf);
-  gaps.check(findings);
-  const formsOf = new Map<Show, Forms>();
-  for (const show of summary.shows) {
-    const forms = checkShow(show, {
-      markupOf,
-      gaps,
-      findings,
-      allowAttributes: [...allowAttributes, ...summary.allowAttributes],
-    });
-    if (forms) formsOf.set(show, forms);
-  }
-  checkReceives(summary.receives, formsOf, findings);
-  for (const journey of summary.journeys) checkJourney(journey, findings);
-  return findings.list(graph.sources);
+  return runAnalysis(files, options);
 }

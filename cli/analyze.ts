@@ -1,10 +1,13 @@
 import { isAbsolute, relative } from 'node:path';
-import { analyze, type AnalyzeOptions, type Finding } from '../analyzer/index.js';
+import { runAnalysis, type AnalyzeOptions } from '../analyzer/analysis.js';
+import type { Finding } from '../analyzer/finding.js';
+import type { Progress } from '../analyzer/source/progress.js';
 import { readSource } from '../analyzer/source/source-file.js';
 import { JwigException } from '../lib/exceptions.js';
 
 const LINES_BEFORE = 1;
 const FRAME_WIDTH = 120;
+const PROGRESS_INTERVAL_MS = 3000;
 
 function shortPath(file: string): string {
   const path = relative(process.cwd(), file);
@@ -36,11 +39,23 @@ function describe(finding: Finding): string {
   );
 }
 
+/** A short run says nothing. The analysis holds the event loop, so no timer could do this. */
+function progressOnStderr(): Progress {
+  const started = performance.now();
+  let last = started;
+  return (doing, path) => {
+    const now = performance.now();
+    if (now - last < PROGRESS_INTERVAL_MS) return;
+    last = now;
+    console.error(`${Math.round((now - started) / 1000)} s: ${doing} ${shortPath(path)}`);
+  };
+}
+
 /** `jwig analyze`. Gives the exit code: 0 when clean, 1 on findings, and 2 if there is nothing to analyse. */
 export async function analyzeCommand(paths: string[], options: AnalyzeOptions & { json?: boolean }): Promise<number> {
   let findings: Finding[];
   try {
-    findings = await analyze(paths, options);
+    findings = await runAnalysis(paths, options, progressOnStderr());
   } catch (error) {
     if (!(error instanceof JwigException)) throw error;
     console.error(error.message);

@@ -6,6 +6,7 @@ import { isLive, isXml } from '../domain/documents.js';
 import { isFixed, itemsOf } from '../domain/lists.js';
 import { ANY, joinPatterns, patternOf } from '../domain/strings.js';
 import { isNullish, MISS, UNDEFINED } from '../domain/values.js';
+import type { Case } from './cases.js';
 import { holdsXml } from './gaps.js';
 import type { Element, Grammar } from './grammar.js';
 import { holeOf } from './templates.js';
@@ -25,15 +26,15 @@ function fillingsOf({ template, plugs }: Element, slot: Gap | Hole): Filling[] {
   for (const next of reached) {
     if (!next) fillings.push({ value: UNDEFINED, site: template.site });
     else if (next.plug.gap === slot.name) fillings.push(next.plug);
-    else for (const later of next.later) reached.add(later);
+    else for (const later of next.later.keys()) reached.add(later);
   }
   return fillings;
 }
 
 /** What may fill a slot, with its code gaps run. */
-function atomsIn(grammar: Grammar, fillings: readonly Filling[]): Atom[] {
+function atomsIn(grammar: Grammar, fillings: readonly Filling[], within: Case | undefined): Atom[] {
   return fillings.flatMap(({ value, site }) => {
-    const atoms = new Set(value);
+    const atoms = new Set(within?.narrow(value) ?? value);
     for (const atom of atoms) {
       if (atom.kind === 'opaque') grammar.doubts(atom, site);
       const result = atom.kind === 'code' ? (grammar.show.gapResults.get(atom) ?? []) : [];
@@ -59,9 +60,14 @@ function textsOf(atom: Atom): string[] {
 }
 
 /** No possibility at all means that the value cannot be followed, so that nothing more is to be said of it. */
-export function possibilitiesOf(grammar: Grammar, element: Element, { name, value }: Attribute): Possibilities {
+export function possibilitiesOf(
+  grammar: Grammar,
+  element: Element,
+  { name, value }: Attribute,
+  within?: Case,
+): Possibilities {
   const parts = Array.isArray(value) ? value : [value];
-  const filled = (slot: Gap | Hole) => atomsIn(grammar, fillingsOf(element, slot));
+  const filled = (slot: Gap | Hole) => atomsIn(grammar, fillingsOf(element, slot), within);
   const [only] = parts;
   if (parts.length !== 1 || typeof only === 'string') {
     return parts

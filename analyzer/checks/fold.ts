@@ -1,5 +1,6 @@
 import { remember } from '../domain/values.js';
-import type { Leaf, Part } from './grammar.js';
+import type { Case } from './cases.js';
+import type { Guarded, Leaf, Part } from './grammar.js';
 
 interface Result<State> {
   readonly states: Set<State>;
@@ -24,6 +25,7 @@ export class Fold<State extends string | number> {
   constructor(
     private readonly step: (leaf: Leaf, state: State) => Iterable<State>,
     private readonly relevant?: ReadonlySet<Part>,
+    private readonly within?: Case,
   ) {}
 
   run(part: Part, state: State): State[] {
@@ -45,7 +47,11 @@ export class Fold<State extends string | number> {
   }
 
   private visit(part: Part, state: State): Iterable<State> {
+    if (part.kind === 'guarded')
+      return this.within?.allows(part.condition.guard) === false ? [] : this.visit(part.parts[0], state);
     if (this.relevant && !this.relevant.has(part)) return [state];
+    if (part.kind === 'choice' && part.parts.length === 1 && !('parts' in part.parts[0]!))
+      return this.visit(part.parts[0]!, state);
     const byState = remember(this.results, part, () => new Map<State, Result<State>>());
     const result = remember(byState, state, () => ({ states: new Set<State>(), pass: -1, open: false }));
     this.cyclic ||= result.open;
@@ -59,7 +65,7 @@ export class Fold<State extends string | number> {
     return result.states;
   }
 
-  private advance(part: Part, state: State): Iterable<State> {
+  private advance(part: Exclude<Part, Guarded>, state: State): Iterable<State> {
     if (part.kind === 'choice') return part.parts.flatMap((option) => [...this.visit(option, state)]);
     if (part.kind !== 'row') return this.step(part, state);
     let states = new Set([state]);

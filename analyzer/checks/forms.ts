@@ -2,8 +2,10 @@ import { asFileDetail, fileDetailNames } from '../../lib/forms/derived-names.js'
 import type { Control } from '../../lib/forms/description.js';
 import { continuesSession, describeControl, isButton } from '../../lib/page/controls.js';
 import type { Answer } from '../domain/atoms.js';
+import { ALWAYS } from '../domain/guards.js';
 import { isExact, overlap } from '../domain/strings.js';
 import { remember } from '../domain/values.js';
+import { inSomeCase, type Case } from './cases.js';
 import type { Element, Part } from './grammar.js';
 import type { Page } from './page.js';
 
@@ -65,17 +67,31 @@ export class Forms {
     );
     for (const element of page.elements) {
       if (!/^(input|button|select|textarea|a)$/.test(element.node.name)) continue;
-      const variants = page.variants(element, controlAttributes).map((attributes) => {
-        return {
-          control: describeControl(element.node.name, attributes),
-          owner: element.node.name === 'a' ? undefined : attributes.get('form'),
-        };
-      });
+      const variants = this.variantsOf(element);
       const controls = variants.flatMap(({ control }) => control ?? []);
       if (controls.length > 0) this.controls.set(element, variants);
       if (controls.some(({ type }) => isButton(type))) this.buttons.push(element);
       for (const { name } of controls) remember(this.byName, name, () => new Set<Element>()).add(element);
     }
+  }
+
+  private variantsOf(element: Element, within?: Case): Variant[] {
+    const known = this.controls.get(element);
+    if (known?.length === 1) return known;
+    return this.page.variants(element, controlAttributes, within).map((attributes) => ({
+      control: describeControl(element.node.name, attributes),
+      owner: element.node.name === 'a' ? undefined : attributes.get('form'),
+    }));
+  }
+
+  /** Whether there may be a page on which `step` is true of none of the subjects. */
+  private mayLack(subjects: readonly Element[], step: (element: Element, within: Case) => boolean[]): boolean {
+    const lacks = (within: Case) =>
+      this.page
+        .scan<number>(subjects, within, (element, found) => step(element, within).map((isIt) => (isIt ? 1 : found)))
+        .run(this.page.grammar.root, 0)
+        .includes(0);
+    return inSomeCase(ALWAYS, (within) => lacks(within) || undefined) ?? false;
   }
 
   private continues(form: Element): boolean[] {
@@ -105,10 +121,7 @@ export class Forms {
   }
 
   mayLackForm(): boolean {
-    const scan = this.page.scan<number>(this.continuing, (form, found) =>
-      this.continues(form).map((does) => (does ? 1 : found)),
-    );
-    return scan.run(this.page.grammar.root, 0).includes(0);
+    return this.mayLack(this.continuing, (form) => this.continues(form));
   }
 
   /** For each form that continues the session, the names and ids that it may go by, and the controls that it may have. */
@@ -129,11 +142,9 @@ export class Forms {
   }
 
   mayLackControl(name: string): boolean {
-    const named = [...(this.byName.get(name) ?? [])];
-    const scan = this.page.scan<number>(named, (element, found) =>
-      this.controls.get(element)!.map(({ control }) => (control?.name === name ? 1 : found)),
+    return this.mayLack([...(this.byName.get(name) ?? [])], (element, within) =>
+      this.variantsOf(element, within).map(({ control }) => control?.name === name),
     );
-    return scan.run(this.page.grammar.root, 0).includes(0);
   }
 
   /** A submit anchor that may stand in no form. */
@@ -142,6 +153,7 @@ export class Forms {
     let stray: Element | undefined;
     const scan = this.page.scan<number>(
       anchors,
+      undefined,
       (anchor, state) => ((stray ??= anchor), [state]),
       (element, state, inside) => (element.node.name === 'form' ? [state] : inside(state)),
     );
@@ -150,7 +162,7 @@ export class Forms {
   }
 
   /** What may be sent under a name by any form that can give this answer. One of its buttons is assumed to be pressed. */
-  tally(wanted: string, answer: Answer, onlyFiles: boolean): Tally {
+  tally(wanted: string, answer: Answer, onlyFiles: boolean, within: Case): Tally {
     const detail = this.byName.has(wanted) ? undefined : asFileDetail(wanted);
     const name = detail?.control ?? wanted;
     const counts = (control: Control) => control.name === name && (control.type === 'file' || !(onlyFiles || detail));
@@ -173,13 +185,18 @@ export class Forms {
         owner === undefined
           ? subjects
           : subjects.filter((element) => this.page.attribute(element, 'form').includes(owner)),
+        within,
         (element, state) =>
-          this.controls.get(element)!.flatMap((variant) => (variant.owner === owner ? after(variant, state) : [state])),
-        (element, state, inside) => this.withinFieldset(element, state, inside),
+          this.variantsOf(element, within).flatMap((variant) =>
+            variant.owner === owner ? after(variant, state) : [state],
+          ),
+        (element, state, inside) => this.withinFieldset(element, state, inside, within),
       );
 
     const own = scanFor(undefined);
-    const ends = this.continuing.flatMap((form) =>
+    const forms =
+      this.continuing.length > 1 ? this.continuing.filter((form) => this.page.mayHold(form, within)) : this.continuing;
+    const ends = forms.flatMap((form) =>
       this.page.attribute(form, 'id').flatMap((id) => {
         const states = own.run(form.content, 0);
         const joined = id === undefined ? undefined : scanFor(id);
@@ -190,13 +207,15 @@ export class Forms {
   }
 
   /** A disabled fieldset disables all in it but its legend. */
-  private withinFieldset(element: Element, state: number, inside: (state: number) => number[]): number[] {
+  private withinFieldset(element: Element, state: number, inside: (state: number) => number[], within: Case): number[] {
     const { name } = element.node;
     if (name !== 'fieldset' && name !== 'legend') return inside(state);
     const entering =
       name === 'legend'
         ? [state & ~DISABLED]
-        : this.page.attribute(element, 'disabled').map((value) => (value === undefined ? state : state | DISABLED));
+        : this.page
+            .attribute(element, 'disabled', within)
+            .map((value) => (value === undefined ? state : state | DISABLED));
     return entering.flatMap(inside).map((end) => (end & ~DISABLED) | (state & DISABLED));
   }
 }

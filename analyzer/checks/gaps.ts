@@ -1,9 +1,11 @@
 import { inContent, inJson } from '../../lib/xml/gap-set.js';
 import type { Atom, Content, Plug, Template, Value } from '../domain/atoms.js';
 import { isContent, isXml, partsOf } from '../domain/documents.js';
-import { itemsOf } from '../domain/lists.js';
+import { ALWAYS } from '../domain/guards.js';
+import { absenceOf, itemsOf } from '../domain/lists.js';
 import { remember } from '../domain/values.js';
 import type { Findings } from '../findings.js';
+import { inSomeCase, type Case } from './cases.js';
 import { holeOf, type MarkupOf } from './templates.js';
 import { offer } from './wording.js';
 
@@ -125,13 +127,36 @@ export class GapAnalysis {
       }
       return gaps;
     });
-    const failing = targets.find(({ must, doubt }) => must !== 'all' && !must.has(gap) && doubt !== 'reported');
+    const failing = targets.find(({ doubt }, index) => {
+      const lacks = (within: Case) => this.mayLack(contexts[index]!.target, gap, within) || undefined;
+      return doubt !== 'reported' && inSomeCase(ALWAYS, lacks);
+    });
     if (!failing) return;
     const unless = failing.doubt === 'foreign' ? ', unless it is in a part that the analysis cannot follow' : '';
     const message = targets.some(({ may }) => may.has(gap))
       ? `The gap "${gap}" may be missing: on some paths to here the document lacks it, or it is already plugged.`
       : `The gap "${gap}" does not exist in this document${unless}.${offer(gap, failing.may.keys(), 'open gaps') || ' It has no open gaps.'}`;
     findings.report('plug', site, message);
+  }
+
+  private mayLack(target: Value, gap: string, within: Case): boolean {
+    const known = new Map<Atom, boolean>();
+    const lacks = (value: Value): boolean => value.length === 0 || within.narrow(value).some(atomLacks);
+    const atomLacks = (atom: Atom): boolean => {
+      const { may, must } = this.ofAtom(atom);
+      if (must === 'all' || must.has(gap)) return false;
+      if (!may.has(gap) || known.has(atom)) return known.get(atom) ?? true;
+      known.set(atom, true);
+      if (atom.kind === 'template') known.set(atom, atom.holes.every(lacks));
+      if (atom.kind === 'plug') known.set(atom, (atom.gap === gap || lacks(atom.target)) && lacks(atom.value));
+      if (atom.kind === 'sequence')
+        known.set(
+          atom,
+          atom.items.every((segment) => within.allows(absenceOf(segment)) || lacks(segment.value)),
+        );
+      return known.get(atom)!;
+    };
+    return lacks(target);
   }
 
   private checkHoles(template: Template, findings: Findings): void {

@@ -3,8 +3,10 @@ import { isBlank } from '../../lib/validity/content-model.js';
 import type { ElementNode, TemplateNode } from '../../lib/xml/tree.js';
 import type { Atom, Opaque, Plug, Show, Template, Value } from '../domain/atoms.js';
 import { isXml } from '../domain/documents.js';
+import { ALWAYS, or, type Guard } from '../domain/guards.js';
+import { absenceOf, presenceOf } from '../domain/lists.js';
 import { patternOf, samples } from '../domain/strings.js';
-import { isNullish, remember } from '../domain/values.js';
+import { guardAt, isNullish, remember } from '../domain/values.js';
 import type { Findings } from '../findings.js';
 import { placeOf, type Place } from '../source/source-file.js';
 import type { GapAnalysis } from './gaps.js';
@@ -12,7 +14,7 @@ import { holeOf, type Markup, type MarkupOf } from './templates.js';
 import { describePlace } from './wording.js';
 
 /** All that a document may be, as a grammar over elements: the summary graph with its plugs carried out. */
-export type Part = Choice | Row | Leaf;
+export type Part = Choice | Row | Guarded | Leaf;
 export type Leaf = Element | Words | typeof UNKNOWN;
 
 export interface Choice {
@@ -23,6 +25,17 @@ export interface Choice {
 export interface Row {
   readonly kind: 'row';
   readonly parts: readonly Part[];
+}
+
+/** A part that is there only if a guard holds. */
+export interface Guarded {
+  readonly kind: 'guarded';
+  readonly condition: { guard: Guard };
+  readonly parts: readonly [Part];
+}
+
+function onlyIf(guard: Guard, part: Part): Part {
+  return guard === ALWAYS ? part : { kind: 'guarded', condition: { guard }, parts: [part] };
 }
 
 /** How a piece got into the document: the plug or `${…}` that took it, and how that one got there. */
@@ -52,8 +65,8 @@ export interface Words {
 /** The plugs still to be applied to a piece: this one, and then any one of `later`. */
 interface Plugs {
   readonly plug: Plug;
-  /** Undefined among them stands for no more plugs. */
-  readonly later: Set<Plugs | undefined>;
+  /** Each with what must hold for it to come next. Undefined among them stands for no more plugs. */
+  readonly later: Map<Plugs | undefined, Guarded['condition']>;
   readonly fillings: Map<string, { choice: Choice; route: Route | undefined }>;
   /** The one that it was first made within. Finding a plug again along these means that the graph has a cycle. */
   readonly within: Plugs | undefined;
@@ -113,47 +126,52 @@ export class Grammar {
       const choice: Choice = { kind: 'choice', parts: [] };
       // Paths through the same plug share its record, or n optional plugs would make 2^n documents.
       const spine = new Map<Plug, Plugs>();
-      for (const atom of value) this.tasks.push(() => this.addOption(choice, atom, plugs, route, spine));
+      this.addOptions(choice, value, plugs, route, spine);
       return choice;
     });
   }
 
-  private addOption(
+  private addOptions(
     choice: Choice,
-    atom: Atom,
+    value: Value,
     plugs: Plugs | undefined,
     route: Route | undefined,
     spine: Map<Plug, Plugs>,
   ): void {
-    if (atom.kind !== 'plug') return void choice.parts.push(this.partOf(atom, plugs, route));
-    if (spine.has(atom)) return this.addLater(spine.get(atom)!, plugs);
-    let record = plugs;
-    while (record && record.plug !== atom) record = record.within;
-    const own = record ?? { plug: atom, later: new Set(), fillings: new Map(), within: plugs };
-    spine.set(atom, own);
-    this.addLater(own, plugs);
-    for (const target of atom.target) this.tasks.push(() => this.addOption(choice, target, own, route, spine));
+    const addOption = (atom: Atom, guard: Guard): void => {
+      if (atom.kind !== 'plug') return void choice.parts.push(onlyIf(guard, this.partOf(atom, plugs, route)));
+      if (spine.has(atom)) return this.addLater(spine.get(atom)!, plugs, guard);
+      let record = plugs;
+      while (record && record.plug !== atom) record = record.within;
+      const own = record ?? { plug: atom, later: new Map(), fillings: new Map(), within: plugs };
+      spine.set(atom, own);
+      this.addLater(own, plugs, guard);
+      this.addOptions(choice, atom.target, own, route, spine);
+    };
+    value.forEach((atom, index) => this.tasks.push(() => addOption(atom, guardAt(value, index))));
   }
 
-  private addLater(plugs: Plugs, later: Plugs | undefined): void {
-    if (plugs.later.has(later)) return;
-    plugs.later.add(later);
+  private addLater(plugs: Plugs, later: Plugs | undefined, guard: Guard): void {
+    const known = plugs.later.get(later);
+    if (known) return void (known.guard = or(known.guard, guard));
+    plugs.later.set(later, { guard });
     for (const [gap, { choice, route }] of plugs.fillings) this.addFilling(choice, gap, plugs, later, route);
   }
 
   private addFilling(
     choice: Choice,
     gap: string,
-    { plug }: Plugs,
+    plugs: Plugs,
     later: Plugs | undefined,
     route: Route | undefined,
   ): void {
+    const { plug } = plugs;
     this.tasks.push(() => {
-      choice.parts.push(
+      const part =
         plug.gap === gap
           ? this.expand(plug.value, later, { site: plug.site, gap, outer: route })
-          : this.fill(gap, later, route),
-      );
+          : this.fill(gap, later, route);
+      choice.parts.push({ kind: 'guarded', condition: plugs.later.get(later)!, parts: [part] });
     });
   }
 
@@ -161,7 +179,7 @@ export class Grammar {
     if (!plugs) return EMPTY;
     return remember(plugs.fillings, gap, () => {
       const choice: Choice = { kind: 'choice', parts: [] };
-      for (const later of plugs.later) this.addFilling(choice, gap, plugs, later, route);
+      for (const later of plugs.later.keys()) this.addFilling(choice, gap, plugs, later, route);
       return { choice, route };
     }).choice;
   }
@@ -175,12 +193,15 @@ export class Grammar {
     }
     if (atom.kind === 'code') return this.expand(this.show.gapResults.get(atom) ?? [], undefined, route);
     if (atom.kind === 'sequence') {
-      const parts = atom.items.map(({ value, count }): Part => {
-        const item = this.expand(value, plugs, route);
-        if (count === 'one') return item;
-        const choice: Choice = { kind: 'choice', parts: [EMPTY] };
-        choice.parts.push(count === 'optional' ? item : { kind: 'row', parts: [item, choice] });
-        return choice;
+      const parts = atom.items.map((segment): Part => {
+        let some = this.expand(segment.value, plugs, route);
+        if (segment.count === 'one') return some;
+        if (segment.count === 'many') {
+          const more: Choice = { kind: 'choice', parts: [EMPTY] };
+          some = { kind: 'row', parts: [some, more] };
+          more.parts.push(some);
+        }
+        return { kind: 'choice', parts: [onlyIf(absenceOf(segment), EMPTY), onlyIf(presenceOf(segment), some)] };
       });
       return { kind: 'row', parts };
     }

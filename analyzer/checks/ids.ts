@@ -1,7 +1,9 @@
 import { nearestName } from '../../lib/suggest.js';
 import type { AttributeRule } from '../../lib/validity/rules.js';
+import { ALWAYS } from '../domain/guards.js';
 import { display, isExact, overlap } from '../domain/strings.js';
 import { remember } from '../domain/values.js';
+import { inSomeCase, type Case } from './cases.js';
 import type { Element } from './grammar.js';
 import type { Page } from './page.js';
 
@@ -42,24 +44,33 @@ export class IdCheck {
   }
 
   private checkUnique(id: string, owners: Element[]): void {
-    let second: Element | undefined;
-    const scan = this.page.scan<number>(owners, (element, count) => {
-      if (count === 1) second ??= element;
-      return this.page.attribute(element, 'id').map((value) => (value === id ? Math.min(count + 1, 2) : count));
+    const second = inSomeCase(ALWAYS, (within) => {
+      let found: Element | undefined;
+      const scan = this.page.scan<number>(owners, within, (element, count) => {
+        if (count === 1) found ??= element;
+        return this.page
+          .attribute(element, 'id', within)
+          .map((value) => (value === id ? Math.min(count + 1, 2) : count));
+      });
+      return scan.run(this.page.grammar.root, 0).includes(2) ? found : undefined;
     });
-    if (scan.run(this.page.grammar.root, 0).includes(2))
-      this.report(second!, `the id "${id}" may be there more than once`);
+    if (second) this.report(second, `the id "${id}" may be there more than once`);
+  }
+
+  private mayDangle(id: string, owners: Set<Element>, users: Map<Element, string>, within: Case): boolean {
+    const scan = this.page.scan<number>([...owners, ...users.keys()], within, (element, state) => {
+      const references = users.has(element) ? this.page.attribute(element, users.get(element)!, within) : [];
+      const used = references.some((value) => value?.split(/\s+/).includes(id)) ? state | USED : state;
+      return owners.has(element)
+        ? this.page.attribute(element, 'id', within).map((value) => (value === id ? used | DEFINED : used))
+        : [used];
+    });
+    return scan.run(this.page.grammar.root, 0).includes(USED);
   }
 
   private checkDefined(id: string, users: Map<Element, string>): void {
     const owners = this.owners.get(id) ?? new Set<Element>();
-    const scan = this.page.scan<number>([...owners, ...users.keys()], (element, state) => {
-      const used = users.has(element) ? state | USED : state;
-      return owners.has(element)
-        ? this.page.attribute(element, 'id').map((value) => (value === id ? used | DEFINED : used))
-        : [used];
-    });
-    if (!scan.run(this.page.grammar.root, 0).includes(USED)) return;
+    if (!inSomeCase(ALWAYS, (within) => this.mayDangle(id, owners, users, within) || undefined)) return;
     const [element, attribute] = [...users][0]!;
     const fault = `the attribute ${attribute} of <${element.node.name}> names the id "${display(id)}", which ${owners.size > 0 ? 'may not be' : 'is not'} on the page`;
     const nearest = owners.size > 0 ? undefined : nearestName(id, this.owners.keys());

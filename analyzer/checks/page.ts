@@ -3,6 +3,7 @@ import { bitOf, needsOf } from '../../lib/page/post-processing.js';
 import { ANY } from '../domain/strings.js';
 import { remember } from '../domain/values.js';
 import { possibilitiesOf, type Possibilities } from './attributes.js';
+import type { Case } from './cases.js';
 import { Fold } from './fold.js';
 import type { Element, Grammar, Leaf, Part } from './grammar.js';
 
@@ -41,16 +42,23 @@ export class Page {
     });
   }
 
-  attribute(element: Element, name: string): Possibilities {
-    return this.attributes(element).get(name) ?? [undefined];
+  attribute(element: Element, name: string, within?: Case): Possibilities {
+    const all = this.attributes(element).get(name) ?? [undefined];
+    if (!within || all.length < 2) return all;
+    return possibilitiesOf(
+      this.grammar,
+      element,
+      element.node.attributes.find((attribute) => attribute.name === name)!,
+      within,
+    );
   }
 
   /** Each way in which some attributes may be filled together. */
-  variants(element: Element, names: readonly string[]): Map<string, string>[] {
+  variants(element: Element, names: readonly string[], within?: Case): Map<string, string>[] {
     let variants = [new Map<string, string>()];
     for (const name of names) {
-      const known = this.attributes(element).get(name);
-      if (!known) continue;
+      if (!this.attributes(element).has(name)) continue;
+      const known = this.attribute(element, name, within);
       const values = known.length === 0 || variants.length * known.length > MAX_VARIANTS ? [ANY] : known;
       variants = variants.flatMap((variant) =>
         values.map((value) => (value === undefined ? variant : new Map(variant).set(name, value))),
@@ -88,12 +96,25 @@ export class Page {
     return this.fates(element).includes(0);
   }
 
+  mayHold(element: Element, within: Case): boolean {
+    // What is in a <template> is not among the elements.
+    if (!this.parents.has(element)) return true;
+    const above = new Set<Part>([element]);
+    for (const part of above) {
+      if (part.kind === 'guarded' && !within.allows(part.condition.guard)) continue;
+      if (part === this.grammar.root) return true;
+      for (const parent of this.parents.get(part) ?? []) above.add(parent);
+    }
+    return false;
+  }
+
   /**
    * Runs an automaton over the `subjects` within a part, at any depth, in document order. `around` may change the state
    * while an element is open.
    */
   scan<State extends string | number>(
     subjects: readonly Element[],
+    within: Case | undefined,
     step: (element: Element, state: State) => State[],
     around: (element: Element, state: State, inside: (state: State) => State[]) => State[] = (_, state, inside) =>
       inside(state),
@@ -101,13 +122,17 @@ export class Page {
     const relevant = new Set<Part>(subjects);
     const isSubject = new Set(relevant);
     for (const part of relevant) for (const parent of this.parents.get(part) ?? []) relevant.add(parent);
-    const fold: Fold<State> = new Fold((leaf, state) => {
-      if (leaf.kind !== 'element') return [state];
-      const opened = isSubject.has(leaf) ? step(leaf, state) : [state];
-      const inside = (from: State) => (inertElements.has(leaf.node.name) ? [from] : fold.run(leaf.content, from));
-      const kept = opened.flatMap((from) => around(leaf, from, inside));
-      return this.mayGo(leaf) ? [...kept, state] : kept;
-    }, relevant);
+    const fold: Fold<State> = new Fold(
+      (leaf, state) => {
+        if (leaf.kind !== 'element') return [state];
+        const opened = isSubject.has(leaf) ? step(leaf, state) : [state];
+        const inside = (from: State) => (inertElements.has(leaf.node.name) ? [from] : fold.run(leaf.content, from));
+        const kept = opened.flatMap((from) => around(leaf, from, inside));
+        return this.mayGo(leaf) ? [...kept, state] : kept;
+      },
+      relevant,
+      within,
+    );
     return fold;
   }
 }

@@ -44,7 +44,7 @@ class Specimens {
   private draw(part: Part, open: Set<Part>): TemplateNode[] {
     if (part.kind === 'unknown' || open.has(part)) return [HOLE];
     const within = new Set(open).add(part);
-    if (part.kind === 'row') return part.parts.flatMap((inner) => this.draw(inner, within));
+    if (part.kind === 'row' || part.kind === 'guarded') return part.parts.flatMap((inner) => this.draw(inner, within));
     if (part.kind === 'choice') return this.draw(this.pick(part, part.parts) ?? part, within);
     const node: TemplateNode =
       part.kind === 'words'

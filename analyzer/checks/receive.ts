@@ -2,11 +2,13 @@ import type * as t from '@babel/types';
 import { isSubmitName } from '../../lib/forms/derived-names.js';
 import type { Answer, Show } from '../domain/atoms.js';
 import { atomsBelow, type Receive } from '../domain/documents.js';
+import { and, NEVER, type Guard } from '../domain/guards.js';
 import { holdsPageUrl } from '../domain/journeys.js';
-import { display, isExact, patternsOf } from '../domain/strings.js';
-import { MISS, remember } from '../domain/values.js';
+import { display, isExact, patternOf, toText } from '../domain/strings.js';
+import { guardAt, keep, MISS, remember } from '../domain/values.js';
 import type { Findings } from '../findings.js';
 import { placeOf } from '../source/source-file.js';
+import { Case, inSomeCase } from './cases.js';
 import type { Forms, Tally } from './forms.js';
 import { describePlace, offer } from './wording.js';
 
@@ -15,6 +17,23 @@ interface Reading {
   readonly receive: Receive;
   readonly answer: Answer;
   readonly forms: Forms;
+  /** What must hold for the name to be read from that answer. */
+  readonly given: Guard;
+}
+
+/** What may be sent, less the faults that no one case has. */
+function tallyOf({ receive, answer, forms, given }: Reading, name: string): Tally {
+  const count = (within: Case) => forms.tally(name, answer, receive.method.startsWith('file'), within);
+  const tally = count(new Case(given));
+  const faults =
+    receive.method === 'receive' || receive.method === 'file'
+      ? (['none', 'several'] as const)
+      : receive.method === 'receiveOr'
+        ? (['several'] as const)
+        : [];
+  for (const fault of faults)
+    tally[fault] &&= inSomeCase(given, (within) => count(within)[fault] || undefined) ?? false;
+  return tally;
 }
 
 export function checkWayOn(show: Show, forms: Forms, findings: Findings): void {
@@ -69,7 +88,7 @@ function checkName(
 ): void {
   const shown = `"${display(name)}"`;
   const tallied = readings.map((reading) => {
-    const tally = reading.forms.tally(name, reading.answer, reading.receive.method.startsWith('file'));
+    const tally = tallyOf(reading, name);
     const { uncertain } = reading.forms.page.grammar;
     const isComputed = !isExact(name) || !(tally.one || tally.several) ? reading.forms.mayBeComputed(name) : false;
     return { reading, tally, isComputed, uncertain, linked: reading.answer.show.linked && !reading.answer.pressed };
@@ -92,7 +111,7 @@ function checkName(
           )
         : reading.receive.method.startsWith('file') && !types.includes('file')
           ? ' It is not a file control.'
-          : ' Its control is disabled, or is not in the form that is sent here.';
+          : ' Where this is read, its control is left out, disabled, or not in the form that is sent.';
     return findings.report('receive', site, `The field ${shown} is never sent by ${pageOf(reading)}.${hint}`, name);
   }
   for (const { reading, tally, isComputed, uncertain, linked } of reached) {
@@ -130,20 +149,23 @@ export function checkReceives(
   const bySite = new Map<t.Node, Map<string, Reading[]>>();
   const readingViews = new Set<t.Node>();
   for (const receive of receives) {
-    const names = patternsOf(
-      receive.names.filter((atom) => atom !== MISS && (atom.kind !== 'opaque' || atom.origin.trust !== 'unreached')),
+    const names = toText(
+      keep(receive.names, (atom) => atom !== MISS && (atom.kind !== 'opaque' || atom.origin.trust !== 'unreached')),
     );
-    for (const answer of receive.answers) {
-      if (answer.kind !== 'answer') continue;
+    receive.answers.forEach((answer, index) => {
+      if (answer.kind !== 'answer') return;
       if (answer.show.mayBeView) readingViews.add(receive.site);
       const forms = formsOf.get(answer.show);
-      if (!forms) continue;
-      const reading = { receive, answer, forms };
-      if (receive.method === 'everything' && forms.tally('', answer, false).skipped)
+      if (!forms) return;
+      const reading = { receive, answer, forms, given: guardAt(receive.answers, index) };
+      if (receive.method === 'everything' && tallyOf(reading, '').skipped)
         reportSkipped(reading, 'The answer', findings);
       const byName = remember(bySite, receive.site, () => new Map<string, Reading[]>());
-      for (const name of names) if (!isSubmitName(name)) remember(byName, name, () => []).push(reading);
-    }
+      names.forEach((atom, position) => {
+        const [name, given] = [patternOf(atom), and(reading.given, guardAt(names, position))];
+        if (given !== NEVER && !isSubmitName(name)) remember(byName, name, () => []).push({ ...reading, given });
+      });
+    });
   }
   for (const [site, byName] of bySite)
     for (const [name, readings] of byName) checkName(site, name, readings, readingViews.has(site), findings);

@@ -3,11 +3,13 @@ import { needsOf } from '../../lib/page/post-processing.js';
 import { allowingAttributes } from '../../lib/validity/allowed-attributes.js';
 import { TEXT } from '../../lib/validity/content-model.js';
 import type { Context, ElementRules, Rules } from '../../lib/validity/rules.js';
+import { ALWAYS } from '../domain/guards.js';
 import { display, isExact, samples } from '../domain/strings.js';
 import { remember } from '../domain/values.js';
 import type { Findings } from '../findings.js';
 import { placeOf } from '../source/source-file.js';
 import type { Possibilities } from './attributes.js';
+import { inSomeCase, type Case } from './cases.js';
 import { Fold, leavesOf } from './fold.js';
 import type { Element, Leaf, Part, Route, Words } from './grammar.js';
 import { IdCheck } from './ids.js';
@@ -177,25 +179,32 @@ export class ValidityCheck {
       const known = misfits.findIndex((misfit) => misfit.leaf === leaf);
       return -1 - (known >= 0 ? known : misfits.push({ leaf, expected: model.expected(state) }) - 1);
     };
-    const fold = new Fold<number>((leaf, packed) => {
+    const step = (leaf: Leaf, packed: number): number[] => {
       if (leaf.kind === 'unknown') return packed < 0 ? [packed] : [];
       if (!isWritten(leaf)) return [packed];
       const next = advance(leaf, packed >> 1) * 2;
       const saved = packed & 1 || !needs ? [1] : page.provides(leaf, needs);
       if (leaf.kind !== 'element' || !page.mayGo(leaf)) return saved.map((bit) => next + bit);
       return [packed, next + Math.max(...saved)];
-    });
+    };
+    const endsIn = (within?: Case) => new Fold(step, undefined, within).run(content, model.start * 2 + (needs ? 0 : 1));
+    const canHappen = (packed: number) =>
+      inSomeCase(
+        ALWAYS,
+        (within) => ((!parent || page.mayHold(parent, within)) && endsIn(within).includes(packed)) || undefined,
+      );
 
     const where = parent ? `<${parent.node.name}>` : 'the page';
-    for (const packed of fold.run(content, model.start * 2 + (needs ? 0 : 1))) {
+    for (const packed of endsIn()) {
       const [state, stays] = [packed >> 1, packed & 1];
       if (!stays && parent?.node.name !== 'select') continue;
       if (state >= 0) {
         const end = stays ? state : model.step(state, 'option');
-        if (end === undefined || !model.canEnd(end))
+        if ((end === undefined || !model.canEnd(end)) && canHappen(packed))
           this.report(parent, `${where} ends too early: expected ${model.expected(state)}`);
         continue;
       }
+      if (!canHappen(packed)) continue;
       const { leaf, expected } = misfits[-1 - state]!;
       // An element that is wrong wherever it stands has been reported as that.
       if (leaf.kind === 'element' && this.enter(leaf, context).every((rules) => rules.faults.length > 0)) continue;

@@ -1,8 +1,14 @@
 import type * as t from '@babel/types';
 import type { Doctype } from '../../lib/validity/rules.js';
+import type { Guard, Unknown } from './guards.js';
 
 /** All that an expression may be. Atoms are interned, so they are compared by identity. */
-export type Value = readonly Atom[];
+export type Value = readonly Atom[] & {
+  /** For each atom, what must hold if the value is that one. */
+  readonly guards?: readonly Guard[];
+  /** Values with the same identity are equal in any one run. */
+  readonly identity?: Unknown;
+};
 
 export type Atom =
   Constant | Text | Marker | Reference | Native | Accessor | Opaque | Flow | Pending | Answer | Probe | Content;
@@ -23,6 +29,8 @@ export interface Text {
 /** Any number; or, in an object's cell only, the sign that a property may not exist. */
 interface Marker {
   readonly kind: 'number' | 'absent';
+  /** Of a length: whether it is zero. */
+  readonly isZero?: boolean;
 }
 
 /** The objects made at one place in one context. What they hold is in the store, at `address`. */
@@ -127,6 +135,9 @@ export interface Segment {
   readonly order: number;
   readonly value: Value;
   readonly count: 'one' | 'optional' | 'many';
+  /** What must hold if it has an item, and if it has none. */
+  readonly present?: Guard;
+  readonly absent?: Guard;
 }
 
 export type List = readonly Segment[];

@@ -1,11 +1,13 @@
 import type { List, Segment, Value } from './atoms.js';
-import { MISS, NOTHING, union, unionOf } from './values.js';
+import { ALWAYS, and, NEVER, or, type Guard } from './guards.js';
+import { merge, MISS, NOTHING, union, unionOf, type Paths } from './values.js';
 
 /** Orders below this are positions; those above name the `push` that added the segment. */
 export const MAX_SEGMENTS = 512;
 
 export function listOf(values: readonly Value[]): List {
-  return renumber(values.map((value) => ({ order: 0, value, count: 'one' })));
+  const list = values.map((value, order): Segment => ({ order, value, count: 'one' }));
+  return list.length > MAX_SEGMENTS ? blend(list) : list;
 }
 
 export function manyOf(value: Value): List {
@@ -29,8 +31,23 @@ export function isFixed(list: List): boolean {
   return list.every((segment) => segment.count === 'one');
 }
 
-export function loosen(segment: Segment): Segment {
-  return segment.count === 'one' ? { ...segment, count: 'optional' } : segment;
+/** A segment that may have been left out, for a reason that no guard tells. */
+export function loosen({ order, value, count, present }: Segment): Segment {
+  return { order, value, count: count === 'one' ? 'optional' : count, present };
+}
+
+export function presenceOf(segment: Segment | undefined): Guard {
+  return segment ? (segment.present ?? ALWAYS) : NEVER;
+}
+
+export function absenceOf(segment: Segment | undefined): Guard {
+  return segment?.count === 'one' ? NEVER : (segment?.absent ?? ALWAYS);
+}
+
+/** A segment that is there if it was before and `kept` holds, and is gone if `dropped` does. */
+export function sieved(segment: Segment, kept: Guard, dropped: Guard): Segment {
+  if (dropped === NEVER) return segment;
+  return { ...loosen(segment), present: and(presenceOf(segment), kept), absent: or(absenceOf(segment), dropped) };
 }
 
 /** The item at `index`, with `missing` if the list may be shorter. */
@@ -54,20 +71,29 @@ export function append(list: List, added: Segment): List {
   return [...list.slice(0, repeated), { order: added.order, value, count: 'many' }];
 }
 
-function joinSegments(a: Segment, b: Segment): Segment {
-  const value = union(a.value, b.value);
-  const count = a.count === 'many' || b.count === 'one' ? a.count : b.count;
-  return value === a.value && count === a.count ? a : { order: a.order, value, count };
+function joinSegments(a: Segment | undefined, b: Segment | undefined, paths: Paths | undefined): Segment {
+  const { order } = (a ?? b)!;
+  const value = a && b ? merge(a.value, b.value, paths) : (a ?? b)!.value;
+  if (a?.count === 'one' && b?.count === 'one') return value === a.value ? a : { order, value, count: 'one' };
+  if (a === b) return a!;
+  const count = a?.count === 'many' || b?.count === 'many' ? 'many' : 'optional';
+  function either(guard: typeof presenceOf): Guard {
+    if (typeof paths === 'object') return or(and(guard(a), paths[0]), and(guard(b), paths[1]));
+    const both = or(guard(a), guard(b));
+    return paths && both !== guard(a) ? ALWAYS : both;
+  }
+  const [present, absent] = [either(presenceOf), either(absenceOf)];
+  const isSame = a?.value === value && a.count === count && present === presenceOf(a) && absent === absenceOf(a);
+  return isSame ? a : { order, value, count, present, absent };
 }
 
 /** Gives `a` itself if `b` adds nothing. */
-export function joinLists(a: List, b: List): List {
+export function joinLists(a: List, b: List, paths?: Paths): List {
   if (a === b) return a;
   const joined: Segment[] = [];
   for (let i = 0, j = 0; i < a.length || j < b.length;) {
     const [left, right] = [a[i]?.order ?? Infinity, b[j]?.order ?? Infinity];
-    if (left === right) joined.push(joinSegments(a[i++]!, b[j++]!));
-    else joined.push(loosen(left < right ? a[i++]! : b[j++]!));
+    joined.push(joinSegments(left <= right ? a[i++] : undefined, right <= left ? b[j++] : undefined, paths));
   }
   return joined.length === a.length && joined.every((segment, index) => segment === a[index]) ? a : joined;
 }

@@ -37,7 +37,7 @@ export function patternsOf(value: Value): string[] {
 }
 
 export function toText(value: Value): Value {
-  return unionOf(patternsOf(value), text);
+  return unionOf(withoutMiss(value), (atom) => text(patternOf(atom)));
 }
 
 /** Every way to follow one of `heads` with one of `tails`. Past a limit, the longer list is given up. */
@@ -66,6 +66,7 @@ function matches(pattern: string, exact: string): boolean {
   // Only the ends are compared when there are many wildcards, since a regular expression could take very long.
   const pieces = pattern.split(wildcards);
   if (pieces.length > 4) return exact.startsWith(pieces[0]!) && exact.endsWith(pieces.at(-1)!);
+  if (!exact.startsWith(pieces[0]!) || pattern === ANY) return pattern === ANY;
   const source = pattern.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&').replaceAll(DIGITS, '(?:[-+.\\de]+|NaN|-?Infinity)');
   return new RegExp(`^${source.replace(wildcards, '.*')}$`, 's').test(exact);
 }

@@ -1,104 +1,32 @@
 import type * as t from '@babel/types';
-import type { Atom, Value } from '../domain/atoms.js';
-import { ABSENT, constant, NOTHING, references } from '../domain/values.js';
+import type { Atom, Binding, Reference, Value } from '../domain/atoms.js';
+import { keep, NOTHING } from '../domain/values.js';
 import type { Machine } from '../machine/machine.js';
-import { OUTSIDE_CELL } from '../machine/outside-changes.js';
-import { getNamed } from '../machine/properties.js';
-import { repeatsIn, type Condition } from '../source/repeats.js';
-import { declaredNames, mentionedNames } from '../source/syntax-tree.js';
-import { factOf, isTest, test } from './conditions.js';
-import { bind } from './patterns.js';
+import { repeatsIn } from '../source/repeats.js';
+import { declaredNames } from '../source/syntax-tree.js';
 
-// A join forgets what goes with what: that the field `vat` is on the page just when `isCompany` holds. So where a
-// stretch of statements uses the same thing twice, it is read once for each case, in a context of its own.
+// Guards say what goes with what, but a name that is built from a value, or a list that is read from it, is joined all the
+// same. So where a stretch of statements uses one of a few names or objects twice, it is read once for each of them.
 
 const MAX_CASES = 8;
 /** No more cases are made in a context that is one of this many already. */
 const MAX_NESTED_CASES = 24;
 
-/** A way to split the present state, and the last statement for which that is of use. */
-interface Split {
-  readonly at: t.Node;
-  readonly last: number;
-  readonly cases: ReadonlyMap<string, (body: () => void) => void>;
-}
-
-/** The cells that a condition depends on, or undefined if a getter or jwig works it out anew each time. */
-function cellsBehind(m: Machine, { path: [root, ...names], node }: Condition): Set<number> | undefined {
-  const cells = new Set([m.frame.scope.find(root!) as number]);
-  let value = m.cell([...cells][0]!)!.value;
-  for (const name of names) {
-    const isStored = (atom: Atom) => {
-      if (atom.kind !== 'object') return atom.kind !== 'answer' && atom.kind !== 'native';
-      const own = m.cell(atom.address)?.properties?.get(name) ?? [ABSENT];
-      return own.every((held) => held.kind !== 'accessor' && (held !== ABSENT || atom.prototype.length === 0));
-    };
-    if (!value.every(isStored)) return undefined;
-    for (const { address } of references(value)) cells.add(address);
-    if (value.some((atom) => atom.kind === 'opaque')) cells.add(OUTSIDE_CELL);
-    value = getNamed(m, value, name, node);
-  }
-  return cells;
-}
-
-function byCondition(m: Machine, condition: Condition, last: number): Split | undefined {
-  const fact = factOf(m, condition);
-  const cells = fact === undefined || m.assumptions.has(fact) ? undefined : cellsBehind(m, condition);
-  if (!cells) return undefined;
-  const { state } = m;
-  const { whenTrue, whenFalse } = test(m, condition.node);
-  m.state = state;
-  if (!whenTrue || !whenFalse) return undefined;
-  const assuming = (holds: boolean) => (body: () => void) => {
-    m.assumptions.set(fact!, { holds, cells });
-    body();
-    m.assumptions.delete(fact!);
-  };
-  return { at: condition.node, last, cases: new Map([true, false].map((holds) => [`${holds}`, assuming(holds)])) };
-}
-
-/** Splits on a variable that is one of a few names, truth values or objects, such as the rows of a table. */
-function byVariable(m: Machine, name: string, at: t.Node, last: number): Split | undefined {
-  const address = m.frame.scope.find(name);
-  const value: Value = typeof address === 'number' ? (m.cell(address)?.value ?? NOTHING) : NOTHING;
+/** The atoms of a variable that is one of a few names or objects, such as the rows of a table. */
+function casesOf(m: Machine, address: Binding | undefined, at: t.Node): Value | undefined {
+  const value = typeof address === 'number' ? m.cell(address)?.value : undefined;
+  if (!value || value.length < 2 || value.length > MAX_CASES || m.frame.context.copies >= MAX_NESTED_CASES)
+    return undefined;
   // Objects that the cases themselves have made would call for more cases without end.
   const newest = m.slot(at, 'newest', () => m.newAddress());
-  const isCase = (atom: Atom) =>
-    atom.kind === 'object' ? atom.address < newest : atom.kind === 'constant' && typeof atom.value !== 'number';
-  if (value.length < 2 || value.length > MAX_CASES || !value.every(isCase)) return undefined;
-  const cases = value.map((atom) => {
-    const label = atom.kind === 'constant' ? `${typeof atom.value} ${atom.value}` : `${references([atom])[0]!.address}`;
-    const isSame = (other: Atom) =>
-      other === atom || (other.kind === 'constant' && atom.kind === 'constant' && other.value === atom.value);
-    return [
-      `${name} ${label}`,
-      (body: () => void) => (m.refine(address as number, (held) => held.filter(isSame)), body()),
-    ] as const;
-  });
-  return { at, last, cases: new Map(cases) };
+  const isNamed = (atom: Atom) =>
+    atom.kind === 'object' ? atom.address < newest : atom.kind === 'constant' && typeof atom.value === 'string';
+  const isCase = (atom: Atom) => isNamed(atom) || (atom.kind === 'constant' && typeof atom.value !== 'number');
+  return value.every(isCase) && value.filter(isNamed).length > 1 ? value : undefined;
 }
 
-/** `const adding = form.receive('submit') === 'add'` keeps what each answer says about the form. */
-function byPressedButton(m: Machine, statement: t.Node, lastUses: ReadonlyMap<string, number>): Split | undefined {
-  if (statement.type !== 'VariableDeclaration' || statement.kind === 'var' || statement.declarations.length > 1)
-    return undefined;
-  const { id, init } = statement.declarations[0]!;
-  const last = id.type === 'Identifier' ? lastUses.get(id.name) : undefined;
-  if (
-    last === undefined ||
-    !init ||
-    init.type !== 'BinaryExpression' ||
-    !isTest(init) ||
-    !mentionedNames(init).has('receive')
-  )
-    return undefined;
-  const declaring = (holds: boolean) => (body: () => void) => {
-    const outcome = test(m, init);
-    m.state = holds ? outcome.whenTrue : outcome.whenFalse;
-    bind(m, id, constant(holds), 'declare');
-    body();
-  };
-  return { at: init, last, cases: new Map([true, false].map((holds) => [`${holds}`, declaring(holds)])) };
+function labelOf(atom: Atom): string {
+  return atom.kind === 'constant' ? `${typeof atom.value} ${atom.value}` : String((atom as Reference).address);
 }
 
 /** Runs the statements of a block. `bound` are the variables that were given their values just before it. */
@@ -109,48 +37,37 @@ export function runByCases(
   bound: readonly string[],
   run: (statement: t.Node) => void,
 ): void {
-  const { conditions, variables } = repeatsIn(block, statements);
+  const lastUses = repeatsIn(block, statements);
 
-  function splitsBefore(index: number): (() => Split | undefined)[] {
-    const names = index === 0 ? bound : declaredNames(statements[index - 1]!);
-    return [
-      ...names
-        .filter((name) => (variables.get(name) ?? -1) >= index)
-        .map((name) => () => byVariable(m, name, statements[index]!, variables.get(name)!)),
-      ...(conditions.get(index) ?? []).map(
-        ({ condition, last }) =>
-          () =>
-            byCondition(m, condition, last),
-      ),
-    ];
-  }
-
-  /** Runs the statements from `start` to `end`. The first `tried` splits before `start` have been dealt with. */
+  /** Runs the statements from `start` to `end`. The first `tried` variables before `start` have been dealt with. */
   function runFrom(start: number, end: number, tried = 0): void {
     for (let index = start, skip = tried; index <= end && m.state; skip = 0) {
-      const next = m.frame.context.copies < MAX_NESTED_CASES ? trySplits(index, end, skip) : undefined;
-      if (next === undefined) run(statements[index]!);
-      index = next ?? index + 1;
+      const last = lastUses.size > 0 ? split(index, end, skip) : undefined;
+      if (last === undefined) run(statements[index]!);
+      index = (last ?? index) + 1;
     }
   }
 
-  function trySplits(index: number, end: number, skip: number): number | undefined {
-    const splits = splitsBefore(index);
-    for (let tried = skip; tried < splits.length; tried++) {
-      const split = splits[tried]!();
-      if (split) return follow(split, end, (last) => runFrom(index, last, tried + 1));
+  /** Gives the last statement that it has run, if there are cases to tell apart from `index` on. */
+  function split(index: number, end: number, skip: number): number | undefined {
+    const names = index === 0 ? bound : declaredNames(statements[index - 1]!);
+    for (let tried = skip; tried < names.length; tried++) {
+      const name = names[tried]!;
+      const last = Math.min(lastUses.get(name) ?? -1, end);
+      const address = last >= index ? m.frame.scope.find(name) : undefined;
+      const cases = casesOf(m, address, statements[index]!);
+      if (!cases) continue;
+      const { context } = m.frame;
+      m.fork(cases, (atom) => {
+        m.refine(address as number, (held) => keep(held, (other) => other === atom));
+        m.within(context.child(statements[index]!, `${name} ${labelOf(atom)}`, cases.length), () =>
+          runFrom(index, last, tried + 1),
+        );
+        return NOTHING;
+      });
+      return last;
     }
-    const pressed = byPressedButton(m, statements[index]!, variables);
-    return pressed && follow(pressed, end, (last) => runFrom(index + 1, last));
-  }
-
-  function follow({ at, last, cases }: Split, end: number, body: (last: number) => void): number {
-    const { context } = m.frame;
-    m.fork([...cases], ([label, enter]) => {
-      m.within(context.child(at, label, cases.size), () => enter(() => body(Math.min(last, end))));
-      return NOTHING;
-    });
-    return Math.min(last, end) + 1;
+    return undefined;
   }
 
   runFrom(0, statements.length - 1);

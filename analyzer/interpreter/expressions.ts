@@ -1,12 +1,13 @@
 import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type * as t from '@babel/types';
-import type { List, Value } from '../domain/atoms.js';
-import { listOf, renumber } from '../domain/lists.js';
-import { joinStores, type Store } from '../domain/store.js';
+import type { Atom, List, Segment, Value } from '../domain/atoms.js';
+import { listOf, MAX_SEGMENTS, renumber } from '../domain/lists.js';
+import { assuming, joinEndings, joinStores, type Store } from '../domain/store.js';
 import { concatenate } from '../domain/strings.js';
-import { awaited, constant, isNullish, NOTHING, NULL, NUMBER, UNDEFINED, union } from '../domain/values.js';
+import { awaited, constant, isNullish, keep, NOTHING, NULL, NUMBER, UNDEFINED } from '../domain/values.js';
 import { annotated } from '../machine/annotations.js';
+import { feasible, guardsOfTest, identify } from '../machine/identities.js';
 import { delegateTo, iterate, runFlow } from '../machine/iteration.js';
 import type { Machine } from '../machine/machine.js';
 import { getProperty } from '../machine/properties.js';
@@ -23,7 +24,7 @@ import { keyOf, readVariable } from './patterns.js';
 
 export function evaluate(m: Machine, node: t.Node): Value {
   if (!m.state) return NOTHING;
-  m.tick();
+  m.budget.tick();
   if (isTest(node)) {
     const { whenTrue, whenFalse, value } = test(m, node);
     m.state = joinStores(whenTrue, whenFalse);
@@ -31,7 +32,7 @@ export function evaluate(m: Machine, node: t.Node): Value {
   }
   switch (node.type) {
     case 'Identifier':
-      return readVariable(m, node.name, node);
+      return feasible(m, readVariable(m, node.name, node));
     case 'ThisExpression':
       return readVariable(m, 'this', node);
     case 'StringLiteral':
@@ -69,7 +70,7 @@ export function evaluate(m: Machine, node: t.Node): Value {
     case 'CallExpression':
     case 'OptionalMemberExpression':
     case 'OptionalCallExpression':
-      return evaluateChain(m, node);
+      return feasible(m, identify(m, evaluateChain(m, node), node));
     case 'NewExpression':
       return construct(m, evaluate(m, node.callee), evaluateList(m, node.arguments), node);
     case 'ConditionalExpression': {
@@ -82,7 +83,7 @@ export function evaluate(m: Machine, node: t.Node): Value {
     case 'AssignmentExpression':
       return evaluateAssignment(m, node);
     case 'BinaryExpression':
-      return evaluateBinary(m, node);
+      return identify(m, evaluateBinary(m, node), node);
     case 'UnaryExpression':
       return evaluateUnary(m, node);
     case 'UpdateExpression':
@@ -92,7 +93,7 @@ export function evaluate(m: Machine, node: t.Node): Value {
     case 'AwaitExpression':
       return awaited(evaluate(m, node.argument));
     case 'YieldExpression':
-      return evaluateYield(m, node);
+      return identify(m, evaluateYield(m, node), node);
     case 'ImportExpression':
       m.replay.promise(node);
       return m.promise(node, m.required(evaluate(m, node.source), node));
@@ -102,7 +103,7 @@ export function evaluate(m: Machine, node: t.Node): Value {
     case 'TSTypeAssertion':
       return annotated(m, evaluate(m, node.expression), node.typeAnnotation);
     case 'TSNonNullExpression':
-      return evaluate(m, node.expression).filter((atom) => !isNullish(atom));
+      return keep(evaluate(m, node.expression), (atom) => !isNullish(atom));
     case 'TSSatisfiesExpression':
     case 'TSInstantiationExpression':
       return evaluate(m, node.expression);
@@ -112,13 +113,16 @@ export function evaluate(m: Machine, node: t.Node): Value {
 }
 
 /** Arguments, or the elements of an array literal. */
-export function evaluateList(m: Machine, nodes: readonly (t.Node | null)[]): List {
-  return renumber(
-    nodes.flatMap((node): List => {
-      if (node?.type === 'SpreadElement') return iterate(m, evaluate(m, node.argument), node.argument);
-      return listOf([node ? evaluate(m, node) : UNDEFINED]);
-    }),
-  );
+function evaluateList(m: Machine, nodes: readonly (t.Node | null)[]): List {
+  const list: Segment[] = [];
+  let isSpread = false;
+  for (const node of nodes) {
+    if (node?.type !== 'SpreadElement')
+      list.push({ order: list.length, value: node ? evaluate(m, node) : UNDEFINED, count: 'one' });
+    else list.push(...iterate(m, evaluate(m, node.argument), node.argument));
+    isSpread ||= node?.type === 'SpreadElement';
+  }
+  return isSpread || list.length > MAX_SEGMENTS ? renumber(list) : list;
 }
 
 /** Member accesses and calls, where `?.` may skip the rest of the chain. */
@@ -127,15 +131,18 @@ function evaluateChain(m: Machine, chain: t.Node): Value {
 
   function objectOf(link: t.Node & { optional?: boolean | null }, node: t.Node): Value {
     const value = node.type.startsWith('Optional') ? follow(node) : evaluate(m, node);
-    return link.optional ? unlessNullish(value) : value;
+    return link.optional ? unlessNullish(value, link) : value;
   }
 
-  function unlessNullish(value: Value): Value {
-    const present = value.filter((atom) => !isNullish(atom));
-    if (present.length < value.length || value.some((atom) => atom.kind === 'opaque'))
-      skipped = joinStores(skipped, m.state);
-    if (present.length === 0 && value.length > 0) m.state = undefined;
-    return present;
+  function unlessNullish(value: Value, link: t.Node): Value {
+    if (value.length === 0) return value;
+    const possible = (atom: Atom, truth: boolean) => atom.kind === 'opaque' || isNullish(atom) === truth;
+    const [ifNullish, ifNot] = guardsOfTest(m, link, value, possible, (unknown, truth) =>
+      unknown.derive('nullish').is(truth),
+    );
+    skipped = joinStores(skipped, assuming(m.state, ifNullish));
+    m.assume(ifNot);
+    return keep(value, (atom) => !isNullish(atom));
   }
 
   function follow(node: t.Node): Value {
@@ -148,7 +155,7 @@ function evaluateChain(m: Machine, chain: t.Node): Value {
     if (callee.type === 'Super') return callSuper(m, evaluateList(m, node.arguments), node);
     if (isMember(callee) && callee.object.type !== 'Super') {
       const [object, key] = [objectOf(callee, callee.object), keyOf(m, callee.property, callee.computed)];
-      if (node.optional) unlessNullish(getProperty(m, object, key, callee));
+      if (node.optional) unlessNullish(getProperty(m, object, key, callee), node);
       return callMethod(m, object, key, evaluateList(m, node.arguments), node);
     }
     const self = isMember(callee) ? readVariable(m, 'this', node) : UNDEFINED;
@@ -156,9 +163,9 @@ function evaluateChain(m: Machine, chain: t.Node): Value {
   }
 
   const value = follow(chain);
-  const reached = m.state ? value : NOTHING;
-  m.state = joinStores(m.state, skipped);
-  return skipped ? union(reached, UNDEFINED) : reached;
+  const end = joinEndings({ state: m.state, value }, { state: skipped, value: UNDEFINED });
+  m.state = end.state;
+  return end.value;
 }
 
 function evaluateYield(m: Machine, node: t.YieldExpression): Value {

@@ -1,12 +1,12 @@
 import type * as t from '@babel/types';
 import type { List, Value } from '../domain/atoms.js';
 import { dropFirst, itemAt } from '../domain/lists.js';
-import { joinStores } from '../domain/store.js';
-import { UNDEFINED, unionOf } from '../domain/values.js';
+import { joinEndings, NO_ENDING, type Ending } from '../domain/store.js';
+import { UNDEFINED } from '../domain/values.js';
 import type { Frame, Invocation } from '../machine/frames.js';
 import type { Machine } from '../machine/machine.js';
 import { declare } from '../machine/variables.js';
-import { boundNames, hoistedNames, mentionedNames } from '../source/syntax-tree.js';
+import { boundNames, hoistedNames, mentionedNames, perNode } from '../source/syntax-tree.js';
 import { blockScopedNames, returnFrom, runBlock } from './blocks.js';
 import { runByCases } from './cases.js';
 import { startConstructor } from './fields.js';
@@ -25,23 +25,26 @@ export function invoke(m: Machine, invocation: Invocation): Value {
     m.frame = frame;
     runBody(m, node, self, args);
     m.frame = caller;
-    m.state = frame.jumps.reduce((state, made) => joinStores(state, made.state), m.state);
-    return unionOf(frame.jumps, (made) => made.value);
+    const end = frame.jumps.reduce<Ending>(joinEndings, NO_ENDING);
+    m.state = end.state;
+    return end.value;
   });
 }
 
-function runBody(m: Machine, node: t.Function, self: Value, args: List): void {
-  const { body } = node;
-  const statements = body.type === 'BlockStatement' ? body.body : [];
+const namesOf = perNode((node: t.Function) => {
+  const statements = node.body.type === 'BlockStatement' ? node.body.body : [];
   const parameters = node.params.filter((parameter) => parameter.type !== 'Identifier' || parameter.name !== 'this');
   const implicit = node.type === 'ArrowFunctionExpression' ? [] : ['this', 'arguments'];
-  const variables = statements.length > 0 ? hoistedNames(body) : [];
-  m.frame.scope = m.scopeFor(node, () => [
-    ...implicit,
-    ...parameters.flatMap(boundNames),
-    ...variables,
-    ...blockScopedNames(statements),
-  ]);
+  const named = parameters.flatMap(boundNames);
+  const variables = (statements.length > 0 ? hoistedNames(node.body) : []).filter((name) => !named.includes(name));
+  const all = [...implicit, ...named, ...variables, ...blockScopedNames(statements)];
+  return { parameters, implicit, named, variables, all };
+});
+
+function runBody(m: Machine, node: t.Function, self: Value, args: List): void {
+  const { body } = node;
+  const { parameters, implicit, named, variables, all } = namesOf(node);
+  m.frame.scope = m.scopeFor(node, () => all);
 
   if (implicit.length > 0) declare(m, 'this', self);
   if (implicit.length > 0 && mentionedNames(node).has('arguments')) declare(m, 'arguments', m.array(node, args));
@@ -49,8 +52,7 @@ function runBody(m: Machine, node: t.Function, self: Value, args: List): void {
     const isRest = parameter.type === 'RestElement';
     bind(m, parameter, isRest ? m.array(parameter, dropFirst(args, index)) : itemAt(args, index, UNDEFINED), 'declare');
   });
-  const named = parameters.flatMap(boundNames);
-  for (const name of variables) if (!named.includes(name)) declare(m, name, UNDEFINED);
+  for (const name of variables) declare(m, name, UNDEFINED);
   if (node.type === 'ClassMethod' && node.kind === 'constructor') startConstructor(m, node);
 
   if (body.type !== 'BlockStatement')

@@ -14,6 +14,7 @@ import type { Link, Links } from '../source/links.js';
 import type { SourceFile } from '../source/source-file.js';
 import { declaredNames, hoistedNames, spelling, unexported } from '../source/syntax-tree.js';
 import { hoistFunctions } from './blocks.js';
+import { guarded, unreadCode } from './limits.js';
 import { readVariable } from './patterns.js';
 
 interface Module {
@@ -24,7 +25,6 @@ interface Module {
   namespace?: Value;
 }
 
-const STEPS_PER_CHARACTER = 10;
 const DEFAULT = ' default';
 const MODULE = ' module';
 
@@ -47,23 +47,41 @@ export class Modules {
 
   load(path: string): void {
     const { m } = this;
-    if (this.loaded.has(path)) return;
+    if (this.loaded.has(path) || !m.files.selection.read.has(path)) return;
     this.loaded.set(path, undefined);
+    m.files.progress('Reading', path);
     const source = m.files.parse(path);
-    if ('fault' in source)
-      return m.findings.report(
-        'unknown',
-        source.place,
-        `This file cannot be read, so nothing in it is proved: ${source.fault}.`,
-      );
-    const module: Module = { source, links: source.links, scope: new Scope(new Scope()), context: new Context() };
+    if ('fault' in source) {
+      const message = `This file cannot be read, so nothing in it is proved: ${source.fault}.`;
+      if (m.files.mayMakeXml(path)) m.findings.report('unknown', source.place, message);
+      return;
+    }
+    const { program, links } = source;
+    const module: Module = { source, links, scope: new Scope(new Scope()), context: new Context() };
     this.loaded.set(path, module);
-    m.budget += source.program.end! * STEPS_PER_CHARACTER;
+    m.budget.allowFor(program.end!);
     this.inside(module, () => this.declareNames(module));
-    for (const imported of m.files.importsOf(path)) this.load(imported);
-    this.inside(module, () =>
-      source.program.body.forEach((statement) => m.guarded(statement, () => this.runTopLevel(statement))),
-    );
+    for (const specifier of links.dependencies) {
+      const target = m.files.resolve(specifier, path);
+      if (target.kind === 'file') this.load(target.path);
+    }
+    this.inside(module, () => {
+      if (m.files.isOwn(program))
+        for (const statement of program.body) guarded(m, statement, () => this.runTopLevel(statement));
+      else if (!this.runHelper(module)) this.loaded.set(path, undefined);
+    });
+  }
+
+  /** Gives false if it is not known what the file exports. In CommonJS, any function may add to that. */
+  private runHelper({ source, links }: Module): boolean {
+    const { m } = this;
+    const [{ state }, unread] = [m, m.summary.unread.size];
+    const isRead = source.program.body.every((statement) => {
+      const finished = m.attempt(m.budget.helperStatement, () => this.runTopLevel(statement));
+      return finished && m.state;
+    });
+    m.state ??= state;
+    return isRead && (links.isModule || m.summary.unread.size === unread);
   }
 
   private inside<T>({ scope, context }: Module, body: () => T): T {
@@ -126,12 +144,17 @@ export class Modules {
         at,
       );
     else if (target.kind === 'outside') whole = outsideModule(this.m, target.name, target.mayMakeXml);
-    else whole = target.kind === 'jwig' ? jwigModule : this.m.unreached();
+    else whole = target.kind === 'jwig' ? jwigModule : this.unreadFile(target.path);
     if (name === '*') return whole;
     if (name !== 'default') return getNamed(this.m, whole, name, at);
     return module && soleConstant(getNamed(this.m, whole, '__esModule', at))?.value
       ? getNamed(this.m, whole, name, at)
       : whole;
+  }
+
+  private unreadFile(path: string): Value {
+    const isReported = this.m.files.selection.own.has(path);
+    return isReported ? this.m.unreached() : unreadCode(this.m, path);
   }
 
   private exported(module: Module, name: string, at: t.Node, seen = new Set<Module>()): Value | undefined {

@@ -3,8 +3,9 @@ import type { Atom, Value } from '../domain/atoms.js';
 import { joinStores } from '../domain/store.js';
 import { concatenate, STRING } from '../domain/strings.js';
 import { BOOLEAN, constant, NUMBER, soleConstant, typeOf, UNDEFINED, union, unionOf } from '../domain/values.js';
+import { resultOf } from '../machine/identities.js';
 import type { Machine } from '../machine/machine.js';
-import { deleteProperty } from '../machine/properties.js';
+import { deleteProperty, hasProperty } from '../machine/properties.js';
 import { settle } from '../machine/widening.js';
 import { refuseLiveText } from '../models/live.js';
 import { isMember, unwrapped } from '../source/syntax-tree.js';
@@ -26,13 +27,27 @@ function isNumeric(atom: Atom): boolean {
   return atom.kind === 'number' || (atom.kind === 'constant' && typeof atom.value !== 'string');
 }
 
+/** A length is known to be zero or not, which settles `length > 0` and its like. */
+function ordered(operator: string, left: Value, right: Value): Value {
+  const bound = soleConstant(right)?.value;
+  const unsettled = resultOf(operator, [left, right], BOOLEAN);
+  if (typeof bound !== 'number' || left.length === 0) return unsettled;
+  return unionOf(left, (atom) => {
+    const range = atom.kind === 'number' && atom.isZero !== undefined ? (atom.isZero ? [0] : [1, Infinity]) : [];
+    const results = new Set(range.map((number) => arithmetic[operator]!(number, bound)));
+    return results.size === 1 ? constant([...results][0]) : unsettled;
+  });
+}
+
 /** Only single numbers are worked out, so a counter in a loop soon becomes any number. */
 function operate(m: Machine, operator: string, left: Value, right: Value, at: t.Node): Value {
   const [a, b] = [soleConstant(left)?.value, soleConstant(right)?.value];
   if (typeof a === 'number' && typeof b === 'number' && operator in arithmetic)
     return constant(arithmetic[operator]!(a, b));
-  if (/^([<>]=?|in)$/.test(operator)) return BOOLEAN;
-  if (operator !== '+' || (left.every(isNumeric) && right.every(isNumeric))) return NUMBER;
+  if (operator === 'in') return hasProperty(m, right, left, at);
+  if (/^[<>]=?$/.test(operator)) return ordered(operator, left, right);
+  if (operator !== '+' || (left.every(isNumeric) && right.every(isNumeric)))
+    return resultOf(operator, [left, right], NUMBER);
   const mayBeNumber = (value: Value) => value.some((atom) => isNumeric(atom) || atom.kind === 'opaque');
   refuseLiveText(m, [left, right], at);
   const joined = settle(m, at, concatenate([left, right]));

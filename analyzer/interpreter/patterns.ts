@@ -1,9 +1,11 @@
 import type * as t from '@babel/types';
 import type { Value } from '../domain/atoms.js';
+import { ALWAYS } from '../domain/guards.js';
 import { dropFirst, itemAt } from '../domain/lists.js';
-import { constant, isUndefined, NOTHING, soleConstant } from '../domain/values.js';
+import { constant, guardOf, isUndefined, keep, NOTHING, soleConstant } from '../domain/values.js';
 import { annotated } from '../machine/annotations.js';
 import type { Draft } from '../machine/drafts.js';
+import { identify, lacksIdentity } from '../machine/identities.js';
 import { iterate } from '../machine/iteration.js';
 import type { Machine } from '../machine/machine.js';
 import { getProperty, setProperty } from '../machine/properties.js';
@@ -24,7 +26,10 @@ export function readVariable(m: Machine, name: string, at: t.Node): Value {
   if (binding === undefined) return globalValue(m, name);
   if (typeof binding === 'function') return binding(at);
   m.replay.read(binding, undefined, at);
-  return m.cell(binding)?.value ?? NOTHING;
+  let value = m.cell(binding)?.value ?? NOTHING;
+  // It loses its identity where paths meet, and gets a new one so that two tests of it agree.
+  if (lacksIdentity(value)) m.learn(binding, () => ({ value: (value = identify(m, value, at, name)) }));
+  return value;
 }
 
 export function keyOf(m: Machine, key: t.Node, computed: boolean | null | undefined): Value {
@@ -58,11 +63,20 @@ export function bind(m: Machine, target: t.Node, given: Value, how: BindingKind)
     case 'RestElement':
       return bind(m, pattern.argument, value, how);
     case 'AssignmentPattern': {
-      const defined = value.filter((atom) => !isUndefined(atom));
+      const defined = keep(value, (atom) => !isUndefined(atom));
       const mayLack = defined.length < value.length || value.some((atom) => atom.kind === 'opaque');
       const alternatives = [
-        ...(defined.length > 0 || !mayLack ? [() => defined] : []),
-        ...(mayLack ? [() => m.evaluate(pattern.right)] : []),
+        ...(defined.length > 0 || !mayLack
+          ? [() => (m.assume(defined.length > 0 ? guardOf(defined, () => true) : ALWAYS), defined)]
+          : []),
+        ...(mayLack
+          ? [
+              () => (
+                m.assume(guardOf(value, (atom) => isUndefined(atom) || atom.kind === 'opaque')),
+                m.evaluate(pattern.right)
+              ),
+            ]
+          : []),
       ];
       return bind(
         m,

@@ -25,20 +25,24 @@ import { Context, Scope } from '../machine/scope.js';
 import { isJourneyClass, isServiceClass, threadKindOf } from '../models/class-kinds.js';
 import { copyOf } from '../models/copies.js';
 import { send } from '../models/shows.js';
-import { FileGraph } from '../source/file-graph.js';
+import type { FileGraph } from '../source/file-graph.js';
 import { contains, isCall, spelling } from '../source/syntax-tree.js';
 import { construct } from './classes.js';
 import { invoke } from './functions.js';
 import { Interpreter } from './interpreter.js';
+import { guarded } from './limits.js';
 
 /** A way into the program once it has loaded. */
 interface Entry {
   readonly at: t.Node;
   readonly context: Context;
   readonly run: () => void;
+  /** Once it has run: whether what it read of the world has changed since. */
+  isStale?: () => boolean;
 }
 
 const UNREACHED_STEPS = 10_000;
+const LEFTOVER_STEPS = 100_000;
 
 const entry = (at: t.Node, run: () => void): Entry => ({ at, run, context: new Context() });
 
@@ -46,26 +50,22 @@ const entry = (at: t.Node, run: () => void): Entry => ({ at, run, context: new C
  * Loads the files, and then runs every entry point from what they left. Entry points see what others write to module
  * state and shared data, so they are run until that stops growing.
  */
-export function interpret(files: readonly string[], fallback: Doctype, findings: Findings): Interpreter {
-  const m = new Interpreter(new FileGraph(), findings);
-  for (const file of files) m.modules.load(file);
+export function interpret(files: FileGraph, fallback: Doctype, findings: Findings): Interpreter {
+  const m = new Interpreter(files, findings);
+  for (const file of [...files.selection.read].sort()) m.modules.load(file);
+  m.budget.refillReserve();
   runFactories(m);
   const services = startServices(m);
-  m.world.store = m.state;
+  m.world.open(m.state);
 
-  const concerned = m.files.concerningThreads();
-  const matters = ({ loc }: t.Node) => concerned.has(loc!.filename);
-  const entries = [...threadEntries(m, services, fallback), ...callbackEntries(m).filter(({ at }) => matters(at))];
-  const settled = runToFixedPoint(m, entries);
-  for (const made of [...m.summary.functions]) {
-    const { node } = made.code!;
-    if (matters(node) && !m.summary.called.has(node))
-      runEntry(
-        m,
-        entry(node, () => callUnreached(m, made)),
-      );
-  }
-  if (m.world.store !== settled) runToFixedPoint(m, entries);
+  const callbacks = callbackEntries(m);
+  const entries = [...threadEntries(m, services, fallback), ...callbacks.filter(({ at }) => files.isOwn(at))];
+  runToFixedPoint(m, entries);
+  runLeftovers(
+    m,
+    callbacks.filter(({ at }) => !files.isOwn(at)),
+  );
+  runToFixedPoint(m, entries);
   m.state = m.world.store;
   for (const type of m.summary.classes) {
     if (threadKindOf(type) && !m.cell(type.address))
@@ -79,45 +79,66 @@ export function interpret(files: readonly string[], fallback: Doctype, findings:
   return m;
 }
 
-function runToFixedPoint(m: Machine, entries: readonly Entry[]): Store | undefined {
-  for (let before; before !== m.world.store;) {
-    before = m.world.store;
-    for (const next of entries) runEntry(m, next);
+function runToFixedPoint(m: Machine, entries: readonly Entry[]): void {
+  const isDue = (next: Entry) => next.isStale?.() ?? true;
+  while (entries.some(isDue)) {
+    m.budget.refillReserve();
+    for (const next of entries) if (isDue(next)) runEntry(m, next);
   }
-  return m.world.store;
 }
 
-function runEntry(m: Machine, { at, context, run }: Entry): void {
+function runEntry(m: Machine, next: Entry): void {
+  const { at, context, run } = next;
   Object.assign(m, { state: m.world.store, frame: { context, scope: new Scope(), jumps: [] } });
   m.summary.thread = undefined;
   m.replay.begin('host');
-  if (!m.summary.unread.has(at) && !m.guarded(at, run)) {
-    m.summary.unread.add(at);
-    m.summary.noteUnreadCode();
-  }
-  m.world.publish();
+  m.files.progress('Following the code of', at.loc!.filename);
+  if (!m.summary.unread.has(at) && !guarded(m, at, run)) m.summary.unread.add(at);
+  next.isStale = m.world.close();
 }
 
-/** A function that nothing here calls may still have faults of its own, and may still change module state. */
-function callUnreached(m: Machine, callee: Reference): void {
-  const site = callee.code!.node;
-  m.attempt(UNREACHED_STEPS, () => invoke(m, { callee, self: m.unreached(), args: manyOf(m.unreached()), site }));
+/**
+ * A function that nothing here calls may still have faults of its own, and may still change module state. In a helper
+ * it can only do the second, which is looked for only so long.
+ */
+function runLeftovers(m: Machine, helperCallbacks: readonly Entry[]): void {
+  function runUnreached(callee: Reference): void {
+    const site = callee.code!.node;
+    const invocation = { callee, self: m.unreached(), args: manyOf(m.unreached()), site };
+    const steps = m.files.isOwn(site) ? UNREACHED_STEPS : m.budget.helperCall;
+    if (!m.summary.called.has(site))
+      runEntry(
+        m,
+        entry(site, () => m.attempt(steps, () => invoke(m, invocation))),
+      );
+  }
+
+  const functions = [...m.summary.functions];
+  for (const made of functions) if (m.files.isOwn(made.code!.node)) runUnreached(made);
+  const inHelpers = functions.filter(({ code }) => !m.files.isOwn(code!.node));
+  m.budget.refillReserve();
+  const start = m.budget.steps;
+  for (const next of [...helperCallbacks, ...inHelpers]) {
+    if (m.budget.steps - start > LEFTOVER_STEPS) return;
+    if ('run' in next) runEntry(m, next);
+    else runUnreached(next);
+  }
 }
 
 /** Calls the functions that would define or mount services, such as an exported `createApp(db)`. */
 function runFactories(m: Machine): void {
   const setsUp = (node: t.Node) =>
-    ('superClass' in node && !!node.superClass && m.files.mayMakeXml(node)) ||
-    (isCall(node) && /(^|\.)jwig$/.test(spelling(node.callee)));
+    ('superClass' in node && !!node.superClass) || (isCall(node) && /(^|\.)jwig$/.test(spelling(node.callee)));
   // Those that take nothing come first, since they are likely to call the others with the real arguments.
   const byArity = (made: Reference) => (made.code!.node as t.Function).params.length;
   const factories = [...m.summary.functions].filter(
-    ({ code }) => !m.summary.called.has(code!.node) && contains(code!.node, setsUp),
+    ({ code }) =>
+      m.files.mayMakeXml(code!.node.loc!.filename) && !m.summary.called.has(code!.node) && contains(code!.node, setsUp),
   );
   for (const callee of factories.sort((a, b) => byArity(a) - byArity(b))) {
     const site = callee.code!.node;
     const args = manyOf(m.unread('the arguments of a function that nothing here calls'));
-    if (!m.summary.called.has(site)) m.guarded(site, () => invoke(m, { callee, self: UNDEFINED, args, site }));
+    if (!m.summary.called.has(site)) guarded(m, site, () => invoke(m, { callee, self: UNDEFINED, args, site }));
   }
 }
 
@@ -131,7 +152,7 @@ function startServices(m: Machine): Map<Reference, Value> {
     const args = mounted.has(type)
       ? []
       : manyOf(union(m.unread('the arguments of a service that nothing here makes'), UNDEFINED));
-    if (!instances.has(type) && !isAbstract(type)) m.guarded(site, () => construct(m, [type], args, site));
+    if (!instances.has(type) && !isAbstract(type)) guarded(m, site, () => construct(m, [type], args, site));
   }
   m.replay.moduleState = m.state;
   const services = new Map(
@@ -226,7 +247,14 @@ function runThread(
   m.replay.begin(kind === 'Session' ? 'session' : 'host');
   m.repeat(() => {
     restarted = undefined;
-    m.summary.thread = { service, doctypes, journey, restart, linked: m.temporary(site, 'linked', constant(false)) };
+    m.summary.thread = {
+      identity: m.unknown(site),
+      service,
+      doctypes,
+      journey,
+      restart,
+      linked: m.temporary(site, 'linked', constant(false)),
+    };
     const self = construct(m, [type], [], site);
     const main = getNamed(m, self, 'main', site);
     if (main.some((atom) => atom.kind === 'opaque')) m.giveUp(site, 'The analysis cannot see the code of this `main`.');

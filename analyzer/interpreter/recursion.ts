@@ -1,17 +1,27 @@
+import { Aging } from '../domain/aging.js';
 import type { List, Value } from '../domain/atoms.js';
 import { collectGarbage } from '../domain/garbage.js';
+import { now } from '../domain/guards.js';
 import { itemsOf, joinLists } from '../domain/lists.js';
-import { cellAt, changedCells, joinCells, joinStores, withCell, type Store } from '../domain/store.js';
-import { NOTHING, union } from '../domain/values.js';
-import type { Activation, Ending, Invocation } from '../machine/frames.js';
+import {
+  cellAt,
+  changedCells,
+  joinCells,
+  joinRound,
+  joinStores,
+  NO_ENDING,
+  withCell,
+  type Ending,
+  type Store,
+} from '../domain/store.js';
+import { merge, NOTHING, union } from '../domain/values.js';
+import type { Activation, Invocation } from '../machine/frames.js';
 import type { Machine } from '../machine/machine.js';
 
 /** A function gets this many contexts of its own on one chain of calls before deeper calls share the last. */
 const MAX_UNFOLDING = 3;
 /** Past this, closures are making closures without end. */
 const MAX_NESTING = 12;
-
-const NO_ENDING: Ending = { state: undefined, value: NOTHING };
 
 /** Runs `body` for a call, and again until the recursive calls within it bring nothing new. */
 export function activate(m: Machine, invocation: Invocation, body: (self: Value, args: List) => Value): Value {
@@ -28,6 +38,8 @@ export function activate(m: Machine, invocation: Invocation, body: (self: Value,
 
   const active: Activation = {
     invocation,
+    startedAt: m.budget.steps,
+    time: now(),
     base,
     entry: base,
     self,
@@ -35,6 +47,7 @@ export function activate(m: Machine, invocation: Invocation, body: (self: Value,
     returned: NO_ENDING,
     thrown: NO_ENDING,
     recursive: false,
+    round: 0,
   };
   m.activations.push(active);
   let value = body(self, args);
@@ -50,19 +63,14 @@ function takesOtherFunctions({ args: earlier }: Activation, args: List): boolean
 }
 
 function solve(m: Machine, active: Activation, body: (self: Value, args: List) => Value): Value {
-  for (;;) {
+  for (; ; active.round++) {
     const [before, version] = [{ ...active }, m.version];
     let value = NOTHING;
     m.state = active.entry;
     const caught = m.catching(() => (value = body(active.self, active.args)));
     const end = m.state;
-    active.returned = joinEnding(active.returned, before.entry, end, value);
-    active.thrown = joinEnding(
-      active.thrown,
-      before.entry,
-      joinStores(caught.state, caught.stateAtThrow),
-      caught.thrown,
-    );
+    active.returned = outlasting(active.returned, before, end, value);
+    active.thrown = outlasting(active.thrown, before, joinStores(caught.state, caught.stateAtThrow), caught.thrown);
     const parts = ['entry', 'self', 'args', 'returned', 'thrown'] as const;
     if (version !== m.version || parts.some((part) => before[part] !== active[part])) continue;
     m.state = caught.state;
@@ -74,28 +82,34 @@ function solve(m: Machine, active: Activation, body: (self: Value, args: List) =
   }
 }
 
-function joinEnding(known: Ending, entry: Store, end: Store | undefined, result: Value): Ending {
-  const state = joinStores(known.state, end && collectGarbage(entry, end, result));
-  const value = union(known.value, result);
+function outlasting(known: Ending, { entry, time, round }: Activation, end: Store | undefined, result: Value): Ending {
+  const aging = new Aging(time);
+  const kept = end && collectGarbage(entry, end, aging, result);
+  const state = known.state ? joinRound(known.state, kept, round) : kept;
+  const value = union(known.value, aging.value(result));
   return state === known.state && value === known.value ? known : { state, value };
 }
 
 /** Hands the callee only what it can reach, and answers with what it has been seen to do so far. */
 function recur(m: Machine, active: Activation, { self, args }: Invocation): Value {
   const caller = m.state!;
-  const passed = collectGarbage(active.base, caller, union(self, itemsOf(args)));
+  const aging = new Aging(active.time);
+  const passed = collectGarbage(active.base, caller, aging, union(self, itemsOf(args)));
   active.recursive = true;
-  active.entry = joinStores(active.entry, passed)!;
-  active.self = union(active.self, self);
-  active.args = joinLists(active.args, args);
+  active.entry = joinRound(active.entry, passed, active.round);
+  active.self = merge(active.self, aging.value(self), 'widen');
+  active.args = joinLists(active.args, aging.list(args), 'widen');
 
   const keptBack = [...changedCells(passed, caller)].filter(([address]) => !cellAt(passed, address));
   const resume = (ending: Ending) =>
     ending.state &&
-    keptBack.reduce((state, [address, cell]) => {
-      const namesake = cellAt(state, address);
-      return withCell(state, address, namesake ? { ...joinCells(cell, namesake), many: true } : cell);
-    }, ending.state);
+    keptBack.reduce(
+      (state, [address, cell]) => {
+        const namesake = cellAt(state, address);
+        return withCell(state, address, namesake ? { ...joinCells(cell, namesake), many: true } : cell);
+      },
+      { ...ending.state, path: caller.path },
+    );
   m.state = resume(active.thrown);
   m.mayThrow();
   m.mayThrow(active.thrown.value);

@@ -1,7 +1,7 @@
 import type * as t from '@babel/types';
 import type { Value } from '../domain/atoms.js';
 import { joinStores, type Store } from '../domain/store.js';
-import { constant, NOTHING, NUMBER, soleConstant, UNDEFINED, union } from '../domain/values.js';
+import { constant, keep, NOTHING, NUMBER, soleConstant, UNDEFINED, union } from '../domain/values.js';
 import type { Jump, Setting } from '../machine/frames.js';
 import type { Machine } from '../machine/machine.js';
 import { declare } from '../machine/variables.js';
@@ -104,7 +104,7 @@ function runSwitch(m: Machine, node: t.SwitchStatement): void {
         const isGuard = soleConstant(subject)?.value === true;
         const label = isGuard ? NOTHING : m.evaluate(clause.test);
         const outcome = isGuard ? test(m, clause.test) : compare(m, node.discriminant, subject, label, true);
-        subject = subject.filter((atom) => atom !== soleConstant(label));
+        subject = keep(subject, (atom) => atom !== soleConstant(label));
         m.state = subject.length > 0 ? outcome.whenFalse : undefined;
         return outcome.whenTrue;
       });

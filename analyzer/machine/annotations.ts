@@ -3,7 +3,7 @@ import { isIoPackage } from '../checks/replay.js';
 import type { List, Opaque, Value } from '../domain/atoms.js';
 import { listOf, manyOf } from '../domain/lists.js';
 import { STRING } from '../domain/strings.js';
-import { BOOLEAN, constant, NOTHING, NULL, NUMBER, opaque, UNDEFINED, unionOf } from '../domain/values.js';
+import { BOOLEAN, constant, NOTHING, NULL, NUMBER, opaque, redescribe, UNDEFINED, unionOf } from '../domain/values.js';
 import { keyName } from '../source/syntax-tree.js';
 import type { Machine } from './machine.js';
 
@@ -82,7 +82,7 @@ function ofType(m: Machine, source: Opaque, type: t.Node | null | undefined, dep
 /** Annotations are believed where there is nothing better: about values that come from outside. */
 export function annotated(m: Machine, value: Value, annotation: t.Node | null | undefined): Value {
   if (!annotation || !value.some((atom) => atom.kind === 'opaque')) return value;
-  return unionOf(value, (atom) => {
+  return redescribe(value, (atom) => {
     if (atom.kind !== 'opaque' || atom.origin.trust === 'unreached') return [atom];
     const typed = ofType(m, atom, annotation);
     return typed[0]?.kind === 'opaque' && typed.length === 1 && !typed[0].type && typed[0].origin === atom.origin
@@ -142,4 +142,12 @@ export function declaredResult(m: Machine, callee: Opaque): Value | undefined {
   const { type } = callee;
   if (type?.type !== 'TSFunctionType' && type?.type !== 'TSMethodSignature') return undefined;
   return ofType(m, callee, type.typeAnnotation);
+}
+
+/** Whether an outside value has a member, by its type. TypeScript takes `in` to tell the members of a union apart. */
+export function declaresMember(m: Machine, { type }: Opaque, name: string): Value {
+  const members = declaredMembers(m, type);
+  if (members.length === 0 || members.some((member) => member.type === 'TSIndexSignature')) return BOOLEAN;
+  const member = members.find((each) => 'key' in each && keyName(each.key) === name);
+  return member && 'optional' in member && member.optional ? BOOLEAN : constant(member !== undefined);
 }

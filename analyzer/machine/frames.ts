@@ -1,6 +1,6 @@
 import type * as t from '@babel/types';
 import type { Environment, List, Reference, Value } from '../domain/atoms.js';
-import type { Store } from '../domain/store.js';
+import type { Ending, Store } from '../domain/store.js';
 import type { Context } from './scope.js';
 
 /** A `break`, `continue` or `return` on its way to where it lands. */
@@ -27,14 +27,13 @@ export interface Invocation {
   readonly onReturn?: Frame['onReturn'];
 }
 
-export interface Ending {
-  readonly state: Store | undefined;
-  readonly value: Value;
-}
-
 /** A call in progress. If it turns out to be recursive, it stands for all the calls below it as well. */
 export interface Activation {
   readonly invocation: Invocation;
+  /** The count of steps when it began. */
+  readonly startedAt: number;
+  /** The same moment, as unknowns tell time. */
+  readonly time: number;
   /** The state of its first caller. */
   readonly base: Store;
   entry: Store;
@@ -43,6 +42,7 @@ export interface Activation {
   returned: Ending;
   thrown: Ending;
   recursive: boolean;
+  round: number;
 }
 
 /** What leads into a statement: its labels, and the parameters or loop variables that were just given their values. */

@@ -1,10 +1,24 @@
 import type * as t from '@babel/types';
 import type { Atom, Flow, List, Reference, Segment, Value } from '../domain/atoms.js';
-import { blend, isFixed, joinLists, listOf, manyOf, renumber, UNKNOWN_LENGTH } from '../domain/lists.js';
+import { NEVER, or, type Guard } from '../domain/guards.js';
+import {
+  absenceOf,
+  blend,
+  isFixed,
+  joinLists,
+  listOf,
+  manyOf,
+  presenceOf,
+  renumber,
+  sieved,
+  UNKNOWN_LENGTH,
+} from '../domain/lists.js';
 import { STRING } from '../domain/strings.js';
-import { ABSENT, constant, isNullish, NUMBER, unionOf } from '../domain/values.js';
+import { ABSENT, constant, guardAt, guardOf, isNullish, keep, NOTHING, NUMBER, unionOf } from '../domain/values.js';
 import { itemsOfOpaque } from './annotations.js';
+import { identify } from './identities.js';
 import type { Machine } from './machine.js';
+import { partOfOutside } from './outside-changes.js';
 import { getNamed } from './properties.js';
 
 /** The name under which an object keeps its `Symbol.iterator` method. */
@@ -17,8 +31,15 @@ export function iteratorMethod(m: Machine, object: Reference, at: t.Node): Value
   return own ? getNamed(m, [object], ITERATOR, at) : [];
 }
 
-function joinAll(lists: readonly List[], none: List): List {
-  return lists.length > 0 ? lists.reduce(joinLists) : none;
+/** Joins the lists that the atoms of a value give. */
+function joinAll(value: Value, lists: ReadonlyMap<Atom, List>): List {
+  let [all, path]: [List | undefined, Guard] = [undefined, NEVER];
+  for (const [atom, list] of lists) {
+    const guard = guardAt(value, value.indexOf(atom));
+    all = all ? joinLists(all, list, value.guards && [path, guard]) : list;
+    path = or(path, guard);
+  }
+  return all ?? UNKNOWN_LENGTH;
 }
 
 export function runFlow(m: Machine, flow: Flow): Value {
@@ -90,12 +111,18 @@ function itemsOfAtom(m: Machine, atom: Atom, at: t.Node): List {
 
 /** The items that `for … of` or a spread gets from a value. */
 export function iterate(m: Machine, value: Value, at: t.Node): List {
-  const lists: List[] = [];
+  const lists = new Map<Atom, List>();
   m.fork(
-    value.filter((atom) => !isNullish(atom)),
-    (atom) => (lists.push(itemsOfAtom(m, atom, at)), []),
+    keep(value, (atom) => !isNullish(atom)),
+    (atom) => {
+      const items = itemsOfAtom(m, atom, at);
+      const isOpen = atom.kind === 'opaque' && value.identity && items[0]?.count === 'many';
+      const length = isOpen ? partOfOutside(m, value.identity, 'length', at) : undefined;
+      lists.set(atom, length ? [{ ...items[0]!, present: length.is(true), absent: length.is(false) }] : items);
+      return NOTHING;
+    },
   );
-  return joinAll(lists, UNKNOWN_LENGTH);
+  return joinAll(value, lists);
 }
 
 /** An object's own keys, in order. */
@@ -106,16 +133,14 @@ function ownKeys(m: Machine, atom: Atom, at: t.Node): List {
   m.replay.read(atom.address, undefined, at);
   const cell = m.cell(atom.address);
   const named = [...(cell?.properties ?? [])].map(([key, value]): Segment => {
-    return { order: 0, value: constant(key), count: value.includes(ABSENT) ? 'optional' : 'one' };
+    const [present, absent] = [guardOf(value, (held) => held !== ABSENT), guardOf(value, (held) => held === ABSENT)];
+    return sieved({ order: 0, value: constant(key), count: 'one' }, present, absent);
   });
   return renumber(cell?.value.length === 0 ? named : [...named, ...manyOf(STRING)]);
 }
 
 export function keysOf(m: Machine, value: Value, at: t.Node): List {
-  return joinAll(
-    value.map((atom) => ownKeys(m, atom, at)),
-    UNKNOWN_LENGTH,
-  );
+  return joinAll(value, new Map(value.map((atom) => [atom, ownKeys(m, atom, at)])));
 }
 
 /** How many copies of its body a loop, with the loops around it, may be unrolled into. */
@@ -135,10 +160,10 @@ export function forEachItem(
   const list = context.copies * items.length > MAX_COPIES ? blend(items) : items;
   list.forEach((segment, position) => {
     const index = isFixed(list.slice(0, position)) && segment.count !== 'many' ? constant(position) : NUMBER;
-    const round = () => visit(segment.value, index, segment);
+    const round = () => visit(identify(m, segment.value, at, 'item'), index, segment);
     m.within(context.child(at, segment.order, list.length), () => {
       if (segment.count === 'many') m.repeat(round);
-      else if (segment.count === 'optional') m.maybe(round);
+      else if (segment.count === 'optional') m.maybe(round, presenceOf(segment), absenceOf(segment));
       else if (m.state) round();
     });
   });

@@ -1,12 +1,28 @@
 import type * as t from '@babel/types';
 import { ReplayWatch } from '../checks/replay.js';
-import type { Atom, Environment, List, Opaque, Origin, Pending, Reference, Value } from '../domain/atoms.js';
+import { Aging } from '../domain/aging.js';
+import type { Atom, Environment, List, Opaque, Origin, Pending, Reference, Segment, Value } from '../domain/atoms.js';
 import { collectGarbage } from '../domain/garbage.js';
+import { ALWAYS, now, Unknown, type Guard } from '../domain/guards.js';
 import { blend, joinLists } from '../domain/lists.js';
-import { cellAt, EMPTY_STORE, joinCells, joinStores, Trail, withCell, type Cell, type Store } from '../domain/store.js';
+import {
+  assuming,
+  cellAt,
+  EMPTY_STORE,
+  joinCells,
+  joinEndings,
+  joinRound,
+  joinStores,
+  NO_ENDING,
+  Trail,
+  withCell,
+  type Cell,
+  type Store,
+} from '../domain/store.js';
 import { awaited, NOTHING, opaque, remember, union } from '../domain/values.js';
 import type { Findings } from '../findings.js';
 import type { FileGraph } from '../source/file-graph.js';
+import { Budget, TooComplex } from './budget.js';
 import type { Activation, Frame, Setting } from './frames.js';
 import { Context, Scope } from './scope.js';
 import { Summary } from './summary.js';
@@ -21,16 +37,12 @@ interface Caught {
   thrown: Value;
 }
 
-/** The analysis of one entry point is given up. */
-class TooComplex extends Error {}
-
-const BASE_BUDGET = 300_000;
-
 /**
  * The abstract interpreter's registers, and the operations on its store. It is all that a model is handed. The
  * operations that run the program's code are left to the interpreter, so that nothing below it need import it.
  */
 export abstract class Machine {
+  private addresses = 0;
   /** Undefined while the code being read cannot be reached. */
   state: Store | undefined = EMPTY_STORE;
   frame: Frame = { context: new Context(), scope: new Scope(), jumps: [] };
@@ -39,17 +51,15 @@ export abstract class Machine {
   /** The array that takes what the running generator yields, unless that is a session. */
   yieldsTo: Reference | undefined;
   readonly world = new World(() => this.newAddress());
-  /** How conditions come out in the case being read, for as long as the cells that they depend on stay unchanged. */
-  assumptions = new Map<string, { holds: boolean; cells: ReadonlySet<number> }>();
+  /** Values from outside have no cells, so this one has a property for each name that was assigned in any of them. */
+  readonly outsideCell = this.newAddress();
   readonly summary = new Summary();
   readonly replay: ReplayWatch;
 
-  /** How many steps an entry point may take. It grows with the program. */
-  budget = BASE_BUDGET;
+  readonly budget = new Budget();
+  /** The calls that were in progress when an attempt last ran out of steps. */
+  abandoned: readonly Activation[] = [];
   private readonly underConstruction = new Set<number>();
-  private steps = 0;
-  private deadline = Infinity;
-  private addresses = 0;
   /** Counts the growth of what lives outside the store, which a fixed point has to wait for too. */
   private growth = 0;
   private readonly origins = new Map<string, Origin>();
@@ -59,6 +69,7 @@ export abstract class Machine {
     readonly findings: Findings,
   ) {
     this.replay = new ReplayWatch(findings);
+    this.create(this.outsideCell, { value: NOTHING });
   }
 
   abstract evaluate(node: t.Node): Value;
@@ -77,44 +88,27 @@ export abstract class Machine {
 
   /** Runs `body` within a number of steps. If it needs more, the registers are put back and the result is false. */
   attempt(steps: number, body: () => unknown): boolean {
-    const { state, frame, handler, yieldsTo, deadline } = this;
+    const { state, frame, handler, yieldsTo, budget } = this;
     const { context, scope, jumps } = frame;
-    const [jumpCount, depth, assumptions, restoreMode] = [
-      jumps.length,
-      this.activations.length,
-      [...this.assumptions.keys()],
-      this.replay.mark(),
-    ];
-    this.deadline = Math.min(deadline, this.steps + steps);
+    const [jumpCount, depth, restoreMode] = [jumps.length, this.activations.length, this.replay.mark()];
+    const [outer, deadline] = [budget.deadline, budget.steps + steps];
+    budget.deadline = deadline;
     try {
       body();
       return true;
     } catch (error) {
       // A RangeError is the call stack running out.
-      if (!(error instanceof TooComplex || error instanceof RangeError) || this.steps > deadline) throw error;
+      if (!(error instanceof TooComplex || error instanceof RangeError)) throw error;
       Object.assign(this, { state, frame: Object.assign(frame, { context, scope }), handler, yieldsTo });
       jumps.length = jumpCount;
-      this.activations.length = depth;
-      for (const fact of this.assumptions.keys()) if (!assumptions.includes(fact)) this.assumptions.delete(fact);
+      this.abandoned = this.activations.splice(depth);
       this.underConstruction.clear();
       restoreMode();
       return false;
     } finally {
-      this.deadline = deadline;
+      // What the reserve has paid for meanwhile is not held against the code outside either.
+      budget.deadline = outer + (budget.deadline - deadline);
     }
-  }
-
-  /** Runs one entry point within the budget. Whatever happens in it, there is a state to go on from. */
-  guarded(at: t.Node, body: () => unknown): boolean {
-    const { state } = this;
-    const finished = this.attempt(this.budget, body);
-    if (!finished) this.giveUp(at, 'This code has too many paths for the analysis, so it is not proved.');
-    this.state ??= state;
-    return finished;
-  }
-
-  tick(): void {
-    if (++this.steps > this.deadline) throw new TooComplex();
   }
 
   newAddress(): number {
@@ -151,17 +145,21 @@ export abstract class Machine {
 
   grow(known: Value, added: Value): Value {
     const all = union(known, added);
-    if (all !== known && known.length > 0) this.growth++;
+    if (all.length > known.length && known.length > 0) this.growth++;
     return all;
   }
 
   growList(known: List, added: List): List {
     const all = joinLists(known, added);
-    if (all !== known) this.growth++;
+    const isSame = (segment: Segment, index: number) =>
+      segment.count === known[index]?.count && segment.value.length === known[index].value.length;
+    if (all !== known && !all.every(isSame)) this.growth++;
     return all;
   }
 
-  cell(address: number): Cell | undefined {
+  /** With `shape`, the caller makes no use of what the items are. */
+  cell(address: number, depth: 'whole' | 'shape' = 'whole'): Cell | undefined {
+    this.world.noteRead(address, depth);
     return cellAt(this.state, address);
   }
 
@@ -217,15 +215,10 @@ export abstract class Machine {
     return [made];
   }
 
-  forgetAssumptions(changed: number): void {
-    for (const [fact, { cells }] of this.assumptions) if (cells.has(changed)) this.assumptions.delete(fact);
-  }
-
   /** Changes a cell. Unless it is `certain` that this very cell is the one, what it held stays possible. */
   update(address: number, change: (cell: Cell) => Cell, certain = true): void {
     if (!this.state) return;
-    this.forgetAssumptions(address);
-    const before = this.cell(address) ?? { value: NOTHING };
+    const before = this.cell(address, 'shape') ?? { value: NOTHING };
     const shared = this.world.has(address);
     // What is added to a list of the world is seen from the next run on, so that a write does not cost its length.
     if (shared && before.items) return this.world.noteWrite(address, this.state, change({ ...before, items: [] }));
@@ -235,13 +228,31 @@ export abstract class Machine {
     if (this.world.reaches(address) && !this.underConstruction.has(address)) this.world.noteWrite(address, this.state);
   }
 
+  /** Keeps what has been learnt about a cell, if it is one that only this path can change. Gives whether it is. */
+  learn(address: number, change: (cell: Cell) => Cell): boolean {
+    const cell = cellAt(this.state, address);
+    if (!cell || cell.many || this.world.has(address)) return false;
+    const changed = change(cell);
+    if (changed !== cell) this.state = withCell(this.state!, address, changed);
+    return true;
+  }
+
   /** Keeps what a test has shown about a variable. */
   refine(address: number, narrow: (value: Value) => Value): void {
-    const cell = this.cell(address);
-    if (!cell || cell.many || this.world.has(address)) return;
-    const value = narrow(cell.value);
-    const same = value.length === cell.value.length && value.every((atom, index) => atom === cell.value[index]);
-    if (!same) this.state = withCell(this.state!, address, { value });
+    this.learn(address, (cell) => {
+      const value = narrow(cell.value);
+      const same = value.length === cell.value.length && value.every((atom, index) => atom === cell.value[index]);
+      return same ? cell : { value };
+    });
+  }
+
+  assume(guard: Guard): void {
+    this.state = assuming(this.state, guard);
+  }
+
+  /** The unknown that `node` makes here and now. */
+  unknown(node: t.Node, tag = 'unknown'): Unknown {
+    return this.slot(node, tag, () => new Unknown()).renew();
   }
 
   /** Notes that an exception may leave from here. */
@@ -267,24 +278,26 @@ export abstract class Machine {
     return { state: handler.anywhere.joined, stateAtThrow: handler.atThrow.joined, thrown: handler.thrown };
   }
 
-  /** Follows each alternative from the present state, and joins where they end. */
+  /** Follows each alternative from the present state, and joins where they end. The atoms of a value keep their guards. */
   fork<T>(alternatives: readonly T[], follow: (alternative: T) => Value): Value {
     if (alternatives.length === 0) return NOTHING;
-    const start = this.state;
-    let [end, result]: [Store | undefined, Value] = [undefined, NOTHING];
-    for (const alternative of alternatives) {
-      this.state = start;
-      const value = follow(alternative);
-      if (this.state) result = union(result, value);
-      end = joinStores(end, this.state);
+    const [start, { guards }] = [this.state, alternatives as Partial<Value>];
+    let end = NO_ENDING;
+    for (let index = 0; index < alternatives.length; index++) {
+      this.state = guards ? assuming(start, guards[index]!) : start;
+      if (start && !this.state) continue;
+      const value = follow(alternatives[index]!);
+      end = joinEndings(end, { state: this.state, value });
     }
-    this.state = end;
-    return result;
+    this.state = end.state;
+    return end.value;
   }
 
-  maybe(body: () => void): void {
-    const skipped = this.state;
-    body();
+  /** Runs `body` or not, with what must hold in each case. */
+  maybe(body: () => void, ifRun = ALWAYS, ifNot = ALWAYS): void {
+    const skipped = assuming(this.state, ifNot);
+    this.assume(ifRun);
+    if (this.state) body();
     this.state = joinStores(skipped, this.state);
   }
 
@@ -292,23 +305,26 @@ export abstract class Machine {
   repeat(body: () => void): void {
     const base = this.state;
     if (!base) return;
-    for (let head = base; ;) {
-      const [version, assumed] = [this.growth, this.assumptions.size];
-      this.tick();
+    const time = now();
+    for (let head = base, round = 0; ; round++) {
+      const version = this.growth;
+      this.budget.tick();
       body();
-      const next = joinStores(head, this.state && collectGarbage(base, this.state))!;
+      const next = joinRound(head, this.state && collectGarbage(base, this.state, new Aging(time)), round);
       this.state = next;
-      if (next === head && version === this.growth && assumed === this.assumptions.size) return;
+      if (next === head && version === this.growth) return;
       head = next;
     }
   }
 
   within<T>(context: Context, body: () => T, scope = this.frame.scope): T {
     const { frame } = this;
-    const outer = { context: frame.context, scope: frame.scope };
-    Object.assign(frame, { context, scope });
+    const { context: outerContext, scope: outerScope } = frame;
+    frame.context = context;
+    frame.scope = scope;
     const result = body();
-    Object.assign(frame, outer);
+    frame.context = outerContext;
+    frame.scope = outerScope;
     return result;
   }
 

@@ -1,36 +1,86 @@
 import type * as t from '@babel/types';
-import type { Atom, List, Reference, Value } from '../domain/atoms.js';
-import { blend, isFixed, itemAt, itemsOf, listOf, manyOf } from '../domain/lists.js';
+import type { Atom, List, Reference, Segment, Value } from '../domain/atoms.js';
+import { and, NEVER, or } from '../domain/guards.js';
+import { absenceOf, blend, isFixed, itemAt, itemsOf, listOf, manyOf, presenceOf } from '../domain/lists.js';
 import { contentsOf, type Cell } from '../domain/store.js';
-import { ANY, DIGITS, isExact, overlap, patternsOf } from '../domain/strings.js';
+import { ANY, DIGITS, isExact, overlap, patternOf, patternsOf, toText } from '../domain/strings.js';
 import {
   ABSENT,
+  BOOLEAN,
   constant,
   isNullish,
+  keep,
+  LENGTH,
+  linked,
   MISS,
   NOTHING,
   NUMBER,
+  redescribe,
   references,
+  soleConstant,
   UNDEFINED,
   union,
   unionOf,
 } from '../domain/values.js';
-import { memberOfOpaque } from './annotations.js';
+import { declaresMember, memberOfOpaque } from './annotations.js';
 import { put } from './drafts.js';
+import { identified, identify, lacksIdentity } from './identities.js';
 import type { Machine } from './machine.js';
 import { memberOfNative } from './natives.js';
-import { noteOutsideChange } from './outside-changes.js';
+import { noteOutsideChange, partOfOutside } from './outside-changes.js';
 
 const isIndex = (name: string) => /^\d+$/.test(name);
 
 export function getNamed(m: Machine, object: Value, name: string, at: t.Node): Value {
-  return unionOf(object, (atom) => lookUp(m, atom, name, atom, at));
+  if (object.length === 1 && object[0]!.kind !== 'opaque') return lookUp(m, object[0]!, name, object[0]!, at);
+  const found = unionOf(object, (atom) => lookUp(m, atom, name, atom, at));
+  const { identity } = object;
+  if (!identity || !lacksIdentity(found) || object.some((atom) => atom.kind === 'object')) return found;
+  const part = partOfOutside(m, identity, name, at);
+  const isLength = name === 'length' && found.length === 1 && found[0] === NUMBER[0];
+  return isLength ? linked(LENGTH.slice(), [part.is(false), part.is(true)], part) : identified(found, part);
+}
+
+/** A test of an array's length tells which of its items are there. */
+function lengthOf(m: Machine, { address }: Reference, at: t.Node): Value {
+  if (isFixed(m.cell(address, 'shape')!.items!)) return constant(m.cell(address, 'shape')!.items!.length);
+  const isLinked = (segment: Segment) => and(presenceOf(segment), absenceOf(segment)) === NEVER;
+  m.learn(address, (cell) => {
+    if (cell.items!.every(isLinked)) return cell;
+    const items = cell.items!.map((segment) => {
+      if (isLinked(segment)) return segment;
+      const isThere = m.unknown(at, `item ${address} ${segment.order}`);
+      return {
+        ...segment,
+        present: and(presenceOf(segment), isThere.is(true)),
+        absent: and(absenceOf(segment), isThere.is(false)),
+      };
+    });
+    return { ...cell, items };
+  });
+  const items = m.cell(address, 'shape')!.items!;
+  const guards = [items.map(absenceOf).reduce(and), items.map(presenceOf).reduce(or)];
+  return keep(linked(LENGTH.slice(), guards), (_, index) => guards[index] !== NEVER);
+}
+
+/** Gives a property's value an identity, if it has lost it, so that two tests of it agree. */
+function identifiedProperty(m: Machine, { address }: Reference, name: string, own: Value, at: t.Node): Value {
+  if (!lacksIdentity(own)) return own;
+  let value = own;
+  m.learn(address, (cell) => {
+    value = identify(m, own, at, `property ${address} ${name}`);
+    return { ...cell, properties: new Map(cell.properties).set(name, value) };
+  });
+  return value;
 }
 
 export function getProperty(m: Machine, object: Value, key: Value, at: t.Node): Value {
-  return unionOf(patternsOf(key), (name) =>
-    isExact(name) ? getNamed(m, object, name, at) : unionOf(object, (atom) => lookUpAny(m, atom, name, at)),
-  );
+  const sole = soleConstant(key);
+  if (sole) return getNamed(m, object, String(sole.value), at);
+  return unionOf(toText(key), (atom) => {
+    const name = patternOf(atom);
+    return isExact(name) ? getNamed(m, object, name, at) : unionOf(object, (holder) => lookUpAny(m, holder, name, at));
+  });
 }
 
 /** Finds a property from `holder` up its prototypes, on behalf of `self`. */
@@ -43,32 +93,31 @@ export function lookUp(m: Machine, holder: Atom, name: string, self: Atom, at: t
   if (holder.kind === 'native') return memberOfNative(m, holder, name, self, at) ?? m.builtInMember(holder, name, at);
   if (holder.kind !== 'object') return m.builtInMember(holder, name, at);
 
-  m.tick();
-  const cell = m.cell(holder.address);
+  m.budget.tick();
+  const cell = m.cell(holder.address, holder.shape === 'array' && isIndex(name) ? 'whole' : 'shape');
   if (!cell) return NOTHING;
   m.replay.read(holder.address, name, at);
   if (cell.items) {
     if (holder.shape === 'array' && isIndex(name)) return itemAt(cell.items, Number(name));
-    if (holder.shape === 'array' && name === 'length')
-      return isFixed(cell.items) ? constant(cell.items.length) : NUMBER;
+    if (holder.shape === 'array' && name === 'length') return lengthOf(m, holder, at);
   }
-  const own = cell.properties?.get(name) ?? [ABSENT];
-  const found = union(resolved(m, own, self, at), holder.shape === 'map' ? NOTHING : cell.value);
-  if (!own.includes(ABSENT)) return found;
-  if (holder.prototype.length === 0) return union(found, m.builtInMember(holder, name, at));
-  return union(
-    found,
-    unionOf(holder.prototype, (parent) => lookUp(m, parent, name, self, at)),
-  );
+  const inherited = () =>
+    holder.prototype.length === 0
+      ? m.builtInMember(holder, name, at)
+      : unionOf(holder.prototype, (parent) => lookUp(m, parent, name, self, at));
+  const own = cell.properties?.get(name);
+  const found = own ? resolved(m, identifiedProperty(m, holder, name, own, at), self, at, inherited) : inherited();
+  return union(found, holder.shape === 'map' ? NOTHING : cell.value);
 }
 
 /** What a property gives when it is read: its getter's result, if it has one. */
-function resolved(m: Machine, own: Value, self: Atom, at: t.Node): Value {
+function resolved(m: Machine, own: Value, self: Atom, at: t.Node, ifAbsent = () => NOTHING): Value {
   if (own.every((atom) => atom.kind !== 'accessor' && atom !== ABSENT)) return own;
-  return unionOf(own, (atom) => {
-    if (atom.kind !== 'accessor') return atom === ABSENT ? NOTHING : [atom];
+  const describe = (atom: Atom) => {
+    if (atom.kind !== 'accessor') return atom === ABSENT ? ifAbsent() : [atom];
     return atom.role === 'get' ? m.call([atom.method], [self], [], at) : NOTHING;
-  });
+  };
+  return own.some((atom) => atom.kind === 'accessor') ? unionOf(own, describe) : redescribe(own, describe);
 }
 
 function lookUpAny(m: Machine, holder: Atom, pattern: string, at: t.Node, self = holder): Value {
@@ -114,11 +163,12 @@ export function mutate(
   at: t.Node,
   change: (cell: Cell, target: Reference) => Cell,
 ): void {
-  noteOutsideChange(m, object, at);
+  noteOutsideChange(m, object, key, at);
   const targets = references(object);
   for (const target of targets) {
     m.replay.write(target.address, key, at, m.world.reaches(target.address));
-    m.update(target.address, (cell) => change(cell, target), targets.length === 1);
+    const revised = (cell: Cell) => (cell.items ? { ...cell, revision: identify(m, NUMBER, at, 'revision') } : cell);
+    m.update(target.address, (cell) => revised(change(cell, target)), targets.length === 1);
   }
 }
 
@@ -165,4 +215,25 @@ export function reachable(m: Machine, value: Value): Set<Atom> {
     for (const inner of held) found.add(inner);
   }
   return found;
+}
+
+/** What `key in object` gives. */
+export function hasProperty(m: Machine, object: Value, key: Value, at: t.Node, { isOwn = false } = {}): Value {
+  const name = soleConstant(key)?.value;
+  function has(atom: Atom): Value {
+    if (atom.kind === 'opaque' && typeof name === 'string') return declaresMember(m, atom, name);
+    if (atom.kind !== 'object') return BOOLEAN;
+    m.replay.read(atom.address, typeof name === 'string' ? name : undefined, at);
+    const cell = m.cell(atom.address);
+    if (typeof name !== 'string' || atom.shape !== 'plain' || !cell || cell.value.length > 0) return BOOLEAN;
+    const inherited = () =>
+      isOwn ? constant(false) : atom.prototype.length > 0 ? unionOf(atom.prototype, has) : constant(name in {});
+    const own = cell.properties?.get(name);
+    return own?.length === 0
+      ? BOOLEAN
+      : unionOf(own ? identifiedProperty(m, atom, name, own, at) : [ABSENT], (held) =>
+          held === ABSENT ? inherited() : constant(true),
+        );
+  }
+  return unionOf(object, has);
 }

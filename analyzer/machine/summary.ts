@@ -2,10 +2,12 @@ import type * as t from '@babel/types';
 import type { Doctype } from '../../lib/validity/rules.js';
 import type { Content, Reference, Show, Value } from '../domain/atoms.js';
 import type { Receive } from '../domain/documents.js';
+import type { Unknown } from '../domain/guards.js';
 import type { JourneyOutline } from '../domain/journeys.js';
 
 /** The thread whose code is being read. */
 interface RunningThread {
+  readonly identity: Unknown;
   readonly service: Value;
   readonly doctypes: readonly Doctype[];
   readonly journey: JourneyOutline | undefined;

@@ -1,5 +1,8 @@
+import { plain } from '../domain/aging.js';
 import type { Atom, List, Segment, Value } from '../domain/atoms.js';
+import { and, NEVER } from '../domain/guards.js';
 import {
+  absenceOf,
   blend,
   dropFirst,
   isFixed,
@@ -10,13 +13,18 @@ import {
   loosen,
   manyOf,
   mapItems,
+  presenceOf,
   renumber,
+  sieved,
 } from '../domain/lists.js';
 import { concatenate, STRING } from '../domain/strings.js';
 import {
   BOOLEAN,
   constant,
+  guardAt,
+  guardOf,
   isNullish,
+  keep,
   mayBe,
   MISS,
   NOTHING,
@@ -26,6 +34,7 @@ import {
   UNDEFINED,
   union,
 } from '../domain/values.js';
+import { guardsOfTest } from '../machine/identities.js';
 import { forEachItem, iterate, pair } from '../machine/iteration.js';
 import { each, natives, type Call } from '../machine/natives.js';
 import { mutate } from '../machine/properties.js';
@@ -46,7 +55,7 @@ export function mapList({ m, node }: Call, items: List, change: (item: Value, in
   forEachItem(m, node, items, (item, index, segment) => {
     const value = union(results.get(segment.order)?.value ?? NOTHING, change(item, index));
     alive.set(union(alive.get(), value));
-    results.set(segment.order, { ...segment, value });
+    results.set(segment.order, { ...segment, value: segment.count === 'many' ? plain(value) : value });
   });
   return renumber([...results.values()]);
 }
@@ -55,22 +64,22 @@ function mapped(call: Call): List {
   return mapList(call, itemsOfSelf(call), (item, index) => callBack(call, item, index));
 }
 
-/** Falsy constants are tried apart from the rest, so that `filter(Boolean)` and its like take them out. */
+/** The test's guards say which items stay, so two uses of the result agree, and a type guard takes out the rest. */
 function filtered(call: Call): List {
   const { m, node } = call;
   const kept = new Map<number, Segment>();
   forEachItem(m, node, itemsOfSelf(call), (item, index, segment) => {
-    const groups = [item.filter((atom) => mayBe(true, atom)), item.filter((atom) => !mayBe(true, atom))];
-    let sure = true;
-    const value = groups.flatMap((group, side) => {
-      if (group.length === 0 && (side === 1 || item.length > 0)) return [];
-      let verdict = NOTHING;
-      m.within(m.frame.context.child(node, side), () => m.maybe(() => (verdict = callBack(call, group, index))));
-      sure &&= verdict.length > 0 && !verdict.some((atom) => mayBe(false, atom));
-      return verdict.length === 0 || verdict.some((atom) => mayBe(true, atom)) ? group : [];
-    });
-    if (value.length > 0 || item.length === 0)
-      kept.set(segment.order, { ...(sure ? segment : loosen(segment)), value });
+    const verdict = callBack(call, item, index);
+    if (!m.state) return;
+    const { path } = m.state;
+    const [yes, no] = guardsOfTest(m, node, verdict, (atom, truth) => mayBe(truth, atom));
+    const stays = and(path, yes);
+    const value = keep(item, (_, position) => and(stays, guardAt(item, position)) !== NEVER);
+    if (stays === NEVER || (value.length === 0 && item.length > 0)) return;
+    const dropped = and(path, no) === NEVER ? NEVER : no;
+    // The guards of one round say nothing of a stretch of many items.
+    if (segment.count !== 'many') kept.set(segment.order, { ...sieved(segment, yes, dropped), value });
+    else kept.set(segment.order, { ...(dropped === NEVER ? segment : loosen(segment)), value: plain(value) });
   });
   return renumber([...kept.values()]);
 }
@@ -81,11 +90,14 @@ function flattened(call: Call, list: List, depth: number): List {
   const isList = (atom: Atom) => atom.kind === 'opaque' || (atom.kind === 'object' && atom.shape === 'array');
   return renumber(
     list.flatMap((segment) => {
-      const [lists, others] = [segment.value.filter(isList), segment.value.filter((atom) => !isList(atom))];
+      const [lists, others] = [keep(segment.value, isList), keep(segment.value, (atom) => !isList(atom))];
       if (lists.length === 0) return [segment];
       let inner = flattened(call, iterate(call.m, lists, call.node), depth - 1);
-      if (others.length > 0) inner = joinLists(renumber(inner), listOf([others]));
-      return segment.count === 'one' ? inner : segment.count === 'many' ? blend(inner) : inner.map(loosen);
+      if (others.length > 0)
+        inner = joinLists(renumber(inner), listOf([others]), [guardOf(lists, () => true), guardOf(others, () => true)]);
+      return segment.count === 'many'
+        ? blend(inner)
+        : inner.map((part) => sieved(part, presenceOf(segment), absenceOf(segment)));
     }),
   );
 }

@@ -1,9 +1,10 @@
 import type * as t from '@babel/types';
 import type { Answer, Primitive, Probe, Show, Value } from '../domain/atoms.js';
 import type { Receive } from '../domain/documents.js';
+import { ALWAYS } from '../domain/guards.js';
 import { listOf, manyOf } from '../domain/lists.js';
 import { DIGITS, patternsOf, STRING, text } from '../domain/strings.js';
-import { BOOLEAN, NOTHING, NULL, NUMBER, remember, union, unionOf } from '../domain/values.js';
+import { BOOLEAN, NOTHING, NULL, NUMBER, redescribe, remember, under, union, unionOf } from '../domain/values.js';
 import type { Machine } from '../machine/machine.js';
 import { native, natives, type Call } from '../machine/natives.js';
 import { variableOf } from '../machine/variables.js';
@@ -52,7 +53,7 @@ export function learnFromProbe(m: Machine, subject: t.Node, tested: Value, value
   // One that was kept in an object may be from an earlier round of a loop.
   if (first.of === 'submit' ? isMember(unwrapped(subject)) : typeof value !== 'boolean') return;
   m.refine(first.variable, (held) =>
-    unionOf(held, (atom) =>
+    redescribe(held, (atom) =>
       atom.kind === 'answer' && probes.some(({ show }) => show === atom.show)
         ? narrowed(atom, first, value, equal)
         : [atom],
@@ -66,7 +67,7 @@ function note({ m, node, self, arg }: Call, method: Receive['method']): void {
     m.summary.receives.push(made);
     return made;
   });
-  receive.answers = union(receive.answers, self);
+  receive.answers = union(receive.answers, under(self, m.state?.path ?? ALWAYS));
   receive.names = union(receive.names, arg(0));
 }
 

@@ -1,6 +1,7 @@
 import { dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { Value } from '../domain/atoms.js';
+import { NEVER } from '../domain/guards.js';
 import { isFixed } from '../domain/lists.js';
 import {
   asLocation,
@@ -16,6 +17,8 @@ import {
 import {
   BOOLEAN,
   constant,
+  keep,
+  linked,
   mayBe,
   NUMBER,
   opaque,
@@ -24,6 +27,7 @@ import {
   UNDEFINED,
   unionOf,
 } from '../domain/values.js';
+import { guardsOfTest, resultOf } from '../machine/identities.js';
 import type { Machine } from '../machine/machine.js';
 import { each, native, natives, type Call, type MemberModel, type Model } from '../machine/natives.js';
 import { settle } from '../machine/widening.js';
@@ -81,9 +85,14 @@ function newUrl(call: Call): Value {
   });
 }
 
+function toBoolean({ m, node, arg }: Call): Value {
+  const guards = guardsOfTest(m, node, arg(0), (atom, truth) => mayBe(truth, atom));
+  return keep(linked(BOOLEAN.slice(), guards), (_, index) => guards[index] !== NEVER);
+}
+
 function toNumber({ arg }: Call): Value {
   const known = soleConstant(arg(0));
-  return known ? constant(Number(known.value)) : NUMBER;
+  return known ? constant(Number(known.value)) : resultOf('Number', [arg(0)], NUMBER);
 }
 
 function encoded({ arg }: Call): Value {
@@ -93,7 +102,7 @@ function encoded({ arg }: Call): Value {
 }
 
 function evaluated({ m, node }: Call): Value {
-  if (!m.files.mayMakeXml(node)) return m.unread('reflection');
+  if (!m.files.isOwn(node)) return m.unread('reflection');
   return m.giveUp(node, 'The analysis cannot follow reflection, or code that is made while the program runs.');
 }
 
@@ -123,7 +132,7 @@ const globals: ReadonlyMap<string, Value> = new Map([
     ...each('eval Function Proxy', evaluated),
     ...each('Set WeakSet', newSet),
     WeakMap: newMap,
-    Boolean: ({ arg }) => BOOLEAN.filter((truth) => arg(0).some((atom) => mayBe(mayBe(true, truth), atom))),
+    Boolean: toBoolean,
     structuredClone: ({ m, node, arg }) => copyOf(m, arg(0), node),
   }),
   ...Object.entries({

@@ -1,4 +1,5 @@
 import type * as t from '@babel/types';
+import { plain, plainList } from '../domain/aging.js';
 import type { Atom, List, Native, Value } from '../domain/atoms.js';
 import { isXml } from '../domain/documents.js';
 import { dropFirst, itemsOf, renumber } from '../domain/lists.js';
@@ -22,11 +23,12 @@ const objectMethods = natives({
 });
 
 function bind({ m, node, self, args, arg }: Call): Value {
+  const given = plainList(dropFirst(args, 1));
   const bound = m.slot(node, 'bound', () => {
     const parts: { target: Value; self: Value; args: List } = {
       target: NOTHING,
       self: NOTHING,
-      args: dropFirst(args, 1),
+      args: given,
     };
     const call = (later: Call) =>
       m.call(parts.target, parts.self, renumber([...parts.args, ...later.args]), later.node);
@@ -38,8 +40,8 @@ function bind({ m, node, self, args, arg }: Call): Value {
     parts.target,
     self.filter((target) => target !== atom),
   );
-  parts.self = m.grow(parts.self, arg(0));
-  parts.args = m.growList(parts.args, dropFirst(args, 1));
+  parts.self = m.grow(parts.self, plain(arg(0)));
+  parts.args = m.growList(parts.args, given);
   atom.held = [...parts.target, ...parts.self, ...itemsOf(parts.args)];
   return [atom];
 }

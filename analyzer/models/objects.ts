@@ -2,18 +2,21 @@ import type { List, Value } from '../domain/atoms.js';
 import { dropFirst, itemAt, itemsOf, listOf, manyOf } from '../domain/lists.js';
 import {
   BOOLEAN,
+  constant,
   inherits,
   NOTHING,
   references,
   soleConstant,
   UNDEFINED,
   union,
+  unionOf,
   withoutMiss,
 } from '../domain/values.js';
+import { isTypedList } from '../machine/annotations.js';
 import { put, type Draft } from '../machine/drafts.js';
 import { iterate, keysOf, pair } from '../machine/iteration.js';
 import { each, natives, type Call } from '../machine/natives.js';
-import { getNamed, getProperty, mutate } from '../machine/properties.js';
+import { getNamed, getProperty, hasProperty, mutate } from '../machine/properties.js';
 import { spreadInto } from '../machine/spreading.js';
 import { mapList } from './arrays.js';
 import { entriesIn } from './collections.js';
@@ -90,7 +93,8 @@ export const objectFunctions = natives({
     return [made];
   },
   ...each('freeze seal preventExtensions', ({ arg }: Call) => arg(0)),
-  ...each('hasOwn is isFrozen', ({ m, node, arg }: Call) => (keysOf(m, arg(0), node), BOOLEAN)),
+  hasOwn: ({ m, node, arg }) => hasProperty(m, arg(0), arg(1), node, { isOwn: true }),
+  ...each('is isFrozen', () => BOOLEAN),
   defineProperty: (call) => {
     const { m, node, arg } = call;
     const getter = getNamed(m, arg(2), 'get', node);
@@ -119,7 +123,14 @@ export function newArray({ m, node, args }: Call): Value {
 }
 
 export const arrayFunctions = natives({
-  isArray: () => BOOLEAN,
+  isArray: ({ arg }) =>
+    unionOf(arg(0), (atom) =>
+      atom.kind !== 'opaque'
+        ? constant(atom.kind === 'object' && atom.shape === 'array')
+        : isTypedList(atom)
+          ? constant(true)
+          : BOOLEAN,
+    ),
   of: ({ m, node, args }) => m.array(node, args),
   from: (call) => {
     const { m, node, args, arg } = call;

@@ -8,9 +8,11 @@ import {
   isCallable,
   isNullish,
   isUndefined,
+  keep,
   MISS,
   NOTHING,
   UNDEFINED,
+  under,
   union,
 } from '../domain/values.js';
 import type { Machine } from '../machine/machine.js';
@@ -67,7 +69,10 @@ export function send(m: Machine, site: t.Node, document: Value, waits = false): 
   show.fragments = union(show.fragments, fragments);
   show.document = union(
     show.document,
-    document.filter((atom) => !isView(atom) && (waits ? atom !== MISS : !isUndefined(atom))),
+    under(
+      keep(document, (atom) => !isView(atom) && (waits ? atom !== MISS : !isUndefined(atom))),
+      m.state.path,
+    ),
   );
   m.replay.apart('code gap', m.state, () => runCodeGaps(m, show, union(document, fragments), []));
   m.mayThrow();

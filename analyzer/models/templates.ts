@@ -11,9 +11,10 @@ import type {
   Value,
 } from '../domain/atoms.js';
 import { isXml } from '../domain/documents.js';
+import { ALWAYS } from '../domain/guards.js';
 import { mapItems } from '../domain/lists.js';
 import { asLocation, isExact, patternsOf, STRING, URL_TEXT } from '../domain/strings.js';
-import { ABSENT, isCallable, isNullish, NOTHING, union, unionOf } from '../domain/values.js';
+import { ABSENT, isCallable, isNullish, linked, NOTHING, under, union, unionOf } from '../domain/values.js';
 import { isTypedList } from '../machine/annotations.js';
 import { placeOfKey } from '../machine/drafts.js';
 import { iterate, iteratorMethod } from '../machine/iteration.js';
@@ -48,7 +49,9 @@ export function toContent(m: Machine, value: Value, site: t.Node, tag = '', with
     const made = sequence.get(atom) ?? { kind: 'sequence', items: [] };
     const isNew = !sequence.has(atom);
     sequence.set(atom, made);
-    const items = mapItems(iterate(m, [atom], site), (item) => toContent(m, item, site, tag, [...within, atom]));
+    const items = mapItems(iterate(m, linked([atom], undefined, value.identity), site), (item) =>
+      toContent(m, item, site, tag, [...within, atom]),
+    );
     made.items = isNew ? items : m.growList(made.items, items);
     if (isNew) m.summary.contents.push(made);
     return [made];
@@ -144,7 +147,7 @@ function plugAll({ m, node, self }: Call, values: Reference): Value {
       return made;
     });
     const value = held.includes(ABSENT) ? held.filter((atom) => atom !== ABSENT) : getNamed(m, [values], gap, node);
-    plug.target = m.grow(plug.target, document);
+    plug.target = m.grow(plug.target, under(document, m.state?.path ?? ALWAYS));
     plug.value = m.grow(plug.value, toContent(m, value, plug.site, tag));
     document = held.includes(ABSENT) ? union(document, [plug]) : [plug];
   }

@@ -3,6 +3,7 @@ import type { Value } from '../domain/atoms.js';
 import { text, TOKEN } from '../domain/strings.js';
 import { BOOLEAN, NULL, UNDEFINED, union } from '../domain/values.js';
 import { annotated } from '../machine/annotations.js';
+import { identified, resultOf } from '../machine/identities.js';
 import { natives, type Call } from '../machine/natives.js';
 import { copyOf } from './copies.js';
 import { uncheckedFields } from './fields.js';
@@ -17,11 +18,19 @@ function waitFor(call: Call): Value {
   return annotated(m, signal, (node as t.CallExpression).typeParameters?.params[0]);
 }
 
+/** It gives a thread the same answer each time for one name. */
+function patched(call: Call): Value {
+  const { m, arg } = call;
+  requireOwnCode(call);
+  const identity = m.summary.thread?.identity;
+  return identity ? resultOf('patched', [identified(BOOLEAN, identity), arg(0)], BOOLEAN) : BOOLEAN;
+}
+
 /** The members with which a session waits for the world outside. */
 export const waitingMethods = natives({
   signalId: () => text(TOKEN),
   returnUrl: () => text(`https://${TOKEN}/`),
-  patched: (call) => (requireOwnCode(call), BOOLEAN),
+  patched,
   waitFor: operation(waitFor),
   leave: operation(() => union(uncheckedFields, NULL)),
   sleep: operation(() => UNDEFINED),

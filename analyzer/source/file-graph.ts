@@ -1,13 +1,30 @@
 import type * as t from '@babel/types';
 import type { Link, Links } from './links.js';
+import type { Progress } from './progress.js';
 import { createResolver } from './resolver.js';
+import { selectFiles, type Selection } from './selection.js';
 import { parseSource, type SourceFile } from './source-file.js';
 
 /** The files of a program, and how they import one another. */
 export class FileGraph {
   readonly resolve = createResolver();
   private readonly parsed = new Map<string, ReturnType<typeof parseSource>>();
-  private readonly leadsToJwig = new Map<string, boolean>();
+  readonly selection: Selection;
+
+  constructor(
+    roots: readonly string[],
+    readonly progress: Progress,
+  ) {
+    this.selection = selectFiles(roots, this.resolve, progress);
+  }
+
+  isOwn(at: t.Node): boolean {
+    return this.selection.own.has(at.loc!.filename);
+  }
+
+  mayMakeXml(path: string): boolean {
+    return this.selection.leadingToJwig.has(path);
+  }
 
   get sources(): SourceFile[] {
     return [...this.parsed.values()].filter((source) => 'program' in source);
@@ -19,39 +36,10 @@ export class FileGraph {
   }
 
   private linksAt(path: string): Links | undefined {
+    // A file that is taken for a package may still declare types.
+    if (!this.selection.read.has(path) && !/\.[cm]?tsx?$/.test(path)) return undefined;
     const source = this.parse(path);
     return 'links' in source ? source.links : undefined;
-  }
-
-  private targetsOf(path: string) {
-    return [...(this.linksAt(path)?.dependencies ?? [])].map((specifier) => this.resolve(specifier, path));
-  }
-
-  importsOf(path: string): string[] {
-    return this.targetsOf(path).flatMap((target) => (target.kind === 'file' ? target.path : []));
-  }
-
-  /** The files that threads may use, and those that import one of them and so may change its state. */
-  concerningThreads(): Set<string> {
-    const used = new Set(this.sources.filter(({ program }) => this.mayMakeXml(program)).map(({ path }) => path));
-    for (const path of used) for (const imported of this.importsOf(path)) used.add(imported);
-    const importers = this.sources.filter(({ path }) => this.importsOf(path).some((imported) => used.has(imported)));
-    return new Set([...used, ...importers.map(({ path }) => path)]);
-  }
-
-  /** Whether the file of `at` imports jwig, or a package that may make templates, at any remove. */
-  mayMakeXml(at: t.Node): boolean {
-    const start = at.loc!.filename;
-    if (!this.leadsToJwig.has(start)) {
-      const reached = new Set([start]);
-      for (const path of reached) for (const imported of this.importsOf(path)) reached.add(imported);
-      const targets = [...reached].flatMap((path) => this.targetsOf(path));
-      this.leadsToJwig.set(
-        start,
-        targets.some((target) => target.kind === 'jwig' || (target.kind === 'outside' && target.mayMakeXml)),
-      );
-    }
-    return this.leadsToJwig.get(start)!;
   }
 
   /** The package that a type is imported from, as `Pool` is from `pg`. */

@@ -4,11 +4,13 @@ import { dirname, isAbsolute, join, resolve } from 'node:path';
 import { createPathsMatcher, getTsconfig } from 'get-tsconfig';
 import { isSourcePath } from './project.js';
 
-type Resolution =
+export type Resolution =
   | { kind: 'file'; path: string }
   | { kind: 'jwig' }
   /** Code that is not read. It cannot make templates if it is Node's, or an installed package that does not use jwig. */
-  | { kind: 'outside'; name: string; mayMakeXml: boolean };
+  | { kind: 'outside'; name: string; mayMakeXml: boolean; usesJwig?: boolean };
+
+export type Resolver = (specifier: string, importer: string) => Resolution;
 
 interface Manifest {
   name?: string;
@@ -21,7 +23,7 @@ const extensions = ['.ts', '.tsx', '.js', '.jsx', '.mts', '.mjs', '.cts', '.cjs'
 
 function isFile(path: string): boolean {
   try {
-    return statSync(path).isFile();
+    return statSync(path, { throwIfNoEntry: false })?.isFile() ?? false;
   } catch {
     return false;
   }
@@ -62,12 +64,12 @@ function subpathImports(specifier: string, from: string): string[] {
 function installedPackage(specifier: string, from: string): Resolution {
   const name = /^(@[^/]+\/)?[^/]*/.exec(specifier)![0];
   const manifest = nearestManifest(from, join('node_modules', name, 'package.json'))?.manifest;
-  const mayMakeXml = !manifest || 'jwig' in { ...manifest.dependencies, ...manifest.peerDependencies };
-  return { kind: 'outside', name, mayMakeXml };
+  const usesJwig = 'jwig' in { ...manifest?.dependencies, ...manifest?.peerDependencies };
+  return { kind: 'outside', name, mayMakeXml: !manifest || usesJwig, usesJwig };
 }
 
 /** Finds what an import means, as Node, TypeScript and bundlers between them do. */
-export function createResolver(): (specifier: string, importer: string) => Resolution {
+export function createResolver(): Resolver {
   const configs = new Map<string, unknown>();
   const known = new Map<string, Resolution>();
 

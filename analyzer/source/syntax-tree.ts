@@ -26,15 +26,17 @@ export function contains(root: t.Node, test: (node: t.Node) => boolean): boolean
   return found;
 }
 
-function perNode<T>(compute: (node: t.Node) => T): (node: t.Node) => T {
+/** Works something out once for each node. */
+export function perNode<T, N extends t.Node = t.Node>(compute: (node: N) => T): (node: N) => T {
   const known = new WeakMap<t.Node, T>();
   return (node) => {
-    if (!known.has(node)) known.set(node, compute(node));
-    return known.get(node)!;
+    let value = known.get(node);
+    if (value === undefined && !known.has(node)) known.set(node, (value = compute(node)));
+    return value!;
   };
 }
 
-function isFunction(node: t.Node): node is t.Function {
+export function isFunction(node: t.Node): node is t.Function {
   return /^(Function(Declaration|Expression)|ArrowFunctionExpression|(Object|Class|ClassPrivate)Method)$/.test(
     node.type,
   );
@@ -86,7 +88,7 @@ export function unexported(statement: t.Node): t.Node {
   return (exported && statement.declaration) || statement;
 }
 
-export function declaredNames(statement: t.Node): string[] {
+export const declaredNames = perNode((statement): string[] => {
   const node = unexported(statement);
   if ('declare' in node && node.declare) return [];
   switch (node.type) {
@@ -101,12 +103,19 @@ export function declaredNames(statement: t.Node): string[] {
     default:
       return [];
   }
-}
+});
+
+const wrappers = new Set([
+  'TSAsExpression',
+  'TSSatisfiesExpression',
+  'TSNonNullExpression',
+  'TSInstantiationExpression',
+  'TSTypeAssertion',
+]);
 
 /** The expression under TypeScript's wrappers, which do nothing at run time. */
 export function unwrapped(node: t.Node): t.Node {
-  const wrapper = /^TS(As|Satisfies|NonNull|Instantiation)Expression$|^TSTypeAssertion$/.test(node.type);
-  return wrapper ? unwrapped((node as t.TSAsExpression).expression) : node;
+  return wrappers.has(node.type) ? unwrapped((node as t.TSAsExpression).expression) : node;
 }
 
 /** The name of a key that is not computed. */

@@ -57,3 +57,11 @@ test.each(['{ "extends": "./gone.json" }', '{ "references": [{ "path": "./gone" 
     expect([status, stderr]).toEqual([2, expect.stringMatching(/^The tsconfig cannot be read: .*gone/)]);
   },
 );
+
+test('a long run says on stderr what it is doing', async () => {
+  let time = 0;
+  vi.spyOn(performance, 'now').mockImplementation(() => (time += 2000));
+  const { stdout, stderr } = await runIn(writeProject({ 'a.js': faulty }), [], { json: true });
+  expect(stderr).toBe('4 s: Reading a.js');
+  expect(JSON.parse(stdout)).toHaveLength(1);
+});

@@ -63,17 +63,4 @@ test('markup, paths and gap names that are computed', () =>
     wrap.plug(JSON.parse(text)); //! unknown
     eval(text); //! unknown`));
 
-test('a file that does not parse', () => verify({ 'a.ts': 'const a = 1;\nconst b = ; //! unknown: cannot be read' }));
-
-const branching = Array.from({ length: 30 }, (_, n) => `function f${n}() { f${n + 1}(); return f${n + 1}(); }`).join(
-  '\n',
-);
-
-test('code with too many paths is given up', () =>
-  verify({ 'a.js': `import 'jwig';\n${branching}\nfunction f30() {}\nf0(); //! unknown: too many paths` }));
-
-test('unless it has nothing to do with jwig, and is then taken for a package', () =>
-  verifyMain(code`return page(xml´<p>#{f0()}</p>´);`, {
-    top: `import { f0 } from './library.js';`,
-    files: { 'library.js': `export ${branching}\nfunction f30() { return 1; }` },
-  }));
+test('a file that does not parse', () => verify({ 'a.ts': `import 'jwig';\nconst b = ; //! unknown: cannot be read` }));

@@ -49,7 +49,7 @@ test('both outcomes of `leave` and of `patched` are followed', () =>
     const isNew = this.patched('ask for a phone');
     const answer = yield* this.show(form(isNew ? input('phone') : null));
     if (isNew) answer.receive('phone');
-    answer.receive('phone'); //! receive: does not send it`));
+    answer.receive('phone'); //! receive: may not send it`));
 
 test("a signal is the thread's own, and `when` is not replayed", () =>
   verifyMain(code`

@@ -1,6 +1,7 @@
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { analyze } from '../../analyzer/index.js';
 
 const THREADS_IN_BASE = 40;
@@ -145,10 +146,38 @@ export class Shop extends Service {
   );
 }
 
-async function measure(threads: number) {
+/** Packages whose source is copied in beside a service, each with a use of it. */
+const neighbours = {
+  eslint: ['lib', `import library from './copied/api.js';`, 'new library.Linter().verify(text, {}).length'],
+  lodash: [
+    '.',
+    `import template from './copied/template.js'; import _ from './copied/lodash.js';`,
+    'template(text)(_.merge({}, { text }))',
+  ],
+  typescript: ['lib', `import library from './copied/typescript.js';`, 'library.transpile(text)'],
+};
+
+/** Gives the number of lines that it has copied. */
+function copyIn(folder: string, name: string): number {
+  const [part, imports, use] = neighbours[name];
+  const copied = join(folder, 'copied');
+  cpSync(join(dirname(createRequire(import.meta.url).resolve(`${name}/package.json`)), part), copied, {
+    recursive: true,
+  });
+  writeFileSync(
+    join(folder, 'user.ts'),
+    `import { Page } from 'jwig'; import { page } from './layout.js'; ${imports}
+    export class User extends Page { main() { const text = this.args.receive('text', ''); return page('Result', ${use}); } static doctype = 'html5'; }`,
+  );
+  const sources = readdirSync(copied, { recursive: true }).filter((file) => file.endsWith('.js'));
+  return sources.reduce((lines, file) => lines + readFileSync(join(copied, file), 'utf8').split('\n').length, 0);
+}
+
+async function measure(threads: number, neighbour?: string) {
   const folder = mkdtempSync(join(tmpdir(), 'jwig-bench-'));
   try {
     writeService(folder, threads);
+    const linesBeside = neighbour ? copyIn(folder, neighbour) : 0;
     const runs = [];
     for (let run = 0; run < RUNS; run++) {
       const [started, cpuBefore] = [performance.now(), process.cpuUsage()];
@@ -162,9 +191,12 @@ async function measure(threads: number) {
     return {
       lines: threads * LINES_PER_THREAD,
       templates: threads * 5,
+      beside: neighbour ?? '',
+      linesBeside,
       firstMs: runs[0].ms,
       medianMs: median.ms,
       medianCpuMs: median.cpuMs,
+      peakMbSoFar: Math.round(process.resourceUsage().maxRSS / 1024),
     };
   } finally {
     rmSync(folder, { recursive: true });
@@ -174,6 +206,11 @@ async function measure(threads: number) {
 /** The first run of the small service is on a cold process, as `jwig analyze` is. The ratio is of warm medians. */
 export async function benchAnalyzer() {
   const small = await measure(THREADS_IN_BASE);
+  const beside = [];
+  for (const name of Object.keys(neighbours)) beside.push(await measure(THREADS_IN_BASE, name));
   const large = await measure(THREADS_IN_BASE * 10);
-  return { small, large, ratio: Number((large.medianMs / small.medianMs).toFixed(1)) };
+  return [small, ...beside, large].map((row) => ({
+    ...row,
+    ratio: Number((row.medianMs / small.medianMs).toFixed(1)),
+  }));
 }

@@ -25,10 +25,7 @@ const parts = {
   uploads: benchLargeUploads,
   shared: benchShared,
   host: benchHostCost,
-  analyzer: async () => {
-    const { small, large, ratio } = await benchAnalyzer();
-    return [small, { ...large, ratio }];
-  },
+  analyzer: benchAnalyzer,
 };
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(parts);

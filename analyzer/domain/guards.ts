@@ -1,0 +1,137 @@
+// A join forgets what goes with what: that the field `vat` is on the page just when `isCompany` holds. Guards keep
+// that. A guard is a condition on the unknowns of one run, as a binary decision diagram, and is always a necessary
+// condition: "if this is so, then that holds". So a guard may be weakened at any time, and is never negated.
+
+let clock = 0;
+
+/** Marks a point in the analysis, to tell later which unknowns were made since. */
+export function now(): number {
+  return ++clock;
+}
+
+/** One value that is not known, but is the same wherever it turns up. In a guard, it stands for its being truthy. */
+export class Unknown {
+  readonly id = now();
+  /** The unknowns that say which constant this one is equal to. At most one of them holds. */
+  readonly equalities: Unknown[] = [];
+  private madeAt = this.id;
+  private derived: Map<string, Unknown> | undefined;
+  private nodes: Map<number, Guard> | undefined;
+
+  constructor(private readonly parents: readonly Unknown[] = []) {}
+
+  /** The code that makes it has run again. */
+  renew(): this {
+    this.madeAt = now();
+    return this;
+  }
+
+  isNewerThan(time: number): boolean {
+    return this.parents.length > 0 ? this.parents.some((parent) => parent.isNewerThan(time)) : this.madeAt > time;
+  }
+
+  /** What an operation without effects gives on this and `others`. */
+  derive(operation: string, others: readonly Unknown[] = []): Unknown {
+    const key = others.reduce((all, { id }) => `${all} ${id}`, operation);
+    let made = (this.derived ??= new Map<string, Unknown>()).get(key);
+    if (!made) this.derived.set(key, (made = new Unknown([this, ...others])));
+    return made;
+  }
+
+  /** The guard that is `yes` if this holds and `no` if not. They must speak only of older unknowns. */
+  decide(yes: Guard, no: Guard): Guard {
+    if (yes === no) return yes;
+    const key = yes.id * 2 ** 26 + (no.id % 2 ** 26);
+    let made = (this.nodes ??= new Map<number, Guard>()).get(key);
+    if (made?.yes !== yes || made.no !== no) this.nodes.set(key, (made = guardOn(this, yes, no)));
+    return made;
+  }
+
+  is(truth: boolean): Guard {
+    return truth ? this.decide(ALWAYS, NEVER) : this.decide(NEVER, ALWAYS);
+  }
+}
+
+/** Equal guards are the same object. */
+export interface Guard {
+  readonly id: number;
+  readonly unknown: Unknown | undefined;
+  readonly yes: Guard | undefined;
+  readonly no: Guard | undefined;
+  conjunctions: Map<Guard, Guard> | undefined;
+  disjunctions: Map<Guard, Guard> | undefined;
+}
+
+let guardsMade = 0;
+
+function guardOn(unknown?: Unknown, yes?: Guard, no?: Guard): Guard {
+  return { id: guardsMade++ % 2 ** 26, unknown, yes, no, conjunctions: undefined, disjunctions: undefined };
+}
+
+export const ALWAYS = guardOn();
+export const NEVER = guardOn();
+
+/** A diagram can grow exponentially, so an operation that takes more steps than this gives a weaker guard. */
+const MAX_STEPS = 400;
+let stepsLeft = 0;
+
+/** The conjunction if `decisive` is NEVER, and the disjunction if it is ALWAYS. */
+function combine(a: Guard, b: Guard, decisive: Guard): Guard | undefined {
+  if (a === decisive || b === decisive) return decisive;
+  if (a === b || !b.unknown) return a;
+  if (!a.unknown) return b;
+  if (a.unknown.id < b.unknown.id) return combine(b, a, decisive);
+  const known =
+    decisive === NEVER ? (a.conjunctions ??= new Map<Guard, Guard>()) : (a.disjunctions ??= new Map<Guard, Guard>());
+  let result = known.get(b);
+  if (result || stepsLeft-- < 0) return result;
+  const isShared = a.unknown === b.unknown;
+  const yes = combine(a.yes!, isShared ? b.yes! : b, decisive);
+  const no = yes && combine(a.no!, isShared ? b.no! : b, decisive);
+  if (yes && no) known.set(b, (result = a.unknown.decide(yes, no)));
+  return result;
+}
+
+export function and(a: Guard, b: Guard): Guard {
+  stepsLeft = MAX_STEPS;
+  return combine(a, b, NEVER) ?? b;
+}
+
+export function or(a: Guard, b: Guard): Guard {
+  stepsLeft = MAX_STEPS;
+  return combine(a, b, ALWAYS) ?? ALWAYS;
+}
+
+/** Gives a function that takes out of a guard what it says of unknowns made after `time`. */
+export function forgetting(time: number): (guard: Guard) => Guard {
+  const known = new Map<Guard, Guard>();
+  return function forget(guard): Guard {
+    if (!guard.unknown) return guard;
+    if (!known.has(guard)) {
+      const [yes, no] = [forget(guard.yes!), forget(guard.no!)];
+      known.set(guard, guard.unknown.isNewerThan(time) ? or(yes, no) : guard.unknown.decide(yes, no));
+    }
+    return known.get(guard)!;
+  };
+}
+
+/** That an unknown is or is not equal to a constant, which `name` stands for. */
+export function equals(unknown: Unknown, name: string, truth: boolean): Guard {
+  const equality = unknown.derive(`=== ${name}`);
+  if (!unknown.equalities.includes(equality)) unknown.equalities.push(equality);
+  return truth
+    ? unknown.equalities.reduce((all, other) => and(all, other.is(other === equality)), ALWAYS)
+    : equality.is(false);
+}
+
+/** For each of `count` things that an unknown may be, a guard that excludes the others. */
+export function alternatives(unknown: Unknown, count: number): Guard[] {
+  let rest = ALWAYS;
+  return Array.from({ length: count }, (_, index) => {
+    if (index === count - 1) return rest;
+    const choice = unknown.derive(`is ${index}`);
+    const guard = and(rest, choice.is(true));
+    rest = and(rest, choice.is(false));
+    return guard;
+  });
+}
