@@ -27,7 +27,9 @@ export function withoutComputed(answer: Answer, forms: FormDescription[] | undef
   return withoutFields(answer, (forms ? kindsOf(forms[answer.form ?? 0]) : answer.fields)?.computed);
 }
 
+/** Where a file has passed a limit, the problem is that file's alone, and the field's others stay. */
 export function withoutRefusedUploads(answer: Answer, problems: readonly Problem[]): Answer {
   const faulty = new Set(problems.map((problem) => problem.field));
+  for (const [name] of answer.overLimit ?? []) faulty.delete(name);
   return { ...answer, values: answer.values.filter(([name, value]) => !(isUpload(value) && faulty.has(name))) };
 }

@@ -1,5 +1,6 @@
 import { uploadsOf } from '../../lib/forms/answer.js';
 import type { Control, FormDescription } from '../../lib/forms/description.js';
+import { withoutRefusedUploads } from '../../lib/forms/field-kinds.js';
 import { createWording, type Wording } from '../../lib/forms/messages.js';
 import { removalField } from '../../lib/forms/roles.js';
 import type { RuleSetting } from '../../lib/forms/rules.js';
@@ -72,7 +73,7 @@ function fillIn(marked: MarkedForm, answer: Answer, form: FormDescription, probl
 
     const files = controls.filter((control) => typeOf(control) === 'file');
     if (files.length === 0) continue;
-    const kept = refused.has(name) ? [] : uploadsOf(answer).filter((entry) => entry[0] === name);
+    const kept = uploadsOf(withoutRefusedUploads(answer, problems)).filter((entry) => entry[0] === name);
     const described = field.typed.filter(({ type }) => type === 'file');
     showAttached(
       marked,

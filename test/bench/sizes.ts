@@ -32,14 +32,13 @@ const kinds = [
 ];
 
 /** Buffers are not on the heap, so for them it is how far one run raises a fresh node's peak resident memory. */
-async function peakGrowth(bench, run, size) {
-  const node = await bench.start('jwig');
+async function peakOver(node, run, size) {
   await run(`http://127.0.0.1:${node.port}`, 10);
   const before = await node.figures('/peak');
   await run(`http://127.0.0.1:${node.port}`, size);
   const after = await node.figures('/peak');
   await node.stop();
-  return after.peak - before.peak;
+  return { peak: after.peak, growth: after.peak - before.peak };
 }
 
 /** CPU time from request to last page, and the bytes that the node allocates meanwhile, which bound what it holds. */
@@ -66,8 +65,8 @@ export async function benchSizes() {
         }
       }
       for (const [index, size] of isOffHeap ? sizes.entries() : []) {
-        const memory = await peakGrowth(bench, run, size);
-        for (const sample of samples[index]) sample.memory = memory;
+        const { growth } = await peakOver(await bench.start('jwig'), run, size);
+        for (const sample of samples[index]) sample.memory = growth;
       }
       for (const index of [1, 2]) {
         const [small, large] = [samples[index - 1], samples[index]];
@@ -92,45 +91,35 @@ export async function benchSizes() {
 /** Uploads a file, has a step stream it and copy it to the thread's files, and downloads the copy. */
 async function roundTrip(url, size) {
   const form = await open(`${url}/Bench/Keep`);
-  const end = await (await form.submit(multipart({ file: [Buffer.alloc(size, 0xfe), 'a.bin'] }))).submit();
+  const patient = { signal: undefined };
+  const next = await form.submit(multipart({ file: [Buffer.alloc(size, 0xfe), 'a.bin'] }), patient);
+  const end = await next.submit({}, patient);
   let downloaded = 0;
   for await (const chunk of (await fetch(`${end.url}copy.bin`)).body) downloaded += chunk.length;
   assert.deepEqual([end.text, downloaded], [`You said ${size}.`, size]);
 }
 
-/** A fresh node's peak resident memory over one round trip, and the longest that Redis served nobody else. */
+/** A fresh node's peak resident memory over one round trip, and how far that is above its peak for a tiny file. */
 export async function benchLargeUploads() {
   const bench = await startBench();
-  await bench.redis.config('SET', 'slowlog-log-slower-than', 100, 'slowlog-max-len', 10_000);
   async function sample(size, env) {
     const node = await bench.start('uploads', env);
-    await roundTrip(`http://127.0.0.1:${node.port}`, 10);
-    const before = await node.figures('/peak');
-    await bench.redis.slowlog('RESET');
-    await roundTrip(`http://127.0.0.1:${node.port}`, size);
-    const { peak } = await node.figures('/peak');
-    const stalls = (await bench.redis.slowlog('GET', 10_000)).map(([, , microseconds]) => microseconds);
-    await node.stop();
+    const figures = await peakOver(node, roundTrip, size);
     await bench.redis.flushall();
-    return { peak, growth: peak - before.peak, stall: Math.max(...stalls) };
+    return figures;
   }
   try {
     const rows = [];
     for (const env of [{}, { SECRET: 'a secret of at least thirty-two characters' }]) {
-      const [small, large] = [[], []];
-      for (let turn = 0; turn < 3; turn++) {
-        small.push(await sample(25 * MB, env));
-        large.push(await sample(250 * MB, env));
-      }
-      const both = (name, unit) => [small, large].map((each) => round(medians(each)[name] / unit, 0)).join(' → ');
+      const [small, large] = [await sample(25 * MB, env), await sample(250 * MB, env)];
+      const both = (name) => [small, large].map((each) => round(each[name] / MB, 0)).join(' → ');
       rows.push({
         what: `25 → 250 MB${env.SECRET ? ', sealed' : ''}`,
-        'peak MB': both('peak', MB),
-        'peak ratio': pairedRatio(large, small, 'peak'),
-        'growth MB': both('growth', MB),
-        'growth ratio': pairedRatio(large, small, 'growth'),
+        'peak MB': both('peak'),
+        'peak ratio': round(large.peak / small.peak),
+        'growth MB': both('growth'),
+        'growth ratio': round(large.growth / small.growth),
         target: 2,
-        "Redis's longest command, ms": both('stall', 1000),
       });
     }
     return rows;

@@ -186,8 +186,8 @@ describe('a file that passes a limit', () => {
     ["a journey's view", Journey, view('ask')],
   ])('on %s', (_where, Kind, document) => {
     it.each([
-      [{ fileBytes: 10 }, [11], 'Choose a file of at most 10 bytes'],
-      [{ files: 3 }, [1, 2, 3], 'Choose fewer files: this form takes at most 3'],
+      [{ fileBytes: 10 }, [11], '11.txt is too large: choose a file of at most 10 bytes'],
+      [{ files: 3 }, [1, 2, 3], '3.txt is one file too many: this form takes at most 3'],
       [{ threadUploadBytes: 14 }, [11], 'There is no room for 11.txt: the files together may have 14 bytes'],
       [{ storeUploadBytes: 5000 }, [4997], 'There is no room for 4997.txt'],
     ])('is an error at its field, and the rest is kept (%j)', async (limits, sizes, message) => {
@@ -199,6 +199,14 @@ describe('a file that passes a limit', () => {
       const next = await refused.submit(multipart({ f: ['x'.repeat(10), 'small.txt'], t: 'a long story' }));
       expect([next.status, next.text]).toEqual([200, 'small.txt good.txt a long story']);
     });
+  });
+
+  it.each([Session, Journey])("leaves its field's other files attached, and its name as text (%#)", async (Kind) => {
+    const page = await open((await serveThread(asking(Kind, form), small)).start);
+    let refused = await page.submit(filesOf([1, 11, 2]));
+    refused = await refused.submit(multipart({ f: ['x'.repeat(11), '<b>{max}.txt'], t: 'again' }));
+    expect([refused.status, refused.text]).toEqual([413, expect.stringContaining('&lt;b&gt;{max}.txt is too large')]);
+    expect((await refused.submit({ t: 'enough' })).text).toBe('1.txt 2.txt good.txt enough');
   });
 
   it("is refused on a journey's earlier page, where all else is as before", async () => {
