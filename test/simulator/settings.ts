@@ -50,5 +50,7 @@ export function drawSettings(seed: string) {
       limits,
     },
     deploy: random.pick(['restart', 'upgrade', 'rollback', 'rollback']),
+    /** With one, even a small upload is a parcel. */
+    hasBlobStore: random.chance(0.5),
   };
 }

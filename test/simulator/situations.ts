@@ -29,6 +29,7 @@ export const expectedSituations = [
   'an outcome waits for the store',
   'close() hands a step over',
   'a step reads an upload',
+  'an upload goes to the blob store',
   'a step that needs a request is recorded',
 
   // Journeys.

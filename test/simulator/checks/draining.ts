@@ -1,3 +1,4 @@
+import { isParcelKey, parcelAt } from '../../../lib/uploads/parcel-keys.js';
 import type { Commit } from '../cluster/database.js';
 import { seconds, type Check } from './check.js';
 
@@ -11,13 +12,29 @@ export const everyThreadEnds: Check = (world, report) => {
     for (const [name, value] of writes) if (value === null) forgotten.add(name);
   });
   world.on('end', () => {
-    for (const key of world.database.threads.keys()) report(world.ledger.thread(key), 'the thread never ended');
+    for (const key of world.database.threads.keys()) if (!isParcelKey(key)) report(world.ledger.thread(key), 'the thread never ended');
     for (const name of world.database.recordNames('data:Shop')) {
       const thread = world.ledger.threads.get(name.replace('thread:', ''));
       if (!thread || world.database.threads.has(thread.key)) continue;
       if (thread.lostCommitSince(0) || (forgotten.has(name) && world.database.failedOverAt > 0))
         world.count('excused: a failover leaves a record among the shared data');
       else report(thread, 'its record among the shared data was left');
+    }
+  });
+};
+
+/** Once its thread has gone, an upload is neither in the blob store nor counted. */
+export const uploadsAreRemoved: Check = (world, report) => {
+  const { database } = world;
+  world.on('parcelCommit', ({ previous }) => previous || world.count('an upload goes to the blob store'));
+  world.on('end', () => {
+    const pieces = [...database.outside.keys()].map((name) => name.split('.')[0]);
+    const left = [...database.threads.keys(), ...database.recordNames('uploads'), ...pieces].filter(isParcelKey);
+    for (const key of new Set(left)) {
+      const isResting = database.threads.get(key)?.dueAt > world.now + world.settings.leaseMs;
+      if (isResting && !world.isCalmSince(0)) world.count('excused: an upload waits for its hourly check');
+      else if (database.failedOverAt > 0) world.count('excused: a failover leaves an upload behind');
+      else report(world.ledger.thread(parcelAt(key).holder), `its upload ${key} was left`);
     }
   });
 };
@@ -31,7 +48,7 @@ export const dueThreadsAreServed: Check = (world, report) => {
   };
   const look = () => {
     for (const row of world.database.threads.values()) {
-      if (isNeglected(row))
+      if (!isParcelKey(row.key) && isNeglected(row))
         report(world.ledger.thread(row.key), `it has been due for ${seconds(world.now - row.dueAt)}`);
     }
     world.scheduler.after(1000, undefined, look);

@@ -1,4 +1,5 @@
 import type { RecordsChange, StoredRecord, ThreadChange } from 'jwig';
+import { isParcelKey } from '../../../lib/uploads/parcel-keys.js';
 import { epochMs } from '../machine/globals.js';
 import type { World } from '../world.js';
 import type { Node } from './node.js';
@@ -34,6 +35,8 @@ export interface Commit extends Write {
 export class Database {
   readonly threads = new Map<string, Commit>();
   readonly records = new Map<string, Map<string, StoredRecord>>();
+  /** The blob store, which no failover touches. */
+  readonly outside = new Map<string, Buffer>();
   isFull = false;
   failedOverAt = -Infinity;
   readonly #world: World;
@@ -84,7 +87,7 @@ export class Database {
     };
     this.threads.set(key, commit);
     this.#log.push({ write: commit, undo: () => setOrDelete(this.threads, key, previous) });
-    this.#world.emit('commit', commit);
+    this.#world.emit(isParcelKey(key) ? 'parcelCommit' : 'commit', commit);
     return commit;
   }
 
@@ -94,7 +97,7 @@ export class Database {
     const removal = { ...sending, at: this.#world.now, key, last };
     this.threads.delete(key);
     this.#log.push({ write: removal, undo: () => this.threads.set(key, last) });
-    this.#world.emit('removal', removal);
+    if (!isParcelKey(key)) this.#world.emit('removal', removal);
     return true;
   }
 

@@ -1,5 +1,6 @@
-import { StoreException, type Store } from 'jwig';
+import { StoreException, type BlobStore, type Store } from 'jwig';
 import { StoreFull } from '../../../lib/store.js';
+import { isParcelKey } from '../../../lib/uploads/parcel-keys.js';
 import type { World } from '../world.js';
 import type { Sending } from './database.js';
 import type { Node } from './node.js';
@@ -23,8 +24,8 @@ export type Interference = (node: Node, isWrite: boolean) => Fate | undefined;
 const patienceMs = 2000;
 const untroubled: Fate = {};
 
-/** One node's way to the database. */
-export function linkTo(world: World, node: Node): Store {
+/** One node's way to the database, and to the blob store. */
+export function linkTo(world: World, node: Node): { store: Store; blobStore?: BlobStore } {
   const { database, scheduler, random } = world;
   const latency = () => random.between(0.2, world.settings.latencyMs);
 
@@ -78,7 +79,12 @@ export function linkTo(world: World, node: Node): Store {
     return reading;
   }
 
-  return {
+  const blobStore: BlobStore = {
+    put: (name, bytes) => call(() => database.outside.set(name, bytes), true),
+    get: (name) => call(() => database.outside.get(name)),
+    remove: (name) => call(() => database.outside.delete(name), true),
+  };
+  const store: Store = {
     version: 1,
     ...(world.settings.storeTellsTime && { time }),
     readPage: (key) => call(() => database.readPage(key)),
@@ -88,7 +94,7 @@ export function linkTo(world: World, node: Node): Store {
       const change = { ...given, append: given.append?.slice(), blobs: given.blobs && new Map(given.blobs) };
       const commit = await write(change, (sending) => database.commitThread(key, change, sending));
       if (commit) commit.isAcknowledged = true;
-      world.emit(commit ? 'acknowledgement' : 'refusal', { node, key, change, commit });
+      if (!isParcelKey(key)) world.emit(commit ? 'acknowledgement' : 'refusal', { node, key, change, commit });
       return commit !== undefined;
     },
     removeThread: (key, expected) => call((sending) => database.removeThread(key, expected, sending), true),
@@ -106,4 +112,5 @@ export function linkTo(world: World, node: Node): Store {
     },
     close: async () => {},
   };
+  return { store, blobStore: world.settings.hasBlobStore ? blobStore : undefined };
 }

@@ -32,7 +32,7 @@ export class Node implements Process {
   configuration() {
     const log = (text: string) => this.world.emit('log', { node: this, text });
     const logger = { error: log, warn: log, info: log };
-    return [servicesFor(this), { ...this.world.settings.options, store: linkTo(this.world, this), logger }] as const;
+    return [servicesFor(this), { ...this.world.settings.options, ...linkTo(this.world, this), logger }] as const;
   }
 
   /** Runs `work` as this process. It never settles if the process dies first. */
