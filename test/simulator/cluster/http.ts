@@ -58,7 +58,8 @@ export function send(world: World, node: Node | undefined, request: Request): Pr
     scheduler.after(random.between(1, 20), node, () => {
       exchange.arrivedAt = world.now;
       world.emit('request', exchange);
-      node.middleware(incoming(world, request), response, (error) => response.endAsHost(error));
+      response.req = incoming(world, request);
+      node.middleware(response.req, response, (error) => response.endAsHost(error));
     });
   });
 }
@@ -75,6 +76,7 @@ function incoming(world: World, { method, url, body }: Request) {
 }
 
 class Response {
+  req: ReturnType<typeof incoming>;
   destroyed = false;
   headersSent = false;
   writableEnded = false;
