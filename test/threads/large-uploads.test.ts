@@ -4,7 +4,7 @@ import { request } from 'node:http';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { build } from 'esbuild';
-import { fileStore, memoryStore, Page, redisStore, Session, StoreException, xml } from 'jwig';
+import { fileStore, memoryStore, Page, postgresStore, redisStore, Session, StoreException, xml } from 'jwig';
 import S3rver from 's3rver';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { pieceBytes } from '../../lib/uploads/content.js';
@@ -13,6 +13,7 @@ import { codeUnder, read, root } from '../docs/markdown.js';
 import { ask, gate, html, serveThread, soon, threadKeys } from '../support/app.js';
 import { multipart, open } from '../support/client.js';
 import { forever, impatient, intercepted, linkTo, unswept } from '../support/faults.js';
+import { startPostgres } from '../support/postgres.js';
 import { startRedis } from '../support/redis.js';
 
 const secrets = ['a secret of at least thirty-two characters'];
@@ -75,10 +76,17 @@ async function redis() {
   return redisStore(server.url);
 }
 
+async function postgres() {
+  const server = await startPostgres();
+  onTestFinished(() => server.stop());
+  return postgresStore(server.urlOf(await server.newDatabase()));
+}
+
 it.each([
   ['memory', memoryStore],
   ['files', () => fileStore(temporaryFolder())],
   ['Redis', redis],
+  ['Postgres', postgres],
 ])('a large upload goes through a store in %s in pieces, and leaves nothing', async (_kind, makeStore) => {
   const base = await makeStore();
   const sizes = [];

@@ -12,7 +12,8 @@ export const everyThreadEnds: Check = (world, report) => {
     for (const [name, value] of writes) if (value === null) forgotten.add(name);
   });
   world.on('end', () => {
-    for (const key of world.database.threads.keys()) if (!isParcelKey(key)) report(world.ledger.thread(key), 'the thread never ended');
+    for (const key of world.database.threads.keys())
+      if (!isParcelKey(key)) report(world.ledger.thread(key), 'the thread never ended');
     for (const name of world.database.recordNames('data:Shop')) {
       const thread = world.ledger.threads.get(name.replace('thread:', ''));
       if (!thread || world.database.threads.has(thread.key)) continue;
