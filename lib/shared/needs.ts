@@ -33,10 +33,12 @@ export class Needs {
 
   /** Notes what an attempt lacked, and whether it had any use for what the one before had lacked. */
   noteMiss(lacked: readonly string[], used: ReadonlySet<string>, fieldCount: number): void {
-    if (this.#lastLacked.length > 0 && !this.#lastLacked.some((name) => used.has(name))) this.#futile++;
+    if (lacked[0]?.startsWith(FIELD) && this.prefersAll(fieldCount)) this.allFields = true;
+    // After that many, this miss has fetched a whole family, and the next need not.
+    if (this.#futile >= FUTILE_MISSES) this.#futile = 0;
+    else if (this.#lastLacked.length > 0 && !this.#lastLacked.some((name) => used.has(name))) this.#futile++;
     this.#lastLacked = lacked;
     this.misses++;
     for (const name of lacked) this.names.add(name);
-    if (lacked[0]?.startsWith(FIELD) && this.prefersAll(fieldCount)) this.allFields = true;
   }
 }
