@@ -39,7 +39,8 @@ export async function runBlock<State>(
     result = codec.encode(callSynchronously(block, open.state as State), 'result');
     await fields.save(open.values);
   } catch (error) {
-    if (isRefusalOfView(error) && !draft.aborted) fields.needWhole();
+    if (draft.aborted) throw error;
+    if (isRefusalOfView(error)) fields.needWhole();
     const isStoreFault = result !== undefined && error instanceof StoreException;
     throw unreadable ?? (isStoreFault ? error : new BlockFailed(error));
   } finally {

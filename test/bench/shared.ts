@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import { jwig, redisStore, Service } from 'jwig';
-import { medians, pairedRatio, round, startBench } from './measuring.js';
+import { medians, pairedRatio, round, rounds, startBench } from './measuring.js';
 
 const SIZES = [100, 100_000];
-const ROUNDS = 7;
+const WARM_UP_ROUNDS = 8;
 const BLOCKS = 100;
 
 const range = (size, make) => Array.from({ length: size }, (_, index) => make(index));
@@ -53,7 +53,7 @@ async function measureKind(bench, store, { what, make, touch, nodeCount = 1, isC
     await sites[at][0].service.shared((state) => void (state.value = make(size)));
 
   let turn = 0;
-  for (let each = 0; each <= ROUNDS; each++) {
+  for (let each = -WARM_UP_ROUNDS; each < rounds; each++) {
     for (const [at, size] of SIZES.entries()) {
       const nodes = isCold ? range(BLOCKS, () => startNode(store, names[at])) : sites[at];
       const [redis, cpu, start] = [await bench.redisFigures(), process.cpuUsage(), performance.now()];
@@ -63,7 +63,7 @@ async function measureKind(bench, store, { what, make, touch, nodeCount = 1, isC
       }
       const [{ user, system }, time] = [process.cpuUsage(cpu), performance.now() - start];
       const inRedis = (await bench.redisFigures()).cpu - redis.cpu;
-      if (each > 0) samples[at].push({ cpu: (user + system + inRedis) / BLOCKS, time });
+      if (each >= 0) samples[at].push({ cpu: (user + system + inRedis) / BLOCKS, time });
       if (isCold) await Promise.all(nodes.map(({ middleware }) => middleware.close()));
     }
   }

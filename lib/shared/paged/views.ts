@@ -13,13 +13,14 @@ const iteratorPrototype = Object.getPrototypeOf(Object.getPrototypeOf([].values(
 export function viewOf(collection: Collection): object {
   const { kind } = collection.head;
   const whole = () => collection.owner.needWhole();
-  const refusals = { defineProperty: whole, setPrototypeOf: whole, preventExtensions: whole };
-  if (kind === 'Array') return proxy([], { ...refusals, ...arrayTraps(collection) }, (view) => view.slice());
+  const refusing = <T extends object>(traps: ProxyHandler<T>) =>
+    Object.assign(traps, { defineProperty: whole, setPrototypeOf: whole, preventExtensions: whole });
+  if (kind === 'Array') return proxy([], refusing(arrayTraps(collection)), (view) => view.slice());
   if (kind === 'Object' || kind === 'null') {
     const target = kind === 'null' ? (Object.create(null) as object) : {};
-    return proxy(target, { ...refusals, ...dictionaryTraps(collection) }, (view) => ({ ...view }));
+    return proxy(target, refusing(dictionaryTraps(collection)), (view) => ({ ...view }));
   }
-  const traps = { ...refusals, set: whole, ownKeys: whole, get: keyedGetter(collection) };
+  const traps = refusing({ set: whole, ownKeys: whole, get: keyedGetter(collection) });
   return kind === 'Map'
     ? proxy<Map<unknown, unknown>>(new Map(), traps, (view) => new Map(view))
     : proxy<Set<unknown>>(new Set(), traps, (view) => new Set(view));
@@ -33,7 +34,7 @@ export function isRefusalOfView(error: unknown): boolean {
 function proxy<T extends object>(target: T, traps: ProxyHandler<T>, copy: (view: T) => object): T {
   const view = new Proxy(target, traps);
   // console.log looks at a proxy's target, past its traps.
-  Object.defineProperty(target, inspect.custom, { value: () => copy(view), configurable: true });
+  Object.assign(target, { [inspect.custom]: () => copy(view) });
   return view;
 }
 
