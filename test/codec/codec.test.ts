@@ -165,7 +165,7 @@ describe('errors', () => {
       details: [{ at: new Date(1), who: new Person('A') }],
       code: 'E1',
       status: 402,
-      response: { status: 402, statusText: '', ok: false, headers: { 'retry-after': '3' } },
+      response: { status: 402, statusText: '', ok: false, body: null, headers: { 'retry-after': '3' } },
       headers: {},
       original: expect.objectContaining({ message: 'inner' }),
     });
