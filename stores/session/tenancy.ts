@@ -105,7 +105,7 @@ function pause(): Promise<void> {
 
 export function inUse(): StoreException {
   return new StoreException(
-    'The session store is in use by another sessionStore(), and only connect-redis on ioredis can serve more than ' +
-      'one. Close or stop the other, or use redisStore() to run several processes.',
+    'The session store is in use by another sessionStore(), and can serve only one. Close or stop the other, ' +
+      'or use redisStore() or postgresStore() to run several processes.',
   );
 }
