@@ -103,7 +103,8 @@ function summaryOf(value: object): unknown {
   if (ArrayBuffer.isView(value))
     return Buffer.from(value.buffer, value.byteOffset, value.byteLength).toString('latin1');
   if (LISTS.test(Object.prototype.toString.call(value))) return [...(value as Iterable<unknown>)];
-  return !isPlainObject(value) && 'toJSON' in value && typeof value.toJSON === 'function' ? value.toJSON() : value;
+  const { toJSON } = value as { toJSON?: unknown };
+  return !isPlainObject(value) && typeof toJSON === 'function' ? Reflect.apply(toJSON, value, []) : value;
 }
 
 function fieldsOf(value: object, isInstance: boolean): Map<string, unknown> {
