@@ -106,7 +106,7 @@ describe.concurrent('the package', { timeout: 240_000 }, () => {
     expect(fromGit).toEqual(fromTarball);
     const tops = new Set(Object.keys(fromTarball).map((path) => path.split('/')[0]));
     tops.delete('node_modules');
-    expect([...tops].sort()).toEqual(['LICENSE', 'README.md', 'api.txt', 'dist', 'docs', 'examples', 'package.json']);
+    expect([...tops].sort().join(' ')).toBe('LICENSE README.md api.txt dist docs editor examples package.json');
   });
 
   test('TypeScript 7 accepts what is right and refuses what is wrong', async () => {
