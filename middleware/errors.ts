@@ -1,3 +1,4 @@
+import { notesOf } from '../lib/codec/error-notes.js';
 import { JwigException, LimitException, StoreException } from '../lib/exceptions.js';
 import { Log } from '../lib/log.js';
 import { Mismatch } from '../lib/thread/replay/execution.js';
@@ -38,6 +39,8 @@ export async function handleError(exchange: Exchange, thrown: unknown, next: Nex
   // Express takes a falsy value, or 'route', for no error at all.
   const failure =
     error instanceof Error ? error : new JwigException('A thread threw what is not an Error.', { cause: error });
+  // Express would answer our visitor with the status that a step got from another server.
+  if (notesOf(failure)?.lineage.length) Object.assign(failure, { status: undefined, statusCode: undefined });
   if (developing) await withSource(failure);
   if (next) return next(failure);
 

@@ -32,6 +32,21 @@ describe('with no effect since the answer', () => {
     expect((await again.submit({ a: 'good' })).text).toBe('good');
   });
 
+  it("does not give the host another server's status as its own", async () => {
+    class ApiError extends Error {
+      status = 401;
+      response = { status: 401 };
+    }
+    class T extends Session {
+      *main() {
+        yield* this.step('call', () => Promise.reject(new ApiError('no key')));
+      }
+    }
+    const { start, errors } = await serveThread(T);
+    await open(start);
+    expect(errors.map(({ status, response }) => [status, response.status])).toEqual([[undefined, 401]]);
+  });
+
   it("keeps a step's key for the same answer, and gives another answer a new one", async () => {
     const pay = flaky(3);
     class T extends Session {
