@@ -21,6 +21,8 @@ const content = randomBytes(2.5 * pieceBytes);
 const hashOf = (bytes) => createHash('sha1').update(bytes).digest('hex');
 const askFile = html(xml`<form><input type="file" name="f"/><input name="t" pattern="[a-z]*"/></form>`);
 const sending = (bytes = content, t = '') => multipart({ f: [bytes, 'a.bin'], t });
+// On a busy machine, a step that reads megabytes could otherwise get the wait page.
+const serve = (T, options = {}) => serveThread(T, { replyTimeout: 60, ...options });
 const parcelsIn = async (store) => (await threadKeys(store)).filter(isParcelKey);
 
 async function hashOfStream(stream) {
@@ -96,12 +98,12 @@ it.each([
     if (name === 'commitThread') sizes.push(Buffer.concat([...(change.blobs?.values() ?? [])].filter(Boolean)).length);
     return result;
   });
-  const [one, two] = [await serveThread(Keeper, { store, secrets }), await serveThread(Keeper, { store, secrets })];
+  const [one, two] = [await serve(Keeper, { store, secrets }), await serve(Keeper, { store, secrets })];
   const end = await (await (await open(one.start)).submit(sending())).submit({ a: '' }, { via: two.url });
   const copy = Buffer.from(await (await fetch(`${end.url}copy.bin`)).arrayBuffer());
   expect([end.text, hashOf(copy), Math.max(...sizes)]).toEqual([readThrice, hashOf(content), pieceBytes + 46]);
 
-  await serveThread(Keeper, {
+  await serve(Keeper, {
     store: { ...base, dueThreads: (limit) => base.dueThreads(limit, 700_000), close() {} },
     secrets,
   });
@@ -111,7 +113,7 @@ it.each([
 it('an upload of one piece costs no more calls than a form of text, but for asking what the store holds', async () => {
   const calls = [];
   const store = intercepted(unswept(memoryStore()), (name, _, call) => (calls.push(name), call()));
-  const page = await open((await serveThread(Keeper, { store })).start);
+  const page = await open((await serve(Keeper, { store })).start);
   calls.length = 0;
   await page.submit(sending(content.subarray(0, pieceBytes)));
   const ofThreads = calls.filter((name) => !['dueThreads', 'readRecords', 'commitRecords'].includes(name));
@@ -119,7 +121,7 @@ it('an upload of one piece costs no more calls than a form of text, but for aski
 });
 
 it('many small files are not committed at once', async () => {
-  const { start, store } = await serveThread(Keeper);
+  const { start, store } = await serve(Keeper);
   const data = new FormData();
   for (const name of 'abc') data.append(name, new Blob([content.subarray(0, 0.6 * pieceBytes)]), name);
   await (await open(start)).submit(data);
@@ -138,9 +140,9 @@ describe('the temporary file', () => {
   const imported = `${content.length} ${hashOf(content)}`;
 
   it('lets a check and a step receive what has just arrived, and then goes', async () => {
-    const page = await (await open((await serveThread(Importer)).start)).submit(sending());
+    const page = await (await open((await serve(Importer)).start)).submit(sending());
     expect(page.text).toBe(imported);
-    await expect.poll(spools).toEqual([]);
+    await expect.poll(spools, soon).toEqual([]);
   });
 
   it('lasts for a step that outlasts its request', async () => {
@@ -152,13 +154,13 @@ describe('the temporary file', () => {
         yield* this.step('slow', () => opened.then(() => void (seen = form.receive('f').length)));
       }
     }
-    await (await open((await serveThread(T, { replyTimeout: 0 })).start)).submit(sending());
+    await (await open((await serve(T, { replyTimeout: 0 })).start)).submit(sending());
     goOn();
-    await expect.poll(() => [seen, spools()]).toEqual([content.length, []]);
+    await expect.poll(() => [seen, spools()], soon).toEqual([content.length, []]);
   });
 
   it('is encrypted, and goes when the upload breaks off, of which the store hears nothing', async () => {
-    const { start, store } = await serveThread(Importer);
+    const { start, store } = await serve(Importer);
     const { action } = await open(start);
     const commits = vi.spyOn(store, 'commitThread');
     const post = request(action, { method: 'POST', headers: { 'content-type': 'multipart/form-data; boundary=B' } });
@@ -175,7 +177,7 @@ describe('the temporary file', () => {
     const warnings = vi.spyOn(process, 'emitWarning').mockImplementation(() => {});
     vi.stubEnv('TMPDIR', join(temporaryFolder(), 'missing'));
     onTestFinished(() => void (vi.unstubAllEnvs(), warnings.mockRestore()));
-    const page = await (await open((await serveThread(Importer)).start)).submit(sending());
+    const page = await (await open((await serve(Importer)).start)).submit(sending());
     expect([page.text, warnings.mock.calls]).toEqual([imported, [[expect.any(String), { code: 'JWIG_TMPDIR' }]]]);
   });
 
@@ -187,7 +189,7 @@ describe('the temporary file', () => {
         return html(this.args.receive('f').length);
       }
     }
-    const page = await open((await serveThread(P)).start, { method: 'POST', body: sending() });
+    const page = await open((await serve(P)).start, { method: 'POST', body: sending() });
     expect([page.text, await hashOfStream(file.stream())]).toEqual([String(content.length), hashOf(content)]);
   });
 });
@@ -198,7 +200,7 @@ describe.each(['the store', 'a blob store'])('in %s', (where) => {
     const store = memoryStore();
     const blobStore = where === 'a blob store' ? mapBlobStore() : undefined;
     const node = (view = (same) => same, options = {}) =>
-      serveThread(T, { store: view(store), blobStore, ...common, ...options });
+      serve(T, { store: view(store), blobStore, ...common, ...options });
     const outside = () => Buffer.concat([...blobStore.blobs.values()]).length;
     const held = async () => ({
       bytes: blobStore ? outside() : await store.blobBytes(),
@@ -378,7 +380,7 @@ describe.each(['the store', 'a blob store'])('in %s', (where) => {
 describe('a blob store', () => {
   it('gets small uploads too, sealed and bound to their names', async () => {
     const blobStore = mapBlobStore();
-    const { start, store, errors } = await serveThread(Keeper, { blobStore, secrets });
+    const { start, store, errors } = await serve(Keeper, { blobStore, secrets });
     const pages = [];
     for (const text of ['confidential', 'confidentiel']) pages.push(await (await open(start)).submit(sending(text)));
     const [[name, first], [, second]] = blobStore.blobs;
@@ -395,17 +397,18 @@ describe('a blob store', () => {
   it('that fails to remove is asked again, and the log says so', async () => {
     const blobStore = mapBlobStore();
     const remove = vi.spyOn(blobStore, 'remove').mockRejectedValue(new Error('Access denied'));
-    const { start, store, logs } = await serveThread(Keeper, { blobStore, leaseTimeout: 0.5 });
+    const { start, store } = await serve(Keeper, { blobStore });
     const page = await (await open(start)).submit(sending('x', 'WRONG'));
     expect((await page.submit({ t: 'WRONG', 'jwig-remove': 'f' })).status).toBe(200);
+    const { logs } = await serve(Keeper, { store: impatient(store), blobStore });
     await expect.poll(() => logs.join(), soon).toContain('Access denied');
     remove.mockRestore();
     await expect.poll(async () => [blobStore.blobs.size, await parcelsIn(store)], soon).toEqual([0, []]);
   });
 
   it('can be added while threads hold uploads, and is missed by name', async () => {
-    const before = await serveThread(Keeper);
-    const after = await serveThread(Keeper, { store: before.store, blobStore: mapBlobStore() });
+    const before = await serve(Keeper);
+    const after = await serve(Keeper, { store: before.store, blobStore: mapBlobStore() });
     const older = await (await open(before.start)).submit(sending());
     expect((await older.submit({ a: '' }, { via: after.url })).text).toBe(readThrice);
     await (await (await open(after.start)).submit(sending('x'))).submit({ a: '' }, { via: before.url });
@@ -430,13 +433,13 @@ describe('a blob store', () => {
     const blobStore = s3BlobStore(`http://127.0.0.1:${port}/bucket/uploads`, 'S3RVER', 'S3RVER', 'us-east-1');
     const objects = () => readdirSync(directory, { recursive: true }).filter((name) => name.endsWith('_object'));
 
-    const { start, store } = await serveThread(Keeper, { blobStore, secrets });
+    const { start, store } = await serve(Keeper, { blobStore, secrets });
     const page = await (await open(start)).submit(sending());
     expect([objects().length, await store.blobBytes(), await blobStore.get('none')]).toEqual([3, 0, undefined]);
     const end = await page.submit({ a: '' });
     const copy = await hashOfStream((await fetch(`${end.url}copy.bin`)).body);
     expect([end.text, copy]).toEqual([readThrice, hashOf(content)]);
-    await serveThread(Keeper, {
+    await serve(Keeper, {
       store: { ...store, dueThreads: (limit) => store.dueThreads(limit, 700_000) },
       blobStore,
       secrets,
