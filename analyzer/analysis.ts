@@ -8,6 +8,7 @@ import { parseTemplates } from './checks/templates.js';
 import type { Show } from './domain/atoms.js';
 import type { Finding } from './finding.js';
 import { Findings } from './findings.js';
+import { Interpreter } from './interpreter/interpreter.js';
 import { interpret } from './interpreter/program.js';
 import { FileGraph } from './source/file-graph.js';
 import type { Progress } from './source/progress.js';
@@ -20,27 +21,33 @@ export interface AnalyzeOptions {
   allowAttributes?: readonly string[];
 }
 
-/** Interprets the program, and then checks what that has found out about its pages. */
-export async function runAnalysis(
-  paths: readonly string[],
-  options: AnalyzeOptions,
-  progress: Progress = () => {},
-): Promise<Finding[]> {
-  const { doctype = 'xhtml1', allowAttributes = [] } = options;
-  if (typeof paths === 'string') throw new TypeError("analyze() takes an array of paths, such as analyze(['src']).");
+export function checkOptions({ doctype = 'xhtml1', allowAttributes = [] }: AnalyzeOptions): Required<AnalyzeOptions> {
   if (doctype !== 'xhtml1' && doctype !== 'html5') throw new TypeError("The doctype must be 'xhtml1' or 'html5'.");
   if (!areAttributePatterns(allowAttributes))
     throw new TypeError(`allowAttributes must be ${attributePatternsInWords}.`);
+  return { doctype, allowAttributes };
+}
 
-  const files = new FileGraph(findSources(paths), progress);
-  const findings = new Findings();
-  const { summary, modules } = interpret(files, doctype, findings);
-  const markupOf = await parseTemplates(summary.contents, modules.xmlLiterals(), findings);
+export function runAnalysis(
+  paths: readonly string[],
+  options: AnalyzeOptions,
+  progress: Progress = () => {},
+): Finding[] {
+  if (typeof paths === 'string') throw new TypeError("analyze() takes an array of paths, such as analyze(['src']).");
+  const checked = checkOptions(options);
+  return analyzeWith(new Interpreter(new FileGraph(findSources(paths), progress), new Findings()), checked);
+}
+
+/** Interprets the program, and then checks what that has found out about its pages. */
+export function analyzeWith(m: Interpreter, { doctype, allowAttributes }: Required<AnalyzeOptions>): Finding[] {
+  const { files, findings, summary, modules } = m;
+  interpret(m, doctype);
+  const markupOf = parseTemplates(summary.contents, modules.xmlLiterals(), findings, files.reader);
   const gaps = new GapAnalysis(summary.contents, markupOf);
   gaps.check(findings);
   const formsOf = new Map<Show, Forms>();
   for (const show of summary.shows) {
-    progress('Checking the pages of', show.site.loc!.filename);
+    files.progress('Checking the pages of', show.site.loc!.filename);
     const forms = checkShow(show, {
       markupOf,
       gaps,

@@ -10,6 +10,6 @@ export type { Finding, FindingCode } from './finding.js';
  *
  * @example const findings = await analyze(['src']);
  */
-export async function analyze(files: readonly string[] = [], options: AnalyzeOptions = {}): Promise<Finding[]> {
-  return runAnalysis(files, options);
+export function analyze(files: readonly string[] = [], options: AnalyzeOptions = {}): Promise<Finding[]> {
+  return new Promise((resolve) => resolve(runAnalysis(files, options)));
 }

@@ -52,10 +52,10 @@ function progressOnStderr(): Progress {
 }
 
 /** `jwig analyze`. Gives the exit code: 0 when clean, 1 on findings, and 2 if there is nothing to analyse. */
-export async function analyzeCommand(paths: string[], options: AnalyzeOptions & { json?: boolean }): Promise<number> {
+export function analyzeCommand(paths: string[], options: AnalyzeOptions & { json?: boolean }): number {
   let findings: Finding[];
   try {
-    findings = await runAnalysis(paths, options, progressOnStderr());
+    findings = runAnalysis(paths, options, progressOnStderr());
   } catch (error) {
     if (!(error instanceof JwigException)) throw error;
     console.error(error.message);

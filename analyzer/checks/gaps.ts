@@ -5,6 +5,7 @@ import { ALWAYS } from '../domain/guards.js';
 import { absenceOf, itemsOf } from '../domain/lists.js';
 import { remember } from '../domain/values.js';
 import type { Findings } from '../findings.js';
+import { respell } from '../mends.js';
 import { inSomeCase, type Case } from './cases.js';
 import { holeOf, type MarkupOf } from './templates.js';
 import { offer } from './wording.js';
@@ -133,10 +134,17 @@ export class GapAnalysis {
     });
     if (!failing) return;
     const unless = failing.doubt === 'foreign' ? ', unless it is in a part that the analysis cannot follow' : '';
-    const message = targets.some(({ may }) => may.has(gap))
+    const isSometimesThere = targets.some(({ may }) => may.has(gap));
+    const message = isSometimesThere
       ? `The gap "${gap}" may be missing: on some paths to here the document lacks it, or it is already plugged.`
       : `The gap "${gap}" does not exist in this document${unless}.${offer(gap, failing.may.keys(), 'open gaps') || ' It has no open gaps.'}`;
-    findings.report('plug', site, message);
+    findings.report(
+      'plug',
+      site,
+      message,
+      message,
+      isSometimesThere ? undefined : respell(site, gap, failing.may.keys()),
+    );
   }
 
   private mayLack(target: Value, gap: string, within: Case): boolean {

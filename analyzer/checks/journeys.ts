@@ -4,6 +4,7 @@ import type { JourneyOutline } from '../domain/journeys.js';
 import { display, isExact, overlap, patternsOf } from '../domain/strings.js';
 import { isNullish } from '../domain/values.js';
 import type { Findings } from '../findings.js';
+import { respell } from '../mends.js';
 import { offer } from './wording.js';
 
 function isName(atom: Atom): boolean {
@@ -17,7 +18,13 @@ function checkLink(site: t.Node, given: Value, pages: readonly string[], finding
     // A counter is followed through a few values before it becomes any number, and it may never reach them all.
     if (found.some((other) => other === name || (!isExact(other) && isExact(name) && overlap(other, name)))) continue;
     const hint = offer(display(name), pages.map(display), 'pages');
-    findings.report('journey', site, `No page of this journey is named "${display(name)}".${hint}`, name);
+    findings.report(
+      'journey',
+      site,
+      `No page of this journey is named "${display(name)}".${hint}`,
+      name,
+      respell(site, name, pages.map(display)),
+    );
   }
 }
 

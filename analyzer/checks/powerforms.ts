@@ -4,6 +4,7 @@ import { readDocument } from '../../powerforms/language/read-document.js';
 import { display, isExact, overlap } from '../domain/strings.js';
 import { remember } from '../domain/values.js';
 import type { Findings } from '../findings.js';
+import { respell } from '../mends.js';
 import { placeOf, type Place } from '../source/source-file.js';
 import { possibilitiesOf } from './attributes.js';
 import type { Forms } from './forms.js';
@@ -78,16 +79,23 @@ export function checkPowerForms(grammar: Grammar, forms: Forms | undefined, find
 
   const described = forms.describe();
   const has = (patterns: string[], name: string) => patterns.some((pattern) => overlap(pattern, name));
-  function report(node: TemplateNode, fault: string): void {
+  function report(node: TemplateNode, fault: string, misspelt?: string): void {
     const place = placeOfNode(node);
-    findings.report('powerforms', place, `The page shown at ${describePlace(placeOf(site), place.file)} ${fault}`);
+    const message = `The page shown at ${describePlace(placeOf(site), place.file)} ${fault}`;
+    findings.report(
+      'powerforms',
+      place,
+      message,
+      message,
+      misspelt ? respell(place, misspelt, names.map(display)) : undefined,
+    );
   }
 
   const names = described.flatMap((form) => form.names);
   for (const { name, node } of readings.flatMap(({ fields }) => fields)) {
     if (name === 'submit') continue;
     if (!has(names, name))
-      report(node, `has no field "${name}" in a form of its own.${offer(name, names.map(display), 'fields')}`);
+      report(node, `has no field "${name}" in a form of its own.${offer(name, names.map(display), 'fields')}`, name);
     else if (!specimens.varies && names.includes(name) && forms.mayLackControl(name))
       report(node, `may lack the field "${name}".`);
   }

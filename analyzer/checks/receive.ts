@@ -7,6 +7,7 @@ import { holdsPageUrl } from '../domain/journeys.js';
 import { display, isExact, patternOf, toText } from '../domain/strings.js';
 import { guardAt, keep, MISS, remember } from '../domain/values.js';
 import type { Findings } from '../findings.js';
+import { addArgument, respell } from '../mends.js';
 import { placeOf } from '../source/source-file.js';
 import { Case, inSomeCase } from './cases.js';
 import type { Forms, Tally } from './forms.js';
@@ -102,21 +103,20 @@ function checkName(
   if (!mayBeThere && !readsView) {
     const { reading } = reached[0]!;
     const types = reading.forms.typesOf(name);
+    const names = types.length === 0 ? reached.flatMap((each) => each.reading.forms.names.map(display)) : [];
     const hint =
       types.length === 0
-        ? offer(
-            name,
-            reached.flatMap((each) => each.reading.forms.names.map(display)),
-            'fields',
-          )
+        ? offer(name, names, 'fields')
         : reading.receive.method.startsWith('file') && !types.includes('file')
           ? ' It is not a file control.'
           : ' Where this is read, its control is left out, disabled, or not in the form that is sent.';
-    return findings.report('receive', site, `The field ${shown} is never sent by ${pageOf(reading)}.${hint}`, name);
+    const message = `The field ${shown} is never sent by ${pageOf(reading)}.${hint}`;
+    return findings.report('receive', site, message, name, respell(site, name, names));
   }
   for (const { reading, tally, isComputed, uncertain, linked } of reached) {
     const { method } = reading.receive;
     const needsValue = method === 'receive' || method === 'file';
+    const fallback = method === 'receive' ? addArgument(site, 1, "''") : undefined;
     if (tally.skipped) reportSkipped(reading, `The field ${shown}`, findings);
     else if (needsValue && (isComputed || linked)) {
       const cause = isComputed ? 'its name is computed' : 'it can be answered through continueUrl()';
@@ -125,6 +125,7 @@ function checkName(
         site,
         `The field ${shown} is not proved to be sent by ${pageOf(reading)}, since ${cause}. Give a fallback, or use receiveAll.`,
         name,
+        fallback,
       );
     } else if (
       (needsValue && tally.none && !uncertain) ||
@@ -135,6 +136,7 @@ function checkName(
         site,
         `The field ${shown} is not always sent exactly once: ${whyNotOnce(reading, name, tally)}`,
         name,
+        tally.several ? undefined : fallback,
       );
     }
   }

@@ -3,6 +3,7 @@ import type { Flow, Opaque } from '../domain/atoms.js';
 import { cellAt, type Store } from '../domain/store.js';
 import { remember } from '../domain/values.js';
 import type { Findings } from '../findings.js';
+import { addYield, moveIntoStep, type Mend } from '../mends.js';
 import { placeOf } from '../source/source-file.js';
 import { isCall, isMember, spelling } from '../source/syntax-tree.js';
 import { describePlace } from './wording.js';
@@ -54,6 +55,8 @@ export class ReplayWatch {
   /** Calls into a package's cache, by the package: those in a session's own code, and one that changes it elsewhere. */
   private readonly cacheReads = new Map<t.Node, string>();
   private readonly cacheWrites = new Map<string, t.Node>();
+  /** Counts the writes that another thread's reads may clash with. */
+  lastingWrites = 0;
   private readonly flows = new Map<Flow, 'operation' | 'helper' | 'run'>();
 
   constructor(private readonly findings: Findings) {}
@@ -101,6 +104,7 @@ export class ReplayWatch {
 
   write(address: number, key: string | undefined, at: t.Node, isPublic: boolean): void {
     if (cellAt(this.moduleState, address)) {
+      this.lastingWrites++;
       const places = remember(this.writes, address, () => new Map<t.Node, Access>());
       places.set(at, { at, key: places.has(at) && places.get(at)!.key !== key ? undefined : key });
       if (this.mode !== 'session' && this.mode !== 'shared block') return;
@@ -145,8 +149,10 @@ export class ReplayWatch {
   private useCache({ origin }: Opaque, at: t.Node): void {
     if (origin.isStored || !caches.test(origin.name)) return;
     if (this.replayed && /\.(get|has|peek)\(…\)$/.test(spelling(at))) this.cacheReads.set(at, origin.name);
-    else if (!this.replayed && this.mode !== 'loading' && /\.(set|put|del|delete|clear)\(…\)$/.test(spelling(at)))
+    else if (!this.replayed && this.mode !== 'loading' && /\.(set|put|del|delete|clear)\(…\)$/.test(spelling(at))) {
       this.cacheWrites.set(origin.name, at);
+      this.lastingWrites++;
+    }
   }
 
   callOutside(callee: Opaque, at: t.Node): void {
@@ -163,19 +169,28 @@ export class ReplayWatch {
       this.report(
         at,
         `${call} gives another value on every replay. Use \`this.uuid()\` or \`Math.random()\`, or a step.`,
+        moveIntoStep(at),
       );
     } else if (clocks.test(name)) {
-      this.report(at, `${call} gives another value on every replay. Use \`Date.now()\`, or a step.`);
+      this.report(at, `${call} gives another value on every replay. Use \`Date.now()\`, or a step.`, moveIntoStep(at));
     } else if (ofTheNode.test(name)) {
       this.report(at, `${call} may be another on the node that replays this. ${IN_A_STEP}`);
     } else if (doesIo) {
-      this.report(at, `${call} does I/O outside a step, so every replay would do it again. ${IN_A_STEP}`);
+      this.report(
+        at,
+        `${call} does I/O outside a step, so every replay would do it again. ${IN_A_STEP}`,
+        moveIntoStep(at),
+      );
     }
   }
 
   promise(at: t.Node): void {
     if (this.replayed)
-      this.report(at, `\`${spelling(at)}\` makes a promise, which a session cannot wait for. ${IN_A_STEP}`);
+      this.report(
+        at,
+        `\`${spelling(at)}\` makes a promise, which a session cannot wait for. ${IN_A_STEP}`,
+        moveIntoStep(at),
+      );
   }
 
   /** Notes an operation or helper that does nothing unless `yield*` runs it. */
@@ -192,11 +207,11 @@ export class ReplayWatch {
   }
 
   reportUndelegated({ site }: Flow): void {
-    this.report(site, `\`${spelling(site)}\` does nothing without \`yield*\` in front of it.`);
+    this.report(site, `\`${spelling(site)}\` does nothing without \`yield*\` in front of it.`, addYield(site));
   }
 
-  report(at: t.Node, message: string): void {
-    this.findings.report('replay', at, message, '');
+  report(at: t.Node, message: string, mend?: Mend): void {
+    this.findings.report('replay', at, message, '', mend);
   }
 
   /** Reports what can only be known once all the code has been read. */

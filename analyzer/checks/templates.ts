@@ -1,10 +1,5 @@
-import { existsSync } from 'node:fs';
-import { readFile } from 'node:fs/promises';
-import { dirname, isAbsolute, resolve } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import type * as t from '@babel/types';
 import { XMLException } from '../../lib/exceptions.js';
-import { decodeTemplateFile } from '../../lib/xml/decode-file.js';
 import { parseTemplate, TemplateSyntaxException, type Syntax } from '../../lib/xml/parse.js';
 import { positionsIn } from '../../lib/xml/scanner.js';
 import type { Slot } from '../../lib/xml/slot.js';
@@ -12,7 +7,9 @@ import { Template as CompiledTemplate } from '../../lib/xml/template.js';
 import type { TemplateNode } from '../../lib/xml/tree.js';
 import type { Content, Template } from '../domain/atoms.js';
 import type { Findings } from '../findings.js';
+import type { Reader } from '../source/reader.js';
 import { placeOf, type Place } from '../source/source-file.js';
+import { findTemplateFile, readTemplateFile } from './template-files.js';
 
 /** A template's text, parsed just as it is at run time. */
 export interface Markup {
@@ -51,17 +48,7 @@ function parseParts(
   }
 }
 
-/** A relative path starts where the server is run: here, or else at the nearest folder above the code that has the file. */
-function findFile(location: string, importer: string): string {
-  if (location.startsWith('file:')) return fileURLToPath(location);
-  if (isAbsolute(location) || existsSync(location)) return resolve(location);
-  for (let folder = dirname(importer); folder !== dirname(folder); folder = dirname(folder)) {
-    if (existsSync(resolve(folder, location))) return resolve(folder, location);
-  }
-  return resolve(location);
-}
-
-async function parseFile(location: string, site: t.Node, findings: Findings): Promise<Markup | undefined> {
+function parseFile(location: string, site: t.Node, findings: Findings, reader: Reader): Markup | undefined {
   if (/^https?:/i.test(location)) {
     return void findings.report(
       'unknown',
@@ -70,8 +57,9 @@ async function parseFile(location: string, site: t.Node, findings: Findings): Pr
     );
   }
   try {
-    const file = findFile(location, site.loc!.filename);
-    const text = await decodeTemplateFile(await readFile(file), location);
+    const file = findTemplateFile(location, site.loc!.filename);
+    findings.templateFiles.push({ file, loadedAt: site });
+    const text = readTemplateFile(reader, file, location);
     const positionAt = positionsIn(text);
     return parseParts([text], (offset) => ({ file, ...positionAt(offset) }), findings);
   } catch (error) {
@@ -86,11 +74,12 @@ async function parseFile(location: string, site: t.Node, findings: Findings): Pr
 }
 
 /** Parses every template once, and reports those that are malformed. */
-export async function parseTemplates(
+export function parseTemplates(
   contents: readonly Content[],
   literals: readonly t.TemplateLiteral[],
   findings: Findings,
-): Promise<MarkupOf> {
+  reader: Reader,
+): MarkupOf {
   const parsed = new Map<unknown, Markup | undefined>();
   const templates = contents.filter((content) => content.kind === 'template');
   const keyOf = ({ source, site }: Template) =>
@@ -114,7 +103,7 @@ export async function parseTemplates(
         keyOf(template),
         parseParts([source.text], () => placeOf(site), findings),
       );
-    if ('path' in source) parsed.set(keyOf(template), await parseFile(source.path, site, findings));
+    if ('path' in source) parsed.set(keyOf(template), parseFile(source.path, site, findings, reader));
   }
   return (template) => parsed.get(keyOf(template));
 }

@@ -12,6 +12,7 @@ import { delegateTo, iterate, runFlow } from '../machine/iteration.js';
 import type { Machine } from '../machine/machine.js';
 import { getProperty } from '../machine/properties.js';
 import { pushed, settle } from '../machine/widening.js';
+import { addStar } from '../mends.js';
 import { refuseLiveText } from '../models/live.js';
 import { makeTemplate, toContent, xmlTag } from '../models/templates.js';
 import { isCall, isMember, spelling, unwrapped } from '../source/syntax-tree.js';
@@ -179,7 +180,12 @@ function evaluateYield(m: Machine, node: t.YieldExpression): Value {
   if (!node.delegate) {
     const flows = value.filter((atom) => atom.kind === 'flow');
     flows.forEach((flow) => m.replay.delegated(flow));
-    if (m.replay.replayed) m.replay.report(node, 'A session takes `yield*`, with the star, and never a plain `yield`.');
+    if (m.replay.replayed)
+      m.replay.report(
+        node,
+        'A session takes `yield*`, with the star, and never a plain `yield`.',
+        flows.length > 0 ? addStar(node) : undefined,
+      );
     return flows.length > 0 ? m.fork(flows, (flow) => runFlow(m, flow)) : m.unreached();
   }
   return delegateTo(m, value, node, `\`${spelling(node.argument!)}\``);

@@ -12,6 +12,13 @@ import { run } from './statements.js';
 /** The machine, with the operations that read the program's code. */
 export class Interpreter extends Machine {
   readonly modules = new Modules(this);
+  /** Whether an entry point is to be run. An editor leaves out those that cannot matter to its file. */
+  wants: (entry: t.Node) => boolean = () => true;
+
+  /** Runs an entry point, where a subclass can watch what it touches. */
+  enter<T>(_entry: t.Node, run: () => T): T {
+    return run();
+  }
 
   evaluate(node: t.Node): Value {
     return evaluate(this, node);

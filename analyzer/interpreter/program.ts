@@ -16,7 +16,6 @@ import {
   union,
   unionOf,
 } from '../domain/values.js';
-import type { Findings } from '../findings.js';
 import type { Invocation } from '../machine/frames.js';
 import { runFlow } from '../machine/iteration.js';
 import type { Machine } from '../machine/machine.js';
@@ -25,11 +24,10 @@ import { Context, Scope } from '../machine/scope.js';
 import { isJourneyClass, isServiceClass, threadKindOf } from '../models/class-kinds.js';
 import { copyOf } from '../models/copies.js';
 import { send } from '../models/shows.js';
-import type { FileGraph } from '../source/file-graph.js';
 import { contains, isCall, spelling } from '../source/syntax-tree.js';
 import { construct } from './classes.js';
 import { invoke } from './functions.js';
-import { Interpreter } from './interpreter.js';
+import type { Interpreter } from './interpreter.js';
 import { guarded } from './limits.js';
 
 /** A way into the program once it has loaded. */
@@ -50,8 +48,8 @@ const entry = (at: t.Node, run: () => void): Entry => ({ at, run, context: new C
  * Loads the files, and then runs every entry point from what they left. Entry points see what others write to module
  * state and shared data, so they are run until that stops growing.
  */
-export function interpret(files: FileGraph, fallback: Doctype, findings: Findings): Interpreter {
-  const m = new Interpreter(files, findings);
+export function interpret(m: Interpreter, fallback: Doctype): void {
+  const { files } = m;
   for (const file of [...files.selection.read].sort()) m.modules.load(file);
   m.budget.refillReserve();
   runFactories(m);
@@ -76,24 +74,24 @@ export function interpret(files: FileGraph, fallback: Doctype, findings: Finding
   }
   m.replay.begin('host');
   m.replay.finish();
-  return m;
 }
 
-function runToFixedPoint(m: Machine, entries: readonly Entry[]): void {
-  const isDue = (next: Entry) => next.isStale?.() ?? true;
+function runToFixedPoint(m: Interpreter, entries: readonly Entry[]): void {
+  const isDue = (next: Entry) => m.wants(next.at) && (next.isStale?.() ?? true);
   while (entries.some(isDue)) {
     m.budget.refillReserve();
     for (const next of entries) if (isDue(next)) runEntry(m, next);
   }
 }
 
-function runEntry(m: Machine, next: Entry): void {
+function runEntry(m: Interpreter, next: Entry): void {
   const { at, context, run } = next;
+  if (!m.wants(at)) return;
   Object.assign(m, { state: m.world.store, frame: { context, scope: new Scope(), jumps: [] } });
   m.summary.thread = undefined;
   m.replay.begin('host');
   m.files.progress('Following the code of', at.loc!.filename);
-  if (!m.summary.unread.has(at) && !guarded(m, at, run)) m.summary.unread.add(at);
+  if (!m.summary.unread.has(at) && !m.enter(at, () => guarded(m, at, run))) m.summary.unread.add(at);
   next.isStale = m.world.close();
 }
 
@@ -101,7 +99,7 @@ function runEntry(m: Machine, next: Entry): void {
  * A function that nothing here calls may still have faults of its own, and may still change module state. In a helper
  * it can only do the second, which is looked for only so long.
  */
-function runLeftovers(m: Machine, helperCallbacks: readonly Entry[]): void {
+function runLeftovers(m: Interpreter, helperCallbacks: readonly Entry[]): void {
   function runUnreached(callee: Reference): void {
     const site = callee.code!.node;
     const invocation = { callee, self: m.unreached(), args: manyOf(m.unreached()), site };

@@ -17,6 +17,7 @@ import {
 import { delegateTo } from '../machine/iteration.js';
 import { native, natives, type Call } from '../machine/natives.js';
 import { getNamed } from '../machine/properties.js';
+import { addArgument } from '../mends.js';
 import { spelling } from '../source/syntax-tree.js';
 import { operation, optionOf } from './operations.js';
 import { isView } from './views.js';
@@ -54,6 +55,8 @@ export function checkStepInSection(call: Call): void {
     'journey',
     node,
     'A step in a section or a list needs `{ once: true }` or `{ repeatable: true }`. Otherwise run it after the page that lists them.',
+    '',
+    addArgument(node, 2, '{ once: true }', '{ repeatable: true }'),
   );
 }
 

@@ -3,6 +3,7 @@ import { contentsOf } from '../domain/store.js';
 import { isClass, NOTHING, references, union, unionOf } from '../domain/values.js';
 import { native, natives, type Call } from '../machine/natives.js';
 import { getNamed } from '../machine/properties.js';
+import { useGet } from '../mends.js';
 import { live } from './live.js';
 import { handOver } from './outside.js';
 import { loadTemplate, unsafeXml, xmlTag } from './templates.js';
@@ -34,7 +35,11 @@ const functions = natives({
   loadXml: (call) => {
     const { m, node } = call;
     if (m.replay.replayed)
-      m.replay.report(node, '`loadXml` does I/O outside a step. In a session, write `yield* this.get(…)`.');
+      m.replay.report(
+        node,
+        '`loadXml` does I/O outside a step. In a session, write `yield* this.get(…)`.',
+        useGet(node),
+      );
     return m.promise(node, loadTemplate(call));
   },
 });

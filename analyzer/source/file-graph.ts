@@ -1,21 +1,24 @@
 import type * as t from '@babel/types';
 import type { Link, Links } from './links.js';
 import type { Progress } from './progress.js';
-import { createResolver } from './resolver.js';
+import { diskReader } from './reader.js';
+import type { Resolver } from './resolver.js';
 import { selectFiles, type Selection } from './selection.js';
 import { parseSource, type SourceFile } from './source-file.js';
 
 /** The files of a program, and how they import one another. */
 export class FileGraph {
-  readonly resolve = createResolver();
+  readonly resolve: Resolver;
   private readonly parsed = new Map<string, ReturnType<typeof parseSource>>();
   readonly selection: Selection;
 
   constructor(
     roots: readonly string[],
     readonly progress: Progress,
+    readonly reader = diskReader(),
   ) {
-    this.selection = selectFiles(roots, this.resolve, progress);
+    this.resolve = reader.resolve;
+    this.selection = selectFiles(roots, reader, progress);
   }
 
   isOwn(at: t.Node): boolean {
@@ -31,7 +34,7 @@ export class FileGraph {
   }
 
   parse(path: string): ReturnType<typeof parseSource> {
-    if (!this.parsed.has(path)) this.parsed.set(path, parseSource(path));
+    if (!this.parsed.has(path)) this.parsed.set(path, this.reader.read(path, parseSource));
     return this.parsed.get(path)!;
   }
 

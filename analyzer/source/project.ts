@@ -26,7 +26,9 @@ function readConfig<T>(read: () => T): T {
 }
 
 function configAt(path: string): TsConfigResult {
-  return { path, config: readConfig(() => parseTsconfig(path)) };
+  const config = readConfig(() => parseTsconfig(path));
+  if (path.endsWith('jsconfig.json')) (config.compilerOptions ??= {}).allowJs = true;
+  return { path, config };
 }
 
 function configuredSources(tsconfig: TsConfigResult, seen = new Set<string>()): string[] {
@@ -60,9 +62,7 @@ function sourcesAt(given: string): string[] {
 
 function defaultSources(): string[] {
   const config = readConfig(() => getTsconfig() ?? getTsconfig(process.cwd(), 'jsconfig.json'));
-  if (!config) return sourcesUnder(process.cwd());
-  if (config.path.endsWith('jsconfig.json')) (config.config.compilerOptions ??= {}).allowJs = true;
-  return configuredSources(config);
+  return config ? configuredSources(configAt(config.path)) : sourcesUnder(process.cwd());
 }
 
 /** The files that `paths` stand for. Finding none is an error, since it would pass for a clean run. */

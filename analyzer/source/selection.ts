@@ -1,5 +1,5 @@
 import type { Progress } from './progress.js';
-import type { Resolver } from './resolver.js';
+import type { Reader } from './reader.js';
 import { readSource } from './source-file.js';
 
 /** What a file's text shows without being parsed. Comments and strings may add to it, which only gets more files read. */
@@ -30,33 +30,35 @@ const MAX_HELPER = 150_000;
 /** How many more characters of helpers are read than there are of own code. */
 const MAX_HELPERS = 400_000;
 
-function glanceAt(path: string, resolve: Resolver): Glance {
+function skim(path: string, bytes: () => Buffer) {
   let text = '';
   try {
-    text = readSource(path);
+    text = readSource(path, bytes());
   } catch {
-    return { size: 0, imports: [], importers: [], importsJwig: true, looksOwn: true, mounts: false };
+    return { size: 0, specifiers: ['jwig'], looksOwn: true, mounts: false };
   }
   const code = path.endsWith('.json') ? '' : text;
-  const targets = [...new Set(Array.from(code.matchAll(SPECIFIER), (found) => found[2]!))].map((specifier) =>
-    resolve(specifier, path),
-  );
+  const specifiers = [...new Set(Array.from(code.matchAll(SPECIFIER), (found) => found[2]!))];
+  return { size: text.length, specifiers, looksOwn: OWN_CODE.test(code), mounts: /\bjwig\(/.test(code) };
+}
+
+function glanceAt(path: string, reader: Reader): Glance {
+  const { specifiers, ...traits } = reader.read(path, skim);
+  const targets = specifiers.map((specifier) => reader.resolve(specifier, path));
   return {
-    size: text.length,
+    ...traits,
     imports: targets.flatMap((target) => (target.kind === 'file' ? target.path : [])),
     importers: [],
     importsJwig: targets.some((target) => target.kind === 'jwig' || (target.kind === 'outside' && target.usesJwig)),
-    looksOwn: OWN_CODE.test(code),
-    mounts: /\bjwig\(/.test(code),
   };
 }
 
-function survey(roots: readonly string[], resolve: Resolver, progress: Progress): Map<string, Glance> {
+function survey(roots: readonly string[], reader: Reader, progress: Progress): Map<string, Glance> {
   const glances = new Map<string, Glance>();
   const paths = new Set(roots);
   for (const path of paths) {
     progress('Looking through', path);
-    glances.set(path, glanceAt(path, resolve));
+    glances.set(path, glanceAt(path, reader));
     for (const imported of glances.get(path)!.imports) paths.add(imported);
   }
   for (const [path, { imports }] of glances)
@@ -75,8 +77,8 @@ function leadingFrom(direct: readonly string[], glances: ReadonlyMap<string, Gla
 }
 
 /** Takes the files that use jwig, and then as many of those around them as there is room for, the nearest first. */
-export function selectFiles(roots: readonly string[], resolve: Resolver, progress: Progress): Selection {
-  const glances = survey(roots, resolve, progress);
+export function selectFiles(roots: readonly string[], reader: Reader, progress: Progress): Selection {
+  const glances = survey(roots, reader, progress);
   const at = (path: string) => glances.get(path)!;
   const leadingToJwig = leadingFrom(
     [...glances.keys()].filter((path) => at(path).importsJwig),

@@ -5,6 +5,7 @@ import { linksOf, type Links } from './links.js';
 
 export interface SourceFile {
   readonly path: string;
+  readonly text: string;
   readonly program: t.Program;
   readonly comments: readonly t.Comment[];
   readonly links: Links;
@@ -22,9 +23,12 @@ export function placeOf(node: t.Node): Place {
   return { file: filename, line: start.line, column: start.column + 1 };
 }
 
+export function endOf(node: t.Node): { endLine: number; endColumn: number } {
+  return { endLine: node.loc!.end.line, endColumn: node.loc!.end.column + 1 };
+}
+
 /** The text of a source file, as TypeScript reads it: UTF-8, or UTF-16 with a byte-order mark. */
-export function readSource(path: string): string {
-  const bytes = readFileSync(path);
+export function readSource(path: string, bytes: Buffer = readFileSync(path)): string {
   const mark = bytes.length < 2 ? 0 : bytes.readUInt16BE();
   return new TextDecoder(mark === 0xfffe ? 'utf-16le' : mark === 0xfeff ? 'utf-16be' : 'utf-8').decode(bytes);
 }
@@ -46,11 +50,11 @@ function parseProgram(path: string, text: string): t.File {
 }
 
 /** A JSON file is read as the CommonJS module that exports it. */
-export function parseSource(path: string): SourceFile | { place: Place; fault: string } {
+export function parseSource(path: string, bytes: () => Buffer): SourceFile | { place: Place; fault: string } {
   try {
-    const text = readSource(path);
+    const text = readSource(path, bytes());
     const { program, comments } = parseProgram(path, path.endsWith('.json') ? `module.exports=${text}` : text);
-    return { path, program, comments: comments ?? [], links: linksOf(program) };
+    return { path, text, program, comments: comments ?? [], links: linksOf(program) };
   } catch (error) {
     const { message, loc } = error as Error & { loc?: { line: number; column: number } };
     const place = { file: path, line: loc?.line ?? 1, column: (loc?.column ?? 0) + 1 };

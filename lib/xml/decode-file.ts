@@ -7,13 +7,20 @@ const declarations = [/^\s*<\?xml[^>]*?\sencoding\s*=\s*["']([^"']+)/, /<meta\s[
 
 /** Decodes a template file, by the mark or the shape of its bytes first: editors change those but not declarations. */
 export async function decodeTemplateFile(bytes: Buffer, source: string, servedAs?: string): Promise<string> {
-  const encoding = wideEncoding(bytes) ?? narrowEncoding(bytes, servedAs);
-  if (encoding === 'utf-8') {
-    if (isUtf8(bytes)) return bytes.toString().replace(/^\uFEFF+/, '');
-    throw new XMLException(`${source} mixes UTF-8 with bytes of another encoding: save it as UTF-8`);
-  }
+  const encoding = encodingOfTemplateFile(bytes, source, servedAs);
   const codec = (await browserCodec(encoding)) ?? (await findCodec(encoding));
-  if (codec) return codec.decode(bytes).replace(/^\uFEFF+/, '');
+  return textOfTemplateFile(codec?.decode(bytes), encoding, source);
+}
+
+export function encodingOfTemplateFile(bytes: Buffer, source: string, servedAs?: string): string {
+  const encoding = wideEncoding(bytes) ?? narrowEncoding(bytes, servedAs);
+  if (encoding !== 'utf-8' || isUtf8(bytes)) return encoding;
+  throw new XMLException(`${source} mixes UTF-8 with bytes of another encoding: save it as UTF-8`);
+}
+
+/** `decoded` is undefined if no decoder knows the encoding. */
+export function textOfTemplateFile(decoded: string | undefined, encoding: string, source: string): string {
+  if (decoded !== undefined) return decoded.replace(/^\uFEFF+/, '');
   throw new XMLException(`${source} declares the unknown encoding "${encoding}": save it as UTF-8`);
 }
 

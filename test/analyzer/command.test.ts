@@ -34,7 +34,14 @@ test('--json prints an array', async () => {
   const { status, stdout } = await runIn(writeProject({ 'a.js': faulty }), [], { json: true });
   expect(status).toBe(1);
   expect(JSON.parse(stdout)).toEqual([
-    { code: 'plug', file: 'a.js', line: 2, column: 24, message: expect.any(String) },
+    expect.objectContaining({
+      code: 'plug',
+      file: 'a.js',
+      line: 2,
+      column: 24,
+      endLine: 2,
+      message: expect.any(String),
+    }),
   ]);
 });
 

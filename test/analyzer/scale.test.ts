@@ -49,7 +49,7 @@ test('only the code near a thread is read', async () => {
   });
   const read = [];
   expect(
-    await runAnalysis([folder], {}, (doing, path) => doing === 'Reading' && read.push(path.slice(folder.length + 1))),
+    runAnalysis([folder], {}, (doing, path) => doing === 'Reading' && read.push(path.slice(folder.length + 1))),
   ).toEqual([]);
   expect(read.sort()).toEqual(['far0.js', 'far1.js', 'far10.js', 'far11.js', 'server.js']);
 });
