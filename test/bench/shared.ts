@@ -14,7 +14,7 @@ const map = { make: (size) => new Map(pairs(size)), touch: (value, key) => ++val
 const kinds = [
   { what: 'change an entry of a Map', ...map },
   { what: 'the same, two nodes alternating', ...map, nodeCount: 2 },
-  { what: "the same, each a node's first block", ...map, isCold: true },
+  { what: 'the same, on a cold node', ...map, isCold: true },
   {
     what: 'the same, in a Map within an object',
     make: (size) => ({ title: 'Stock', items: map.make(size) }),
@@ -44,6 +44,12 @@ function startNode(store, name) {
   return { service, middleware: jwig({ [name]: service }, { store }) };
 }
 
+/** A node keeps nothing of the data but what each block used, by its source. So a block with a new source finds it cold. */
+function blockFor(touch, key, newSource) {
+  const block = (state) => touch(state.value, key);
+  return newSource ? new Function('block', `return (state) => block(state /* ${newSource} */)`)(block) : block;
+}
+
 /** The nodes are middlewares in this process, which share nothing but the store. A block is awaited before the next. */
 async function measureKind(bench, store, { what, make, touch, nodeCount = 1, isCold }, index) {
   const samples = SIZES.map(() => []);
@@ -55,16 +61,12 @@ async function measureKind(bench, store, { what, make, touch, nodeCount = 1, isC
   let turn = 0;
   for (let each = -WARM_UP_ROUNDS; each < rounds; each++) {
     for (const [at, size] of SIZES.entries()) {
-      const nodes = isCold ? range(BLOCKS, () => startNode(store, names[at])) : sites[at];
+      const blocks = range(BLOCKS, () => blockFor(touch, `key${(++turn * 7919) % size}`, isCold && turn));
       const [redis, cpu, start] = [await bench.redisFigures(), process.cpuUsage(), performance.now()];
-      for (let block = 0; block < BLOCKS; block++) {
-        const key = `key${(++turn * 7919) % size}`;
-        assert.ok(await nodes[block % nodes.length].service.shared((state) => touch(state.value, key)));
-      }
+      for (const [n, block] of blocks.entries()) assert.ok(await sites[at][n % nodeCount].service.shared(block));
       const [{ user, system }, time] = [process.cpuUsage(cpu), performance.now() - start];
       const inRedis = (await bench.redisFigures()).cpu - redis.cpu;
       if (each >= 0) samples[at].push({ cpu: (user + system + inRedis) / BLOCKS, time });
-      if (isCold) await Promise.all(nodes.map(({ middleware }) => middleware.close()));
     }
   }
   await Promise.all(sites.flat().map(({ middleware }) => middleware.close()));
