@@ -61,14 +61,18 @@ export async function removeParcel(runtime: Runtime, key: string, revision: stri
   if (revision !== undefined) await runtime.store.removeThread(key, revision);
 }
 
-/** Removes parcels that no thread holds or will hold. It never fails: what is left falls due, and the sweeper reports it. */
-export async function discardParcels(runtime: Runtime, keys: readonly string[]): Promise<void> {
+/**
+ * Removes parcels that no thread holds or will hold. It never fails: what is left falls due, and the sweeper reports it. If
+ * one `mayGrow`, by a put that failed and arrives all the same, it is emptied and left for the sweeper to empty again.
+ */
+export async function discardParcels(runtime: Runtime, keys: readonly string[], mayGrow = false): Promise<void> {
   async function discard(key: string): Promise<void> {
+    const stays = mayGrow && parcelAt(key).isOutside;
     for (;;) {
       const stored = await runtime.store.readPage(key);
       const revision = stored && (await postpone(runtime, key, stored.revision, runtime.leaseTimeout));
       // If the sweeper has removed it while it was being written, there may be later pieces.
-      if (!stored || revision) return removeParcel(runtime, key, revision);
+      if (!stored || revision) return removeParcel(runtime, key, stays ? undefined : revision);
     }
   }
   if (keys.length > 0) await within(patienceMs, Promise.allSettled(keys.map(discard)));

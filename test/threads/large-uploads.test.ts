@@ -321,17 +321,25 @@ describe.each(['the store', 'a blob store'])('in %s', (where) => {
     expect((await (await page.reload()).submit({ a: '' })).text).toBe(readThrice);
   });
 
-  it('a piece that cannot be stored is a 503 that leaves nothing, and the page current', async () => {
+  it('a piece that fails is a 503 that leaves the page current and nothing else, even if it arrives later', async () => {
     const { blobStore, node, held, expectNothing } = site(Keeper);
     let puts = 0;
+    let arriveLate;
     const failing = (part) =>
       intercepted(part, (name, [, change], call) => {
-        if ((name === 'put' || change?.blobs) && ++puts === 2) throw new StoreException('No.');
+        if ((name === 'put' || change?.blobs) && ++puts === 2) {
+          arriveLate = call;
+          throw new StoreException('No answer.');
+        }
         return call();
       });
     const page = await open((await node(failing, { blobStore: blobStore && failing(blobStore) })).start);
     expect((await page.submit(sending())).status).toBe(503);
+    await expect.poll(held, soon).toMatchObject({ bytes: 0 });
+    await arriveLate();
+    const collector = await node(impatient);
     await expectNothing();
+    await collector.middleware.close();
     expect([(await page.submit(sending())).text, await held()]).toEqual(['kept', one]);
   });
 

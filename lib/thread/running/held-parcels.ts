@@ -42,7 +42,7 @@ export async function deliver(runtime: Runtime, key: string, shipments: Shipment
     await Promise.all(shipments.map((shipment) => shipment.confirm()));
   } catch (error) {
     stop();
-    await discardParcels(runtime, keys);
+    await discardParcels(runtime, keys, true);
     throw error;
   }
   try {

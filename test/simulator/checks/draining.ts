@@ -34,6 +34,8 @@ export const uploadsAreRemoved: Check = (world, report) => {
     for (const key of new Set(left)) {
       const isResting = database.threads.get(key)?.dueAt > world.now + world.settings.leaseMs;
       if (isResting && !world.isCalmSince(0)) world.count('excused: an upload waits for its hourly check');
+      else if (database.overtaken.has(key) && !world.isCalmSince(0))
+        world.count('excused: a piece comes after its parcel has gone');
       else if (database.failedOverAt > 0) world.count('excused: a failover leaves an upload behind');
       else report(world.ledger.thread(parcelAt(key).holder), `its upload ${key} was left`);
     }

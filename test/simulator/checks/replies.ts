@@ -1,4 +1,4 @@
-import { StoreException, TimeoutException } from 'jwig';
+import { IOException, StoreException, TimeoutException } from 'jwig';
 import type { Exchange } from '../cluster/http.js';
 import { readReply } from '../visitors/page.js';
 import { seconds, type Check } from './check.js';
@@ -28,7 +28,9 @@ export const repliesAreKnown: Check = (world, report) => {
     world.count(`a reply is ${reply.status} ${kind}`);
     if (!statusesByKind[kind]?.includes(reply.status)) complain(`a reply was ${reply.status} "${heading}"`);
     if (kind === 'startAgain' && heading.includes('taking longer')) complain(`"${heading}" has a start link`);
-    if (reply.error && !isPlanned(reply.error)) complain(`the host got ${reply.error.stack}`);
+    if (reply.error instanceof IOException && world.ledger.threadOf(exchange).lostCommitSince(0))
+      world.count('excused: a failover brings back an upload that has been removed');
+    else if (reply.error && !isPlanned(reply.error)) complain(`the host got ${reply.error.stack}`);
     if (reply.status !== 503) return;
     if (!reply.headers['retry-after']) complain('a 503 has no Retry-After');
     // A failed reading of a service's settings is shared for a second.

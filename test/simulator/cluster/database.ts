@@ -37,6 +37,8 @@ export class Database {
   readonly records = new Map<string, Map<string, StoredRecord>>();
   /** The blob store, which no failover touches. */
   readonly outside = new Map<string, Buffer>();
+  /** The parcels of which a piece has arrived after they were collected. */
+  readonly overtaken = new Set<string>();
   isFull = false;
   failedOverAt = -Infinity;
   readonly #world: World;
@@ -104,6 +106,12 @@ export class Database {
   readBlob(key: string, name: string): Buffer | undefined {
     const blob = this.threads.get(key)?.blobs.get(name);
     return blob && Buffer.from(blob);
+  }
+
+  putOutside(name: string, bytes: Buffer): void {
+    const [parcel] = name.split('.');
+    if (!this.threads.has(parcel)) this.overtaken.add(parcel);
+    this.outside.set(name, bytes);
   }
 
   blobBytes(): number {

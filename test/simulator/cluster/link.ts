@@ -80,7 +80,7 @@ export function linkTo(world: World, node: Node): { store: Store; blobStore?: Bl
   }
 
   const blobStore: BlobStore = {
-    put: (name, bytes) => call(() => database.outside.set(name, bytes), true),
+    put: (name, bytes) => call(() => database.putOutside(name, bytes), true),
     get: (name) => call(() => database.outside.get(name)),
     remove: (name) => call(() => database.outside.delete(name), true),
   };
