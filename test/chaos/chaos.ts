@@ -34,6 +34,8 @@ export async function runChaos({
   patienceSeconds = 60,
   ...options
 }) {
+  // Each shop has one counter, whose writers take turns. A long run would spend its time in that queue.
+  const shops = Math.ceil(dialogues / 1000);
   const folder = mkdtempSync(join(tmpdir(), 'jwig-chaos-'));
   const ledgerFile = join(folder, 'ledger');
   writeFileSync(ledgerFile, '');
@@ -43,6 +45,7 @@ export async function runChaos({
   const startNodeAt = (index) =>
     startNode(new URL('node.ts', import.meta.url), {
       LEDGER: ledgerFile,
+      SHOPS: String(shops),
       STORE: store,
       STORE_SETTINGS: JSON.stringify(servers.settingsVia(relays[index])),
       NO_LEASE_CHECK: leaseCheck ? '' : '1',
@@ -51,7 +54,14 @@ export async function runChaos({
   const nodes = await Promise.all(ports.map((_, index) => startNodeAt(index)));
   const nginx = await startNginx(await freePort(), ports);
   const deadline = now() + maxSeconds * 1000;
-  const traffic = startTraffic({ url: nginx.url, dialogues, seed, deadline, patienceMs: patienceSeconds * 1000 });
+  const traffic = startTraffic({
+    url: nginx.url,
+    shops,
+    dialogues,
+    seed,
+    deadline,
+    patienceMs: patienceSeconds * 1000,
+  });
 
   try {
     const [random, losses] = [seeded(seed), []];
@@ -71,7 +81,8 @@ export async function runChaos({
     const visitors = await traffic.finish();
 
     const running = await countRunning(servers.openStore);
-    const count = await readCount(nginx.url);
+    let count = 0;
+    for (let shop = 0; shop < shops; shop++) count += await readCount(`${nginx.url}/Shop${shop}`);
     const ledger = readFileSync(ledgerFile, 'utf8').split('\n').filter(Boolean).map(JSON.parse);
     const verdict = audit({ visitors, ledger, losses, count });
     verdict.faults.stuckThreads += running + dialogues - visitors.length;
@@ -92,7 +103,7 @@ export async function runChaos({
 
 async function readCount(url) {
   for (let attempt = 0; attempt < 50; attempt++, await sleep(200)) {
-    const page = await open(`${url}/Shop/Count`);
+    const page = await open(`${url}/Count`);
     if (page.status === 200) return Number(page.text);
   }
   throw new Error('The counter could not be read.');

@@ -6,7 +6,7 @@ import { jwig, Page, Service, Session, xml } from 'jwig';
 import { now } from './clock.js';
 import { openStore } from './open-store.js';
 
-const { LEDGER, STORE, STORE_SETTINGS, PORT, NO_LEASE_CHECK } = process.env;
+const { LEDGER, STORE, STORE_SETTINGS, PORT, SHOPS, NO_LEASE_CHECK } = process.env;
 const html = (body) => xml`<html><head><title>Chaos</title></head><body>${body}</body></html>`;
 
 /** The ledger is a file that jwig knows nothing of. One append is atomic, and outlives a SIGKILL. */
@@ -55,6 +55,7 @@ class Shop extends Service {
   initialState = { count: 0 };
 }
 
+const shops = Object.fromEntries(Array.from({ length: Number(SHOPS) }, (_, index) => [`Shop${index}`, new Shop()]));
 const real = await openStore[STORE](JSON.parse(STORE_SETTINGS));
 let crashAfterSharedWrite = false;
 
@@ -84,7 +85,7 @@ const timeouts = { leaseTimeout: 1.5, replyTimeout: 1, showTimeout: 7200, termin
 
 express()
   .post('/crash-after-shared-write', (req, res) => res.send((crashAfterSharedWrite = true)))
-  .use(jwig([Shop], { store, ...timeouts, logger: { write() {} } }))
+  .use(jwig(shops, { store, ...timeouts, logger: { write() {} } }))
   .listen(Number(PORT), '127.0.0.1', (error) => {
     if (error) throw error;
     console.log(`http://127.0.0.1:${PORT}`);

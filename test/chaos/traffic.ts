@@ -3,11 +3,10 @@ import { now } from './clock.js';
 import { seeded } from './seeded.js';
 import { Visitor } from './visitor.js';
 
-const visitorsAtOnce = 24;
-
 /** Visitors come only as they are let in, so that a faster machine does not get fewer faults. */
-export function startTraffic({ url, dialogues, seed, deadline, patienceMs }) {
+export function startTraffic({ url, shops, dialogues, seed, deadline, patienceMs }) {
   const visitors = [];
+  const visitorsAtOnce = Math.max(24, 4 * shops);
   let onAcknowledged;
   let [allowed, active, stopped] = [0, 0, false];
   const isOver = () => stopped || now() > deadline;
@@ -21,7 +20,15 @@ export function startTraffic({ url, dialogues, seed, deadline, patienceMs }) {
         continue;
       }
       const random = seeded(seed * 100_003 + visitors.length + 1);
-      visitors.push(new Visitor({ url, random, patienceMs, onAcknowledged: (sent) => onAcknowledged?.(sent) }));
+      visitors.push(
+        new Visitor({
+          url,
+          shop: visitors.length % shops,
+          random,
+          patienceMs,
+          onAcknowledged: (sent) => onAcknowledged?.(sent),
+        }),
+      );
       active++;
       await visitors.at(-1).finish();
       active--;

@@ -1,13 +1,26 @@
+import { request } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { open } from '../support/client.js';
+import { contentOf } from '../support/client.js';
 import { now } from './clock.js';
 
 const isOutage = (reply) => !reply || [502, 503, 504].includes(reply.status);
 const isWaitPage = (reply) => reply.status === 200 && !/^(page \d|done)/.test(reply.text);
 
-/** Gives nothing if the connection broke or the reply took too long. */
-const ask = (url, init) =>
-  open(url, { redirect: 'manual', signal: AbortSignal.timeout(15_000), ...init }).catch(() => undefined);
+/** Gives nothing if the connection broke or the reply took too long. `fetch` would take a third of the run's CPU. */
+function ask(url, form?: string) {
+  const post = form && { method: 'POST', headers: { 'content-type': 'application/x-www-form-urlencoded' } };
+  return new Promise((resolve) => {
+    const sent = request(url, { timeout: 15_000, ...post }, (reply) => {
+      let html = '';
+      reply.on('data', (text) => (html += text)).on('error', () => resolve(undefined));
+      reply.on('end', () =>
+        resolve({ status: reply.statusCode, location: reply.headers.location, ...contentOf(html, url) }),
+      );
+    });
+    sent.on('timeout', () => sent.destroy()).on('error', () => resolve(undefined));
+    sent.end(form);
+  });
+}
 
 class GaveUp extends Error {}
 
@@ -24,7 +37,7 @@ export class Visitor {
   #sessionUrl;
   #setting;
 
-  constructor(setting: { url; random; patienceMs; onAcknowledged }) {
+  constructor(setting: { url; shop; random; patienceMs; onAcknowledged }) {
     this.#setting = setting;
   }
 
@@ -45,9 +58,9 @@ export class Visitor {
   }
 
   async #start() {
-    const { url } = this.#setting;
-    const reply = await this.#insist([303], async () => [await ask(`${url}/Shop/Order`)]);
-    this.#sessionUrl = url + reply.headers.get('location');
+    const { url, shop } = this.#setting;
+    const reply = await this.#insist([303], async () => [await ask(`${url}/Shop${shop}/Order`)]);
+    this.#sessionUrl = url + reply.location;
     const [thread] = /[0-9a-f]{32}/.exec(this.#sessionUrl);
     this.reports.push({ thread, views: [], submissions: [], goneAt: undefined });
   }
@@ -75,7 +88,7 @@ export class Visitor {
 
     const copies = random() < 0.3 ? 2 + Math.floor(random() * 3) : 1;
     this.duplicates += copies - 1;
-    const send = () => ask(action, { method: 'POST', body: new URLSearchParams({ answer }) });
+    const send = () => ask(action, String(new URLSearchParams({ answer })));
     const { status } = await this.#insist([303, 409, 410], async () => {
       const replies = await Promise.all(Array.from({ length: copies }, send));
       submission.refusal ??= replies.find((reply) => [409, 410].includes(reply?.status))?.status;

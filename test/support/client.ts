@@ -1,23 +1,15 @@
 /** A page as plain HTTP gives it. Unlike `jwig/testing`, it can send what no browser would, and to any node. */
 export async function open(url, init = {}) {
   const response = await fetch(url, { signal: AbortSignal.timeout(40_000), ...init });
-  const html = await response.text();
-  const actions = [...html.matchAll(/<form[^>]* action="([^"]*)"/g)].map(
-    ([, action]) => new URL(action, response.url).href,
-  );
+  const content = contentOf(await response.text(), response.url);
+  const { html, actions } = content;
   const carried = { headers: init.headers };
 
   return {
     url: response.url,
     status: response.status,
     headers: response.headers,
-    html,
-    text: (/<body[^>]*>(.*)<\/body>/s.exec(html)?.[1] ?? html)
-      .replace(/<[^>]*>/g, ' ')
-      .replace(/\s+/g, ' ')
-      .trim(),
-    action: actions[0],
-    actions,
+    ...content,
     /** `via` is the origin of the node to ask. */
     submit(fields = {}, { via, form = 0, ...more } = {}) {
       if (!actions[form]) throw new Error(`No form on this page (${response.status}): ${html.slice(-600)}`);
@@ -26,6 +18,16 @@ export async function open(url, init = {}) {
     },
     reload: ({ via, ...more } = {}) => open(at(via, response.url), { ...carried, ...more }),
   };
+}
+
+export function contentOf(html, url) {
+  const actions = [...html.matchAll(/<form[^>]* action="([^"]*)"/g)].map(([, action]) => new URL(action, url).href);
+  const body = /<body[^>]*>(.*)<\/body>/s.exec(html)?.[1] ?? html;
+  const text = body
+    .replace(/<[^>]*>/g, ' ')
+    .replace(/\s+/g, ' ')
+    .trim();
+  return { html, text, action: actions[0], actions };
 }
 
 export function at(origin, url) {
