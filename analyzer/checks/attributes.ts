@@ -14,6 +14,10 @@ import { holeOf } from './templates.js';
 /** The patterns that an attribute may have, with undefined where it may be left out. */
 export type Possibilities = readonly (string | undefined)[];
 
+/** Data of no known type is taken to suit these, as a number is. */
+const numericAttributes =
+  /^(min|max|step|(min|max)length|(col|row)?span|width|height|rows|cols|size|tabindex|start|low|high)$/;
+
 interface Filling {
   readonly value: Value;
   readonly site: t.Node;
@@ -79,6 +83,7 @@ export function possibilitiesOf(
     if (isNullish(atom)) return [undefined];
     if (isFlag && atom.kind === 'constant' && typeof atom.value === 'boolean')
       return [atom.value ? name.toLowerCase() : undefined];
+    if (atom.kind === 'opaque' && numericAttributes.test(name)) return [];
     // Data of no known type in a flag is taken for a boolean.
     return atom.kind === 'opaque' && isFlag ? [name.toLowerCase(), undefined] : textsOf(atom);
   });

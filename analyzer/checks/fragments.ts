@@ -25,7 +25,7 @@ const places = ancestries.map((ancestry) =>
 function placeFor(element: Element, page: Page): Context {
   function isValidIn(place: Context): boolean {
     let isValid = true;
-    new ValidityCheck(page, rules, { report: () => (isValid = false) }).checkElements([[element, place]]);
+    new ValidityCheck(page, rules, { reportOnce: () => (isValid = false) }).checkElements([[element, place]]);
     return isValid;
   }
 

@@ -1,9 +1,9 @@
 import { inContent, inJson } from '../../lib/xml/gap-set.js';
 import type { Atom, Content, Plug, Template, Value } from '../domain/atoms.js';
-import { isContent, isXml, partsOf } from '../domain/documents.js';
+import { isContent, isXml, NOT_JSON, partsOf } from '../domain/documents.js';
 import { ALWAYS } from '../domain/guards.js';
 import { absenceOf, itemsOf } from '../domain/lists.js';
-import { remember } from '../domain/values.js';
+import { BIGINT, remember } from '../domain/values.js';
 import type { Findings } from '../findings.js';
 import { respell } from '../mends.js';
 import { inSomeCase, type Case } from './cases.js';
@@ -126,6 +126,7 @@ export class GapAnalysis {
       if (places & ~inContent && holdsXml(value)) {
         findings.report('plug', site, `A template is plugged into the gap "${gap}", which is ${describeSlot(places)}.`);
       }
+      if (places & inJson && lacksJson(value)) findings.report('plug', site, NO_JSON);
       return gaps;
     });
     const failing = targets.find(({ doubt }, index) => {
@@ -169,6 +170,8 @@ export class GapAnalysis {
 
   private checkHoles(template: Template, findings: Findings): void {
     for (const { index, place } of this.markupOf(template)?.slots ?? []) {
+      if (index >= 0 && place === inJson && lacksJson(template.holes[index] ?? []))
+        findings.report('plug', holeOf(template, index), NO_JSON);
       if (index < 0 || place === inContent || !holdsXml(template.holes[index] ?? [])) continue;
       findings.report('plug', holeOf(template, index), `A template is plugged here, which is ${describeSlot(place)}.`);
     }
@@ -179,8 +182,18 @@ function describeSlot(places: number): string {
   return places & inJson ? 'in a JSON script and takes only data' : 'in an attribute and takes only text';
 }
 
-export function holdsXml(value: Value): boolean {
+const NO_JSON = 'This value is plugged into a JSON script, but may hold a BigInt or itself, which JSON cannot.';
+
+function withItems(value: Value): Atom[] {
   const atoms = new Set(value);
   for (const atom of atoms) if (atom.kind === 'sequence') for (const item of itemsOf(atom.items)) atoms.add(item);
-  return [...atoms].some(isXml);
+  return [...atoms];
+}
+
+export function holdsXml(value: Value): boolean {
+  return withItems(value).some(isXml);
+}
+
+function lacksJson(value: Value): boolean {
+  return withItems(value).some((atom) => atom === BIGINT[0] || atom === NOT_JSON[0]);
 }

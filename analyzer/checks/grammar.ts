@@ -8,10 +8,9 @@ import { absenceOf, presenceOf } from '../domain/lists.js';
 import { patternOf, samples } from '../domain/strings.js';
 import { guardAt, isNullish, remember } from '../domain/values.js';
 import type { Findings } from '../findings.js';
-import { placeOf, type Place } from '../source/source-file.js';
+import { describePlace, placeOf, type Place } from '../source/source-file.js';
 import type { GapAnalysis } from './gaps.js';
 import { holeOf, type Markup, type MarkupOf } from './templates.js';
-import { describePlace } from './wording.js';
 
 /** All that a document may be, as a grammar over elements: the summary graph with its plugs carried out. */
 export type Part = Choice | Row | Guarded | Leaf;
@@ -113,7 +112,7 @@ export class Grammar {
     if (origin.trust === 'foreign') {
       const shown = describePlace(placeOf(this.show.site), placeOf(site).file);
       const message = `This value comes from ${origin.name}, which the analysis cannot follow, so the page at ${shown} is not proved. If it is text, give it a type or wrap it in String().`;
-      this.surroundings.findings.report('unknown', site, message, '');
+      this.surroundings.findings.reportOnce('unknown', site, message, { cause: origin.name });
     }
     return true;
   }

@@ -31,7 +31,16 @@ export class IdCheck {
   }
 
   checkDuplicates(): void {
-    for (const [id, owners] of this.owners) if (isExact(id)) this.checkUnique(id, [...owners]);
+    for (const [id, owners] of this.owners) {
+      // An id such as `row-${slug}` may come out as "row-", but is a computed one all the same.
+      const isComputed = (owner: Element) =>
+        this.page.attribute(owner, 'id').some((other) => other && !isExact(other) && overlap(other, id));
+      if (isExact(id))
+        this.checkUnique(
+          id,
+          [...owners].filter((owner) => !isComputed(owner)),
+        );
+    }
   }
 
   checkReferences(): void {

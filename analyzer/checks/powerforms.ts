@@ -5,11 +5,11 @@ import { display, isExact, overlap } from '../domain/strings.js';
 import { remember } from '../domain/values.js';
 import type { Findings } from '../findings.js';
 import { respell } from '../mends.js';
-import { placeOf, type Place } from '../source/source-file.js';
+import { describePlace, placeOf, type Place } from '../source/source-file.js';
 import { possibilitiesOf } from './attributes.js';
 import type { Forms } from './forms.js';
 import type { Element, Grammar, Part } from './grammar.js';
-import { describePlace, offer } from './wording.js';
+import { offer } from './wording.js';
 
 const MAX_SPECIMENS = 64;
 const HOLE: Hole = { kind: 'hole', index: 0, offset: 0 };

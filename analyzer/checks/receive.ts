@@ -8,10 +8,10 @@ import { display, isExact, patternOf, toText } from '../domain/strings.js';
 import { guardAt, keep, MISS, remember } from '../domain/values.js';
 import type { Findings } from '../findings.js';
 import { addArgument, respell } from '../mends.js';
-import { placeOf } from '../source/source-file.js';
+import { describePlace, placeOf } from '../source/source-file.js';
 import { Case, inSomeCase } from './cases.js';
 import type { Forms, Tally } from './forms.js';
-import { describePlace, offer } from './wording.js';
+import { offer } from './wording.js';
 
 /** One name, read at one place, from one of the answers that reach it. */
 interface Reading {
@@ -77,7 +77,8 @@ function whyNotOnce(reading: Reading, name: string, tally: Tally): string {
 
 function reportSkipped(reading: Reading, subject: string, findings: Findings): void {
   const message = `${subject} cannot be read after the formnovalidate button of ${pageOf(reading)}. Test \`skipped\` first, or read from \`unchecked\`.`;
-  findings.report('receive', reading.receive.site, message, 'skipped');
+  const cause = JSON.stringify(['skipped', placeOf(reading.answer.show.site)]);
+  findings.reportOnce('receive', reading.receive.site, message, { cause });
 }
 
 function checkName(

@@ -4,9 +4,8 @@ import { cellAt, type Store } from '../domain/store.js';
 import { remember } from '../domain/values.js';
 import type { Findings } from '../findings.js';
 import { addYield, moveIntoStep, type Mend } from '../mends.js';
-import { placeOf } from '../source/source-file.js';
-import { isCall, isMember, spelling } from '../source/syntax-tree.js';
-import { describePlace } from './wording.js';
+import { describePlace, placeOf } from '../source/source-file.js';
+import { isCall, isMember, isWithin, spelling } from '../source/syntax-tree.js';
 
 /** Whose code is running. A session's is replayed; the last four are the parts of a session that are not. */
 type Mode = 'loading' | 'host' | 'session' | 'step' | 'shared block' | 'code gap' | 'check';
@@ -47,6 +46,10 @@ export class ReplayWatch {
   /** The state when the modules had loaded. What exists in it outlives any thread. */
   moduleState: Store | undefined;
   operationsRun = 0;
+  /** Counts the uses of randomness and of the clock. */
+  chances = 0;
+  /** The cells in which each memo keeps its results. */
+  private readonly memos = new Map<t.Node, Set<number>>();
   /** The session's state when the running step, shared block, code gap or check began. */
   private threadState: Store | undefined;
   private readonly madeApart = new Set<number>();
@@ -57,6 +60,7 @@ export class ReplayWatch {
   private readonly cacheWrites = new Map<string, t.Node>();
   /** Counts the writes that another thread's reads may clash with. */
   lastingWrites = 0;
+  private readonly faultyWrites = new Set<t.Node>();
   private readonly flows = new Map<Flow, 'operation' | 'helper' | 'run'>();
 
   constructor(private readonly findings: Findings) {}
@@ -91,6 +95,22 @@ export class ReplayWatch {
     return result;
   }
 
+  /** Runs a function that has the shape of a memo. It is none if chance has a part in what it keeps. */
+  memoising<T>(memo: t.Node, address: number, body: () => T): T {
+    const { chances } = this;
+    remember(this.memos, memo, () => new Set<number>()).add(address);
+    const result = body();
+    if (this.chances === chances) return result;
+    this.memos.delete(memo);
+    for (const { at, key } of this.writes.get(address)?.values() ?? [])
+      if (isWithin(at, memo)) this.write(address, key, at, true);
+    return result;
+  }
+
+  private isInMemo(address: number, at: t.Node): boolean {
+    return [...this.memos].some(([memo, cells]) => cells.has(address) && isWithin(at, memo));
+  }
+
   created(address: number): void {
     if (this.threadState) this.madeApart.add(address);
   }
@@ -107,7 +127,8 @@ export class ReplayWatch {
       this.lastingWrites++;
       const places = remember(this.writes, address, () => new Map<t.Node, Access>());
       places.set(at, { at, key: places.has(at) && places.get(at)!.key !== key ? undefined : key });
-      if (this.mode !== 'session' && this.mode !== 'shared block') return;
+      if ((this.mode !== 'session' && this.mode !== 'shared block') || this.isInMemo(address, at)) return;
+      this.faultyWrites.add(at);
       const again = this.replayed ? 'every replay would change it again' : 'a shared block may be tried again';
       this.report(
         at,
@@ -220,13 +241,15 @@ export class ReplayWatch {
     for (const [address, places] of this.writes) {
       const writes = [...places.values()];
       for (const [at, keys] of this.reads.get(address) ?? []) {
-        const { file, line } = placeOf(at);
-        const clashes = writes.filter(({ key }) => key === undefined || keys.has(key) || keys.has(undefined));
-        // `count++` reads as well as writes, and one finding says enough.
-        const reported = clashes
-          .map((write) => placeOf(write.at))
-          .some((place) => place.file === file && place.line === line);
-        if (clashes.length === 0 || reported) continue;
+        // A memo gives the same whatever it has kept, or has been made to forget.
+        const isHarmless = (write: t.Node) =>
+          this.isInMemo(address, at) &&
+          (this.isInMemo(address, write) || /\.(clear|delete)\(…\)$/.test(spelling(write)));
+        const clashes = writes.filter(
+          ({ key, at }) => (key === undefined || keys.has(key) || keys.has(undefined)) && !isHarmless(at),
+        );
+        // Where the write is reported, that finding says enough.
+        if (clashes.length === 0 || clashes.some((write) => this.faultyWrites.has(write.at))) continue;
         this.reportStaleRead(at, clashes[0]!.at);
       }
     }
@@ -236,9 +259,7 @@ export class ReplayWatch {
 
   private reportStaleRead(at: t.Node, write: t.Node): void {
     const changed = describePlace(placeOf(write), placeOf(at).file);
-    this.report(
-      at,
-      `\`${subjectOf(at)}\` outlives the thread and is changed at ${changed}, so a replay may read another value. Read it in a step, or keep it in shared data.`,
-    );
+    const message = `\`${subjectOf(at)}\` outlives the thread and is changed at ${changed}, so a replay may read another value. Read it in a step, or keep it in shared data.`;
+    this.findings.reportOnce('replay', at, message, { cause: JSON.stringify(placeOf(write)) });
   }
 }

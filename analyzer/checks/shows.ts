@@ -23,7 +23,8 @@ function documentsIn(value: Value, show: Show, role: 'page' | 'PowerForms docume
   for (const atom of value) {
     if (atom.kind === 'opaque') {
       const message = `This ${role} comes from ${atom.origin.name}, which the analysis cannot follow, so it is not proved.`;
-      if (atom.origin.trust !== 'unreached') findings.report('unknown', show.site, message, '');
+      if (atom.origin.trust !== 'unreached')
+        findings.reportOnce('unknown', show.site, message, { cause: atom.origin.name });
     } else if (!isXml(atom) && atom.kind !== 'flow') {
       findings.report(
         role === 'page' ? 'validity' : 'powerforms',

@@ -6,20 +6,25 @@ import type { Context, ElementRules, Rules } from '../../lib/validity/rules.js';
 import { ALWAYS } from '../domain/guards.js';
 import { display, isExact, samples } from '../domain/strings.js';
 import { remember } from '../domain/values.js';
-import type { Findings } from '../findings.js';
-import { placeOf } from '../source/source-file.js';
+import { rangeOf, type Findings } from '../findings.js';
+import { describePlace, placeOf, type Place } from '../source/source-file.js';
 import type { Possibilities } from './attributes.js';
 import { inSomeCase, type Case } from './cases.js';
 import { Fold, leavesOf } from './fold.js';
 import type { Element, Leaf, Part, Route, Words } from './grammar.js';
 import { IdCheck } from './ids.js';
 import type { Page } from './page.js';
-import { describePlace } from './wording.js';
 
 /** A child that the content model refused. */
 interface Misfit {
   readonly leaf: Element | Words;
   readonly expected: string;
+}
+
+/** What tells a fault from others of the same element, and the places besides the element that may be its cause. */
+interface Blame {
+  readonly subject?: string;
+  readonly places?: readonly Place[];
 }
 
 /** Checks every page that a show may send against the rules that `validateXhtml` uses. */
@@ -32,10 +37,12 @@ export class ValidityCheck {
   constructor(
     private readonly page: Page,
     rules: Rules,
-    private readonly findings: Pick<Findings, 'report'>,
+    private readonly findings: Pick<Findings, 'reportOnce'>,
   ) {
     this.rules = allowingAttributes(rules, page.grammar.surroundings.allowAttributes);
-    this.ids = new IdCheck(page, (element, fault) => this.report(element, fault));
+    this.ids = new IdCheck(page, (element, fault) =>
+      this.report(element, fault, { places: this.wayInto(undefined, element).slice(0, 1) }),
+    );
   }
 
   checkPage(): void {
@@ -52,23 +59,41 @@ export class ValidityCheck {
 
   private checkEntered(): void {
     for (const [element, rules] of this.pending) {
-      for (const fault of rules.faults) this.report(element, fault);
+      for (const fault of rules.faults)
+        this.report(element, fault, rules.known ? { places: this.wayInto(undefined, element).slice(0, 1) } : {});
       if (rules.known) this.checkAttributes(element, rules);
       this.checkContent(element, element.content, rules.inside);
     }
     this.ids.checkDuplicates();
   }
 
-  private report(culprit: Element | Words | undefined, fault: string): void {
-    const { site } = this.page.grammar.show;
-    const { file } = placeOf(site);
+  private report(
+    culprit: Element | Words | undefined,
+    fault: string,
+    { subject = fault, places = [] }: Blame = {},
+  ): void {
+    const shown = rangeOf(this.page.grammar.show.site);
+    const own = culprit?.place() ?? shown;
+    // A piece that is right in itself was put in the wrong place, most likely by the code that is nearest to the show.
+    const distance = ({ file, line }: Place) => (file === shown.file ? Math.abs(line - shown.line) : Infinity);
+    const at = places.reduce((nearest, place) => (distance(place) < distance(nearest) ? place : nearest), own);
     const { title } = this.rules;
-    const lines = [`This page may be invalid${fault.includes(title) ? '' : ` ${title}`}: ${fault}.`];
+    const page =
+      at.file === shown.file && at.line === shown.line ? 'This page' : `The page at ${describePlace(shown, at.file)}`;
+    const lines = [`${page} may be invalid${fault.includes(title) ? '' : ` ${title}`}: ${fault}.`];
     if (culprit) {
       const what = culprit.kind === 'element' ? `<${culprit.node.name}>` : 'the text';
-      lines.push(`${what} is at ${describePlace(culprit.place(), file)}`, ...describeRoute(culprit.route, file));
+      lines.push(`${what} is at ${describePlace(own, at.file)}`, ...describeRoute(culprit.route, at.file));
     }
-    this.findings.report('validity', site, lines.join('\n  '), lines.slice(0, 2).join());
+    const cause = JSON.stringify([own, subject]);
+    this.findings.reportOnce('validity', at, lines.join('\n  '), { cause, seenAt: shown });
+  }
+
+  /** The plugs that bring a piece into its parent, or else into the page. */
+  private wayInto(parent: Element | undefined, { route }: Element | Words): Place[] {
+    const places = [];
+    for (let step = route; step && step !== parent?.route; step = step.outer) places.push(rangeOf(step.site));
+    return parent ? places : [...places, rangeOf(this.page.grammar.show.site)];
   }
 
   /** The attributes as they are written out: a form gets its action, and a submit anchor becomes a link. */
@@ -140,6 +165,7 @@ export class ValidityCheck {
       this.report(
         element,
         `the attribute ${name} of <${element.node.name}> must be ${rule.expected}, but may be ${value}`,
+        { subject: isExact(refused) ? name + refused : name },
       );
     }
     for (const { anyOf, fault } of rules.required) {
@@ -214,6 +240,7 @@ export class ValidityCheck {
         parent
           ? `${what} is not allowed here in ${where}: expected ${expected}`
           : `${what} cannot be at the top of a page, which must be one <html> element`,
+        { subject: `${what} in ${JSON.stringify(parent?.place())}`, places: this.wayInto(parent, leaf) },
       );
     }
   }

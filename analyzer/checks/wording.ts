@@ -1,11 +1,4 @@
-import { dirname, relative } from 'node:path';
 import { nearestName } from '../../lib/suggest.js';
-import type { Place } from '../source/source-file.js';
-
-/** A place, as seen from a finding in the file `from`. */
-export function describePlace({ file, line }: Place, from: string): string {
-  return file === from ? `line ${line}` : `${relative(dirname(from), file)}:${line}`;
-}
 
 const MAX_LISTED = 8;
 

@@ -45,7 +45,8 @@ export class Aging {
   atom(atom: Atom): void {
     if (atom.kind === 'template') atom.holes.forEach((hole, index) => (atom.holes[index] = this.value(hole)));
     else if (atom.kind === 'sequence') atom.items = this.list(atom.items);
-    else if (atom.kind === 'flow') [atom.self, atom.args] = [plain(atom.self), plainList(atom.args)];
+    else if (atom.kind === 'flow')
+      Object.assign(atom, { self: plain(atom.self), args: plainList(atom.args), hasOutlived: true });
     else if (atom.kind === 'plug') [atom.target, atom.value] = [this.value(atom.target), this.value(atom.value)];
     else if (atom.kind === 'promise') atom.value = plain(atom.value);
     else if (atom.kind === 'answer') {

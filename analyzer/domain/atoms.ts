@@ -39,6 +39,8 @@ export interface Reference {
   readonly address: number;
   readonly shape: 'plain' | 'array' | 'set' | 'map' | 'function';
   prototype: Value;
+  /** It stands for an iterator, which walking uses up. */
+  isIterator?: boolean;
   /** Of a function or class. */
   readonly code?: { readonly node: t.Function | t.Class; readonly scope: Environment };
 }
@@ -81,6 +83,8 @@ export interface Origin {
   readonly atoms: Map<unknown, Opaque>;
   /** Its values are stored copies, such as a step's results, so calling their methods does no I/O. */
   readonly isStored?: boolean;
+  /** It is one call of a package whose callbacks gave templates. A package makes none, so its result holds these. */
+  readonly passesOn?: { value: Value; count: 'one' | 'many' };
 }
 
 export interface Opaque {
@@ -90,6 +94,8 @@ export interface Opaque {
   readonly path: string;
   /** What an annotation says that it is. */
   readonly type?: t.Node;
+  /** The call that gave it, as long as nothing has waited for it. */
+  readonly call?: { readonly callee: Opaque; readonly site: t.CallExpression };
 }
 
 /** A generator or a session operation: called, but not run until something delegates to it. */
@@ -99,6 +105,10 @@ export interface Flow {
   readonly run: (flow: Flow) => Value;
   self: Value;
   args: readonly Segment[];
+  /** It may be run in a later round than the one that made it. */
+  hasOutlived?: boolean;
+  /** Of a generator: an iterator of one item, which is walked along with it. */
+  unspent?: Reference;
 }
 
 /** A promise. The code behind it is read as if it ran to its end at once. */

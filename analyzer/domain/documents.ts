@@ -1,6 +1,7 @@
 import type * as t from '@babel/types';
 import type { Atom, Content, Plug, Template, Value } from './atoms.js';
 import { itemsOf } from './lists.js';
+import { ANY } from './strings.js';
 
 /** A place where a field is read. */
 export interface Receive {
@@ -39,3 +40,6 @@ export const LIVE = 'live()';
 export function isLive(atom: Atom): boolean {
   return atom.kind === 'opaque' && atom.origin.name === LIVE;
 }
+
+/** The text of an object that `JSON.stringify` refuses. */
+export const NOT_JSON: Value = [{ kind: 'text', pattern: ANY }];

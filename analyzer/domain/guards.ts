@@ -129,7 +129,7 @@ export function alternatives(unknown: Unknown, count: number): Guard[] {
   let rest = ALWAYS;
   return Array.from({ length: count }, (_, index) => {
     if (index === count - 1) return rest;
-    const choice = unknown.derive(`is ${index}`);
+    const choice = unknown.derive(`is ${index} of ${count}`);
     const guard = and(rest, choice.is(true));
     rest = and(rest, choice.is(false));
     return guard;

@@ -1,5 +1,6 @@
 import type { Atom, Value } from './atoms.js';
-import { constant, remember, union, unionOf, withoutMiss } from './values.js';
+import { NEVER } from './guards.js';
+import { constant, guardAt, keep, remember, unionOf, withoutMiss } from './values.js';
 
 // A pattern is a string with wildcards. They are Unicode noncharacters, so joining patterns is joining strings.
 export const ANY = '\ufdd0';
@@ -8,7 +9,10 @@ export const DIGITS = '\ufdd1';
 /** One or more letters, digits and hyphens, such as a UUID. */
 export const TOKEN = '\ufdd2';
 
-const wildcards = /[\ufdd0-\ufdd2]/g;
+/** One or more characters, none of them a space. */
+export const SOLID = '\ufdd3';
+
+const wildcards = /[\ufdd0-\ufdd3]/g;
 const MAX_ALTERNATIVES = 64;
 const texts = new Map<string, Value>();
 
@@ -29,7 +33,19 @@ export const URL_TEXT = text(`/${TOKEN}`);
 export function patternOf(atom: Atom): string {
   if (atom.kind === 'constant') return String(atom.value);
   if (atom.kind === 'text') return atom.pattern;
+  if (atom.kind === 'opaque') return atom.origin.name !== 'request' && namesAnId(atom.path) ? TOKEN : ANY;
   return atom.kind === 'number' ? DIGITS : ANY;
+}
+
+/** What outside data keeps under such a name is taken to be fit for an id. */
+export function namesAnId(path: string): boolean {
+  return /(\.(_?id|uuid|slug|sku)|[a-z]Id|_id)$/.test(path);
+}
+
+/** The narrowest wildcard that has all the characters of these patterns. */
+export function wildcardFor(patterns: readonly string[]): string {
+  const all = patterns.join('');
+  return /^[\w\ufdd1\ufdd2-]*$/.test(all) ? TOKEN : /[\s\ufdd0]/.test(all) ? ANY : SOLID;
 }
 
 export function patternsOf(value: Value): string[] {
@@ -54,12 +70,16 @@ export function blur(patterns: readonly string[]): string {
   for (const pattern of patterns) while (!pattern.startsWith(prefix)) prefix = prefix.slice(0, -1);
   const rests = patterns.map((pattern) => pattern.slice(prefix.length));
   if (rests.every((rest) => /^[\d\ufdd1]+$/.test(rest))) return prefix + DIGITS;
-  return prefix + (rests.every((rest) => /^[a-z\d\ufdd1\ufdd2-]+$/i.test(rest)) ? TOKEN : ANY);
+  return prefix + (prefix === '' && rests.includes('') ? ANY : wildcardFor(rests));
 }
 
 export function concatenate(parts: readonly Value[]): Value {
-  const patterns = parts.map(patternsOf).reduce(joinPatterns, ['']);
-  return patterns.map(text).reduce(union, []);
+  return parts.map(toText).reduce((heads, tails) => {
+    if (heads.length * tails.length > MAX_ALTERNATIVES)
+      return unionOf(joinPatterns(patternsOf(heads), patternsOf(tails)), text);
+    const joined = unionOf(heads, (head) => unionOf(tails, (tail) => text(patternOf(head) + patternOf(tail))));
+    return keep(joined, (_, index) => guardAt(joined, index) !== NEVER);
+  }, constant(''));
 }
 
 function matches(pattern: string, exact: string): boolean {
@@ -84,7 +104,11 @@ export function overlap(a: string, b: string): boolean {
 export function samples(pattern: string): string[] {
   if (isExact(pattern)) return [pattern];
   const fill = (any: string, digits: string) =>
-    pattern.replaceAll(ANY, any).replaceAll(DIGITS, digits).replaceAll(TOKEN, `${digits}a-b`);
+    pattern
+      .replaceAll(ANY, any)
+      .replaceAll(DIGITS, digits)
+      .replaceAll(TOKEN, `${digits}a-b`)
+      .replaceAll(SOLID, any.replaceAll(' ', '') || digits);
   return [fill('x', '1'), fill('', '2'), fill('? <x> %', '1')];
 }
 

@@ -15,6 +15,8 @@ export function remember<K, V>(
 /** A larger value keeps no guards. */
 const MAX_GUARDED = 32;
 
+export const AWAITED = '.(awaited)';
+
 const constants = new Map<Primitive, Value>();
 
 export function constant(value: Primitive): Value {
@@ -26,6 +28,7 @@ export const UNDEFINED = constant(undefined);
 export const NULL = constant(null);
 export const BOOLEAN: Value = [...constant(true), ...constant(false)];
 export const NUMBER: Value = [{ kind: 'number' }];
+export const BIGINT: Value = [{ kind: 'number' }];
 export const ABSENT: Atom = { kind: 'absent' };
 /** The `undefined` of a computed index or key that finds nothing. Tests see it, but it is assumed not to be used. */
 export const MISS: Atom = { kind: 'constant', value: undefined };
@@ -137,8 +140,9 @@ export function withoutMiss(value: Value): Value {
 
 export function mayBe(truth: boolean, atom: Atom): boolean {
   if (atom.kind === 'constant') return Boolean(atom.value) === truth;
+  if (atom.kind === 'text' && !truth) return /^[\ufdd0-\ufdd3]*$/.test(atom.pattern);
   if (atom.kind === 'number' && atom.isZero !== undefined) return atom.isZero !== truth;
-  return truth || atom.kind === 'text' || atom.kind === 'number' || atom.kind === 'opaque' || atom.kind === 'probe';
+  return truth || atom.kind === 'number' || atom.kind === 'opaque' || atom.kind === 'probe';
 }
 
 export function isCallable(atom: Atom): boolean {
@@ -153,8 +157,10 @@ export function isClass(atom: Atom): atom is Reference & { code: { node: t.Class
 }
 
 export function awaited(value: Value): Value {
-  if (value.every((atom) => atom.kind !== 'promise')) return value;
-  return unionOf(value, (atom) => (atom.kind === 'promise' ? atom.value : [atom]));
+  if (value.every((atom) => atom.kind !== 'promise' && (atom.kind !== 'opaque' || !atom.call))) return value;
+  return unionOf(value, (atom) =>
+    atom.kind === 'promise' ? atom.value : atom.kind === 'opaque' && atom.call ? opaque(atom.origin, AWAITED) : [atom],
+  );
 }
 
 export function references(value: Value): Reference[] {
@@ -181,8 +187,18 @@ export function inherits(atom: Atom, ancestors: Value): boolean {
 export function typeOf(atom: Atom): string | undefined {
   if (atom.kind === 'constant') return typeof atom.value;
   if (atom.kind === 'text') return 'string';
+  if (atom === BIGINT[0]) return 'bigint';
   if (atom.kind === 'probe') return atom.of === 'submit' ? 'string' : 'boolean';
   if (atom.kind === 'native') return atom.call ? 'function' : undefined;
   if (atom.kind === 'opaque' || atom.kind === 'number') return atom.kind === 'number' ? 'number' : undefined;
   return atom.kind === 'object' && atom.shape === 'function' ? 'function' : 'object';
+}
+
+/** A symbol is followed as a string that no program would write. So are the keys that only the interpreter uses. */
+export function symbolKey(name: string): string {
+  return `\0${name}`;
+}
+
+export function isHiddenKey(key: string): boolean {
+  return key.startsWith('\0');
 }

@@ -1,12 +1,13 @@
 import type * as t from '@babel/types';
 import type { Value } from '../domain/atoms.js';
 import { joinStores, type Store } from '../domain/store.js';
-import { NOTHING } from '../domain/values.js';
+import { NOTHING, symbolKey, union, unionOf } from '../domain/values.js';
 import { annotated } from '../machine/annotations.js';
 import type { Jump } from '../machine/frames.js';
 import type { Machine } from '../machine/machine.js';
+import { ownMethod } from '../machine/properties.js';
 import { declare } from '../machine/variables.js';
-import { declaredNames, unexported } from '../source/syntax-tree.js';
+import { declaredNames, perNode, unexported } from '../source/syntax-tree.js';
 import { runByCases } from './cases.js';
 import { makeFunction } from './objects.js';
 
@@ -25,7 +26,27 @@ export function hoistFunctions(m: Machine, statements: readonly t.Node[]): void 
 /** Runs a block whose names are already in scope. `bound` are the parameters or loop variables that lead into it. */
 export function runBlock(m: Machine, block: t.BlockStatement | t.StaticBlock, bound: readonly string[]): void {
   hoistFunctions(m, block.body);
-  runByCases(m, block, block.body, bound, (statement) => m.run(statement));
+  const body = () => runByCases(m, block, block.body, bound, (statement) => m.run(statement));
+  const resources = resourcesOf(block);
+  if (resources.length === 0) body();
+  else runFinally(m, block, body, () => resources.forEach((resource) => dispose(m, resource)));
+}
+
+/** The variables that a block declares with `using`, the last first. */
+const resourcesOf = perNode((block: t.BlockStatement | t.StaticBlock) =>
+  block.body
+    .flatMap((node) =>
+      node.type === 'VariableDeclaration' && node.kind.endsWith('using') ? node.declarations.map(({ id }) => id) : [],
+    )
+    .reverse(),
+);
+
+function dispose(m: Machine, variable: t.Node): void {
+  m.fork(m.evaluate(variable), (resource) => {
+    if (resource.kind !== 'object') return NOTHING;
+    const method = unionOf(['dispose', 'asyncDispose'], (name) => ownMethod(m, resource, symbolKey(name), variable));
+    return m.call(method, [resource], [], variable);
+  });
 }
 
 export function inScope<T>(m: Machine, node: t.Node, names: () => string[], body: () => T): T {
@@ -54,4 +75,31 @@ export function returnFrom(m: Machine, at: t.Node, value: Value): void {
   const result = annotated(m, value, m.frame.returnType);
   if (m.state) m.frame.onReturn?.(result, at);
   jump(m, 'return', undefined, result);
+}
+
+/** The finalizer is read once for each way to leave, so that those ways do not mix. */
+export function runFinally(m: Machine, at: t.Node, body: () => void, finalizer: () => void): void {
+  const earlier = m.frame.jumps.length;
+  const caught = m.catching(body);
+  const completed = m.state;
+  const finalize = (way: string, state: Store | undefined) => {
+    m.state = state;
+    m.within(m.frame.context.child(at, way), finalizer);
+  };
+
+  const ways = new Map<string, Jump>();
+  for (const made of m.frame.jumps.splice(earlier)) {
+    const way = `${made.kind} ${made.label}`;
+    const { state, value } = ways.get(way) ?? made;
+    ways.set(way, { ...made, state: joinStores(state, made.state)!, value: union(value, made.value) });
+  }
+  for (const [way, { kind, label, state, value }] of ways) {
+    finalize(way, state);
+    jump(m, kind, label, value);
+  }
+  finalize('error', caught.state);
+  m.leave();
+  finalize('throw', caught.stateAtThrow);
+  m.leave(caught.thrown);
+  finalize('complete', completed);
 }

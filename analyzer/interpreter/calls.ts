@@ -1,18 +1,22 @@
 import { basename } from 'node:path';
 import type * as t from '@babel/types';
 import type { Atom, List, Value } from '../domain/atoms.js';
+import { listOf } from '../domain/lists.js';
 import { patternsOf } from '../domain/strings.js';
-import { guardOf, isCallable, isClass, keep, NOTHING, remember } from '../domain/values.js';
+import { guardOf, isCallable, isClass, keep, NOTHING, remember, UNDEFINED } from '../domain/values.js';
 import type { Invocation } from '../machine/frames.js';
+import { makeIterator } from '../machine/iteration.js';
 import type { Machine } from '../machine/machine.js';
 import { callNative, defer } from '../machine/natives.js';
 import { isChangingMethod, noteOutsideChange } from '../machine/outside-changes.js';
 import { getProperty } from '../machine/properties.js';
 import { answerOfQuery } from '../machine/queries.js';
-import { callOutside, outsideMethod } from '../models/outside.js';
-import { contains, isCall, perNode } from '../source/syntax-tree.js';
+import { outsideMethod } from '../models/outside-methods.js';
+import { callOutside } from '../models/outside.js';
+import { contains, isCall, perNode, spelling } from '../source/syntax-tree.js';
 import { invoke } from './functions.js';
 import { invokeWithinBudget } from './limits.js';
+import { throughMemo } from './memos.js';
 
 export function callMethod(m: Machine, object: Value, key: Value, args: List, site: t.Node): Value {
   const receivers = new Map<Atom, Atom[]>();
@@ -24,7 +28,10 @@ export function callMethod(m: Machine, object: Value, key: Value, args: List, si
     for (const method of modelled ?? getProperty(m, [receiver], key, access))
       remember(receivers, method, () => []).push(receiver);
   }
-  const result = m.fork(callable([...receivers.keys()]), (method) => {
+  const methods = callable([...receivers.keys()]);
+  // An item of a list that is always empty is nothing, but a field is never meant to be.
+  if (object.length > 0 || spelling(site).startsWith('this.')) noteCall(m, site, methods);
+  const result = m.fork(methods, (method) => {
     const self = keep(object, (atom) => receivers.get(method)!.includes(atom));
     if (self !== object) m.assume(guardOf(self, () => true));
     return callAtom(m, method, self, args, site);
@@ -36,7 +43,11 @@ export function callValue(m: Machine, callee: Value, self: Value, args: List, si
   return m.fork(callable(callee), (atom) => callAtom(m, atom, self, args, site));
 }
 
-/** Calling anything else throws a TypeError, which is not ours to report. */
+export function noteCall(m: Machine, site: t.Node, callee: Value): void {
+  const { calls, thread } = m.summary;
+  if (m.state && thread && !calls.get(site) && m.files.isOwn(site)) calls.set(site, callable(callee).length > 0);
+}
+
 function callable(callee: Value): Value {
   return keep(callee, (atom) => atom.kind === 'opaque' || isCallable(atom));
 }
@@ -55,7 +66,7 @@ function callAtom(m: Machine, callee: Atom, self: Value, args: List, site: t.Nod
     return m.replay.apart('host', undefined, () => callAtom(m, callee, self, args, site));
   }
   if (node.generator) return makeGenerator(m, invocation, node);
-  const result = invokeWithinBudget(m, invocation);
+  const result = throughMemo(m, invocation, () => invokeWithinBudget(m, invocation));
   return node.async ? m.promise(site, result) : result;
 }
 
@@ -66,6 +77,7 @@ function makeGenerator(m: Machine, invocation: Invocation, node: t.Function): Va
   const flow = defer(m, site, callee, self, args, (made) =>
     invoke(m, { ...invocation, self: made.self, args: made.args }),
   );
+  flow.unspent = makeIterator(m, site, listOf([UNDEFINED]));
   if (delegates(node)) m.replay.expectDelegation(flow, 'helper');
   return [flow];
 }

@@ -1,20 +1,32 @@
 import type * as t from '@babel/types';
+import { plain } from '../domain/aging.js';
 import type { List, Value } from '../domain/atoms.js';
 import { itemsOf } from '../domain/lists.js';
 import { patternsOf } from '../domain/strings.js';
-import { constant, inherits, isClass, NOTHING, references, UNDEFINED, union, unionOf } from '../domain/values.js';
+import {
+  constant,
+  inherits,
+  isClass,
+  NOTHING,
+  references,
+  symbolKey,
+  UNDEFINED,
+  union,
+  unionOf,
+} from '../domain/values.js';
 import type { Draft } from '../machine/drafts.js';
 import type { Machine } from '../machine/machine.js';
 import { getNamed, lookUp, reachable } from '../machine/properties.js';
 import { declare } from '../machine/variables.js';
-import { boundNames } from '../source/syntax-tree.js';
+import { boundNames, isDecorated } from '../source/syntax-tree.js';
+import { decorateClass, decorateMember } from './decorators.js';
 import { CLASS, initialiseFields, initialiseOwn } from './fields.js';
 import { invoke } from './functions.js';
 import { putMethod } from './objects.js';
-import { readVariable } from './patterns.js';
+import { keyOf, readVariable } from './patterns.js';
 
 /** A name that no program can use, under which a class keeps its constructor. */
-const CONSTRUCTOR = ' constructor';
+const CONSTRUCTOR = symbolKey('constructor');
 
 export function defineClass(m: Machine, node: t.Class): Value {
   const parent = node.superClass ? m.evaluate(node.superClass) : NOTHING;
@@ -38,12 +50,22 @@ export function defineClass(m: Machine, node: t.Class): Value {
       // A class that extends itself, as a mixin applied in a loop can, would make lookups endless.
       const parents = parent.filter((atom) => atom !== made && !inherits(atom, [made]));
       made.prototype = union(made.prototype, parents);
-      prototype.prototype = union(prototype.prototype, getNamed(m, parents, 'prototype', node));
+      prototype.prototype = union(prototype.prototype, plain(getNamed(m, parents, 'prototype', node)));
       scope.bindings.set(CLASS, () => [made]);
       if (node.id) declare(m, node.id.name, [made]);
+      for (const member of node.body.body) {
+        if (!isDecorated(member) || !('key' in member)) continue;
+        decorateMember(
+          m,
+          made,
+          [member.static ? made : prototype],
+          member,
+          keyOf(m, member.key, 'computed' in member && member.computed),
+        );
+      }
       initialiseFields(m, made, [made], node);
       m.summary.classes.add(made);
-      return [made];
+      return decorateClass(m, made, node);
     },
     scope,
   );
@@ -86,7 +108,10 @@ export function construct(m: Machine, types: Value, args: List, site: t.Node): V
   return m.fork(types, (type) => {
     if (type.kind !== 'object') return m.call([type], UNDEFINED, args, site);
     const instance = m.reference(site, `instance ${type.address}`, 'plain');
-    instance.prototype = union(instance.prototype, references(getNamed(m, [type], 'prototype', site)));
+    instance.prototype = union(
+      instance.prototype,
+      getNamed(m, [type], 'prototype', site).filter((atom) => atom.kind !== 'constant'),
+    );
     if (m.replay.mode === 'loading')
       m.summary.instances.set(type, union(m.summary.instances.get(type) ?? NOTHING, [instance]));
     const build = () => union([instance], initialise(m, [type], [instance], args, site));

@@ -5,18 +5,19 @@ import type { Atom, List, Segment, Value } from '../domain/atoms.js';
 import { listOf, MAX_SEGMENTS, renumber } from '../domain/lists.js';
 import { assuming, joinEndings, joinStores, type Store } from '../domain/store.js';
 import { concatenate } from '../domain/strings.js';
-import { awaited, constant, isNullish, keep, NOTHING, NULL, NUMBER, UNDEFINED } from '../domain/values.js';
+import { awaited, BIGINT, constant, isNullish, keep, NOTHING, NULL, UNDEFINED } from '../domain/values.js';
 import { annotated } from '../machine/annotations.js';
 import { feasible, guardsOfTest, identify } from '../machine/identities.js';
 import { delegateTo, iterate, runFlow } from '../machine/iteration.js';
 import type { Machine } from '../machine/machine.js';
-import { getProperty } from '../machine/properties.js';
+import { asPrimitive, getProperty } from '../machine/properties.js';
 import { pushed, settle } from '../machine/widening.js';
 import { addStar } from '../mends.js';
 import { refuseLiveText } from '../models/live.js';
+import { makeRegExp } from '../models/regexps.js';
 import { makeTemplate, toContent, xmlTag } from '../models/templates.js';
 import { isCall, isMember, spelling, unwrapped } from '../source/syntax-tree.js';
-import { callMethod } from './calls.js';
+import { callMethod, noteCall } from './calls.js';
 import { callSuper, construct, defineClass, superMember } from './classes.js';
 import { isTest, test } from './conditions.js';
 import { evaluateObject, makeFunction } from './objects.js';
@@ -43,16 +44,20 @@ export function evaluate(m: Machine, node: t.Node): Value {
     case 'NullLiteral':
       return NULL;
     case 'BigIntLiteral':
-      return NUMBER;
+      return BIGINT;
     case 'RegExpLiteral':
-      return m.data('RegExp');
+      return makeRegExp(m, node, node.pattern, node.flags);
     case 'TemplateLiteral': {
       const parts = node.quasis.flatMap(({ value }, index) => {
         const expression = node.expressions[index];
         return [constant(value.cooked ?? value.raw), ...(expression ? [evaluate(m, expression)] : [])];
       });
       refuseLiveText(m, parts, node);
-      return settle(m, node, concatenate(parts));
+      return settle(
+        m,
+        node,
+        concatenate(parts.map((part, index) => asPrimitive(m, part, node.expressions[index >> 1] ?? node))),
+      );
     }
     case 'TaggedTemplateExpression':
       return evaluateTagged(m, node);
@@ -160,7 +165,9 @@ function evaluateChain(m: Machine, chain: t.Node): Value {
       return callMethod(m, object, key, evaluateList(m, node.arguments), node);
     }
     const self = isMember(callee) ? readVariable(m, 'this', node) : UNDEFINED;
-    return m.call(objectOf(node, callee), self, evaluateList(m, node.arguments), node);
+    const functions = objectOf(node, callee);
+    if (functions.length > 0) noteCall(m, node, functions);
+    return m.call(functions, self, evaluateList(m, node.arguments), node);
   }
 
   const value = follow(chain);

@@ -1,11 +1,15 @@
 import type * as t from '@babel/types';
 import type { Reference, Value } from '../domain/atoms.js';
+import { listOf } from '../domain/lists.js';
+import { patternsOf } from '../domain/strings.js';
 import { constant, NOTHING, references, UNDEFINED } from '../domain/values.js';
 import { annotated } from '../machine/annotations.js';
 import { put } from '../machine/drafts.js';
-import type { Machine } from '../machine/machine.js';
+import { INJECTED, type Machine } from '../machine/machine.js';
+import { setProperty } from '../machine/properties.js';
 import { declare } from '../machine/variables.js';
-import { boundNames } from '../source/syntax-tree.js';
+import { boundNames, isDecorated } from '../source/syntax-tree.js';
+import { initializersKey } from './decorators.js';
 import { keyOf, readVariable } from './patterns.js';
 
 /** A name that no program can use, under which a class's code finds the class. */
@@ -17,7 +21,7 @@ function isField(node: t.Node): node is Field {
   return /^Class(Private|Accessor)?Property$/.test(node.type);
 }
 
-function define(m: Machine, self: Value, key: Value, value: Value): void {
+export function define(m: Machine, self: Value, key: Value, value: Value): void {
   for (const { address } of references(self)) {
     m.update(
       address,
@@ -38,19 +42,33 @@ export function initialiseFields(m: Machine, type: Reference, self: Value, site:
   m.within(m.frame.context.child(site, `fields ${type.address}`), () => {
     m.frame.scope = m.scopeFor(node.body, () => ['this'], type.code!.scope);
     declare(m, 'this', self);
+    if (!isStatic) for (const initializer of initializersOf(m, type)) m.call([initializer], self, [], node);
     for (const member of node.body.body) {
       if (member.type === 'StaticBlock' && isStatic) m.run(member);
       if (!isField(member) || member.static !== isStatic || (member as t.ClassProperty).declare) continue;
-      // `page!: Xml` promises a value before any use.
-      const value = member.value ? m.evaluate(member.value) : member.definite ? NOTHING : UNDEFINED;
-      define(
-        m,
-        self,
-        keyOf(m, member.key, 'computed' in member && member.computed),
-        annotated(m, value, member.typeAnnotation),
-      );
+      initialiseField(m, type, self, member);
     }
   });
+}
+
+function initializersOf(m: Machine, { address }: Reference, field?: string): Value {
+  return m.cell(address)?.properties?.get(initializersKey(field)) ?? NOTHING;
+}
+
+function initialiseField(m: Machine, type: Reference, self: Value, field: Field): void {
+  const key = keyOf(m, field.key, 'computed' in field && field.computed);
+  const name = patternsOf(key).join();
+  // `page!: Xml` promises a value before any use.
+  const unset = isDecorated(field) ? m.data(INJECTED) : field.definite ? NOTHING : UNDEFINED;
+  const first = annotated(m, field.value ? m.evaluate(field.value) : unset, field.typeAnnotation);
+  const value = initializersOf(m, type, name).reduce<Value>(
+    (held, change) => m.call([change], self, listOf([held]), field),
+    first,
+  );
+  // An older decorator puts an accessor on the prototype, which works only because the field is assigned.
+  const inherited = isDecorated(field) ? references(self).flatMap(({ prototype }) => references(prototype)) : [];
+  if (!inherited.some(({ address }) => m.cell(address)?.properties?.has(name))) define(m, self, key, value);
+  else if (field.value) setProperty(m, self, key, value, field);
 }
 
 /** The fields of the class whose constructor is running, and its `constructor(private db)` properties. */

@@ -1,12 +1,17 @@
 import type * as t from '@babel/types';
+import { plain } from '../domain/aging.js';
 import type { List, Value } from '../domain/atoms.js';
+import { ALWAYS } from '../domain/guards.js';
 import { dropFirst, itemAt } from '../domain/lists.js';
 import { joinEndings, NO_ENDING, type Ending } from '../domain/store.js';
-import { UNDEFINED } from '../domain/values.js';
+import { STRING } from '../domain/strings.js';
+import { isUndefined, keep, mayBe, NOTHING, UNDEFINED, under, unionOf } from '../domain/values.js';
+import { annotated } from '../machine/annotations.js';
 import type { Frame, Invocation } from '../machine/frames.js';
-import type { Machine } from '../machine/machine.js';
+import { narrowingTest } from '../machine/identities.js';
+import { INJECTED, type Machine } from '../machine/machine.js';
 import { declare } from '../machine/variables.js';
-import { boundNames, hoistedNames, mentionedNames, perNode } from '../source/syntax-tree.js';
+import { boundNames, hoistedNames, isDecorated, keyName, mentionedNames, perNode } from '../source/syntax-tree.js';
 import { blockScopedNames, returnFrom, runBlock } from './blocks.js';
 import { runByCases } from './cases.js';
 import { startConstructor } from './fields.js';
@@ -19,7 +24,7 @@ export function invoke(m: Machine, invocation: Invocation): Value {
   const node = callee.code!.node as t.Function;
   const context = m.frame.context.child(site, `call ${callee.address}`);
   m.summary.called.add(node);
-  return activate(m, invocation, (self, args) => {
+  const result = activate(m, invocation, (self, args) => {
     const caller = m.frame;
     const frame: Frame = { context, scope: callee.code!.scope, jumps: [], returnType: node.returnType, onReturn };
     m.frame = frame;
@@ -29,6 +34,23 @@ export function invoke(m: Machine, invocation: Invocation): Value {
     m.state = end.state;
     return end.value;
   });
+  const declared = node.returnType?.type === 'TSTypeAnnotation' ? node.returnType.typeAnnotation : undefined;
+  return declared?.type === 'TSTypePredicate' ? withPredicate(m, node, declared, invocation.args, result) : result;
+}
+
+/** `value is Type` is believed of a value that the guard's own code tells nothing about. */
+function withPredicate(m: Machine, node: t.Function, predicate: t.TSTypePredicate, args: List, result: Value): Value {
+  const index = namesOf(node).parameters.findIndex(
+    (parameter) => keyName(parameter) === keyName(predicate.parameterName),
+  );
+  const subject = index < 0 ? NOTHING : itemAt(args, index, NOTHING);
+  const wide = plain(keep(subject, (atom) => atom.kind === 'opaque' || atom === STRING[0]));
+  const narrowed = annotated(m, wide, predicate.typeAnnotation);
+  const test = wide.length > 0 ? narrowingTest(subject, `is ${node.loc!.filename} ${node.start}`, narrowed) : undefined;
+  if (!test) return result;
+  if (!predicate.asserts) return unionOf(result, (atom) => under([atom], mayBe(false, atom) ? ALWAYS : test.is(true)));
+  m.assume(test.is(true));
+  return result;
 }
 
 const namesOf = perNode((node: t.Function) => {
@@ -50,7 +72,8 @@ function runBody(m: Machine, node: t.Function, self: Value, args: List): void {
   if (implicit.length > 0 && mentionedNames(node).has('arguments')) declare(m, 'arguments', m.array(node, args));
   parameters.forEach((parameter, index) => {
     const isRest = parameter.type === 'RestElement';
-    bind(m, parameter, isRest ? m.array(parameter, dropFirst(args, index)) : itemAt(args, index, UNDEFINED), 'declare');
+    const given = isRest ? m.array(parameter, dropFirst(args, index)) : itemAt(args, index, UNDEFINED);
+    bind(m, parameter, isDecorated(parameter) && given.every(isUndefined) ? m.data(INJECTED) : given, 'declare');
   });
   for (const name of variables) declare(m, name, UNDEFINED);
   if (node.type === 'ClassMethod' && node.kind === 'constructor') startConstructor(m, node);

@@ -5,7 +5,9 @@ import { Machine } from '../machine/machine.js';
 import { builtInMember } from '../models/members.js';
 import { handOver } from '../models/outside.js';
 import { callValue } from './calls.js';
+import { construct } from './classes.js';
 import { evaluate } from './expressions.js';
+import { provide } from './injection.js';
 import { Modules } from './modules.js';
 import { run } from './statements.js';
 
@@ -30,6 +32,18 @@ export class Interpreter extends Machine {
 
   call(callee: Value, self: Value, args: List, site: t.Node): Value {
     return callValue(this, callee, self, args, site);
+  }
+
+  construct(types: Value, args: List, site: t.Node): Value {
+    return construct(this, types, args, site);
+  }
+
+  provide(type: t.ClassDeclaration | t.TSInterfaceDeclaration): Value | undefined {
+    return provide(this, type);
+  }
+
+  topLevel(name: string, at: t.Node): Value {
+    return this.modules.topLevel(name, at);
   }
 
   builtInMember(holder: Atom, name: string, at: t.Node): Value {

@@ -5,6 +5,7 @@ import { NOTHING } from '../domain/values.js';
 import { annotated } from '../machine/annotations.js';
 import type { Invocation } from '../machine/frames.js';
 import type { Machine } from '../machine/machine.js';
+import { LODASH } from '../models/lodash.js';
 import { callOutside, noteEscape } from '../models/outside.js';
 import { isCall, keyName, spelling } from '../source/syntax-tree.js';
 import { invoke } from './functions.js';
@@ -18,7 +19,7 @@ export function unreadCode(m: Machine, path: string): Value {
 
 function isInHelper(m: Machine): boolean {
   const caller = m.activations.at(-1)?.invocation.callee.code!.node;
-  return caller !== undefined && !m.files.isOwn(caller);
+  return caller !== undefined && !m.files.isOwn(caller) && caller.loc!.filename !== LODASH;
 }
 
 /** A helper that has too many paths to read, such as a parser, is taken for a package from then on. */
@@ -26,6 +27,7 @@ export function invokeWithinBudget(m: Machine, invocation: Invocation): Value {
   const { callee, self, args, site } = invocation;
   const { node } = callee.code!;
   const isOwn = m.files.isOwn(node);
+  if (node.loc!.filename === LODASH) return invoke(m, invocation);
   if (!m.summary.unread.has(node)) {
     if (isOwn || isInHelper(m)) return invoke(m, invocation);
     const start = m.budget.steps;

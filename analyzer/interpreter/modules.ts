@@ -1,7 +1,7 @@
 import { dirname } from 'node:path';
 import type * as t from '@babel/types';
-import type { Value } from '../domain/atoms.js';
-import { constant, NOTHING, soleConstant, UNDEFINED } from '../domain/values.js';
+import type { Opaque, Value } from '../domain/atoms.js';
+import { constant, NOTHING, remember, soleConstant, UNDEFINED } from '../domain/values.js';
 import type { Machine } from '../machine/machine.js';
 import { native } from '../machine/natives.js';
 import { getNamed, setProperty } from '../machine/properties.js';
@@ -9,6 +9,8 @@ import { Context, Scope } from '../machine/scope.js';
 import { declare } from '../machine/variables.js';
 import { outsideModule } from '../models/globals.js';
 import { jwigModule } from '../models/jwig.js';
+import { lodashSource } from '../models/lodash-source.js';
+import { isLodash, LODASH, lodashModule } from '../models/lodash.js';
 import { xmlTag } from '../models/templates.js';
 import type { Link, Links } from '../source/links.js';
 import type { SourceFile } from '../source/source-file.js';
@@ -32,6 +34,8 @@ const MODULE = ' module';
 export class Modules {
   private readonly loaded = new Map<string, Module | undefined>();
 
+  private readonly lodashes = new Map<string, Value>();
+
   constructor(private readonly m: Machine) {}
 
   /** Every `xml` literal in the files, whether or not any path reaches it. */
@@ -47,10 +51,10 @@ export class Modules {
 
   load(path: string): void {
     const { m } = this;
-    if (this.loaded.has(path) || !m.files.selection.read.has(path)) return;
+    if (this.loaded.has(path) || !(path === LODASH || m.files.selection.read.has(path))) return;
     this.loaded.set(path, undefined);
     m.files.progress('Reading', path);
-    const source = m.files.parse(path);
+    const source = m.files.parse(path, path === LODASH ? lodashSource : undefined);
     if ('fault' in source) {
       const message = `This file cannot be read, so nothing in it is proved: ${source.fault}.`;
       if (m.files.mayMakeXml(path)) m.findings.report('unknown', source.place, message);
@@ -64,6 +68,7 @@ export class Modules {
     for (const specifier of links.dependencies) {
       const target = m.files.resolve(specifier, path);
       if (target.kind === 'file') this.load(target.path);
+      else if (isLodash(specifier)) this.load(LODASH);
     }
     this.inside(module, () => {
       if (m.files.isOwn(program))
@@ -143,6 +148,7 @@ export class Modules {
         'exports',
         at,
       );
+    else if (target.kind === 'outside' && isLodash(from!)) whole = this.lodash(from!, target.name, at);
     else if (target.kind === 'outside') whole = outsideModule(this.m, target.name, target.mayMakeXml);
     else whole = target.kind === 'jwig' ? jwigModule : this.unreadFile(target.path);
     if (name === '*') return whole;
@@ -150,6 +156,25 @@ export class Modules {
     return module && soleConstant(getNamed(this.m, whole, '__esModule', at))?.value
       ? getNamed(this.m, whole, name, at)
       : whole;
+  }
+
+  private lodash(specifier: string, name: string, at: t.Node): Value {
+    return remember(this.lodashes, specifier, () => {
+      const standIn = this.loaded.get(LODASH)!;
+      const exported = (wanted: string) => this.exported(standIn, wanted, at);
+      return lodashModule(
+        this.m,
+        specifier,
+        exported,
+        [...standIn.links.exports.keys()],
+        this.m.data(name)[0] as Opaque,
+      );
+    });
+  }
+
+  topLevel(name: string, at: t.Node): Value {
+    const module = this.loaded.get(at.loc!.filename);
+    return module ? this.inside(module, () => readVariable(this.m, name, at)) : NOTHING;
   }
 
   private unreadFile(path: string): Value {

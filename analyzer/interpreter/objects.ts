@@ -1,20 +1,18 @@
 import type * as t from '@babel/types';
 import type { Accessor, Value } from '../domain/atoms.js';
 import { isExact, patternsOf } from '../domain/strings.js';
-import { constant, NOTHING, references, union, unionOf } from '../domain/values.js';
+import { NOTHING, references, union, unionOf } from '../domain/values.js';
 import { notePlacesOfKeys, put, type Draft } from '../machine/drafts.js';
-import { ITERATOR } from '../machine/iteration.js';
 import type { Machine } from '../machine/machine.js';
 import { spreadInto } from '../machine/spreading.js';
 import { declare } from '../machine/variables.js';
-import { spelling } from '../source/syntax-tree.js';
 import { keyOf } from './patterns.js';
 
 /** A getter and a setter share their key. */
 export function putMethod(m: Machine, draft: Draft, node: t.ObjectMethod | t.ClassMethod | t.ClassPrivateMethod): void {
-  const key = spelling(node.key) === 'Symbol.iterator' ? constant(ITERATOR) : keyOf(m, node.key, node.computed);
+  const key = keyOf(m, node.key, node.computed);
   const method = makeFunction(m, node);
-  // Computed keys that are not known are mostly symbols, which no name can reach.
+  // Computed keys that are not known are mostly a package's symbols, which no name can reach.
   if (!patternsOf(key).every(isExact)) return;
   if (node.kind !== 'get' && node.kind !== 'set') return put(draft, key, method);
   const role = node.kind;

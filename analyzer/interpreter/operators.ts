@@ -2,10 +2,20 @@ import type * as t from '@babel/types';
 import type { Atom, Value } from '../domain/atoms.js';
 import { joinStores } from '../domain/store.js';
 import { concatenate, STRING } from '../domain/strings.js';
-import { BOOLEAN, constant, NUMBER, soleConstant, typeOf, UNDEFINED, union, unionOf } from '../domain/values.js';
+import {
+  BIGINT,
+  BOOLEAN,
+  constant,
+  NUMBER,
+  soleConstant,
+  typeOf,
+  UNDEFINED,
+  union,
+  unionOf,
+} from '../domain/values.js';
 import { resultOf } from '../machine/identities.js';
 import type { Machine } from '../machine/machine.js';
-import { deleteProperty, hasProperty } from '../machine/properties.js';
+import { asPrimitive, deleteProperty, hasProperty } from '../machine/properties.js';
 import { settle } from '../machine/widening.js';
 import { refuseLiveText } from '../models/live.js';
 import { isMember, unwrapped } from '../source/syntax-tree.js';
@@ -16,6 +26,7 @@ const arithmetic: Record<string, (a: number, b: number) => number | boolean> = {
   '+': (a, b) => a + b,
   '-': (a, b) => a - b,
   '*': (a, b) => a * b,
+  '/': (a, b) => a / b,
   '%': (a, b) => a % b,
   '<': (a, b) => a < b,
   '<=': (a, b) => a <= b,
@@ -44,13 +55,16 @@ function operate(m: Machine, operator: string, left: Value, right: Value, at: t.
   const [a, b] = [soleConstant(left)?.value, soleConstant(right)?.value];
   if (typeof a === 'number' && typeof b === 'number' && operator in arithmetic)
     return constant(arithmetic[operator]!(a, b));
+  if (typeof a === 'string' && typeof b === 'string' && /^[<>]=?$/.test(operator))
+    return constant(arithmetic[operator]!(Number(a > b), Number(a < b)));
   if (operator === 'in') return hasProperty(m, right, left, at);
   if (/^[<>]=?$/.test(operator)) return ordered(operator, left, right);
+  if (left.includes(BIGINT[0]!) && right.includes(BIGINT[0]!)) return BIGINT;
   if (operator !== '+' || (left.every(isNumeric) && right.every(isNumeric)))
     return resultOf(operator, [left, right], NUMBER);
   const mayBeNumber = (value: Value) => value.some((atom) => isNumeric(atom) || atom.kind === 'opaque');
   refuseLiveText(m, [left, right], at);
-  const joined = settle(m, at, concatenate([left, right]));
+  const joined = settle(m, at, concatenate([asPrimitive(m, left, at), asPrimitive(m, right, at)]));
   return mayBeNumber(left) && mayBeNumber(right) ? union(joined, NUMBER) : joined;
 }
 

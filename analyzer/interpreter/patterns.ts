@@ -2,7 +2,7 @@ import type * as t from '@babel/types';
 import type { Value } from '../domain/atoms.js';
 import { ALWAYS } from '../domain/guards.js';
 import { dropFirst, itemAt } from '../domain/lists.js';
-import { constant, guardOf, isUndefined, keep, NOTHING, soleConstant } from '../domain/values.js';
+import { constant, guardOf, isUndefined, keep, NOTHING, soleConstant, symbolKey } from '../domain/values.js';
 import { annotated } from '../machine/annotations.js';
 import type { Draft } from '../machine/drafts.js';
 import { identify, lacksIdentity } from '../machine/identities.js';
@@ -33,7 +33,7 @@ export function readVariable(m: Machine, name: string, at: t.Node): Value {
 }
 
 export function keyOf(m: Machine, key: t.Node, computed: boolean | null | undefined): Value {
-  return computed ? m.evaluate(key) : constant(keyName(key));
+  return computed ? m.evaluate(key) : constant(key.type === 'PrivateName' ? symbolKey(keyName(key)) : keyName(key));
 }
 
 /** Somewhere to read and write, with the object and key already worked out. */

@@ -3,7 +3,8 @@ import type { Doctype } from '../../lib/validity/rules.js';
 import type { Reference, Value } from '../domain/atoms.js';
 import type { JourneyOutline } from '../domain/journeys.js';
 import { listOf, manyOf } from '../domain/lists.js';
-import { contentsOf, joinStores, type Store } from '../domain/store.js';
+import { joinStores, type Store } from '../domain/store.js';
+import { STRING } from '../domain/strings.js';
 import {
   awaited,
   constant,
@@ -13,13 +14,13 @@ import {
   NOTHING,
   references,
   UNDEFINED,
-  union,
   unionOf,
+  withoutMiss,
 } from '../domain/values.js';
 import type { Invocation } from '../machine/frames.js';
 import { runFlow } from '../machine/iteration.js';
 import type { Machine } from '../machine/machine.js';
-import { getNamed } from '../machine/properties.js';
+import { getNamed, getProperty } from '../machine/properties.js';
 import { Context, Scope } from '../machine/scope.js';
 import { isJourneyClass, isServiceClass, threadKindOf } from '../models/class-kinds.js';
 import { copyOf } from '../models/copies.js';
@@ -27,6 +28,7 @@ import { send } from '../models/shows.js';
 import { contains, isCall, spelling } from '../source/syntax-tree.js';
 import { construct } from './classes.js';
 import { invoke } from './functions.js';
+import { argumentsFor } from './injection.js';
 import type { Interpreter } from './interpreter.js';
 import { guarded } from './limits.js';
 
@@ -72,8 +74,19 @@ export function interpret(m: Interpreter, fallback: Doctype): void {
         'The analysis cannot follow a thread class that is defined after the program has loaded.',
       );
   }
+  reportLostCalls(m);
   m.replay.begin('host');
   m.replay.finish();
+}
+
+/** A call of nothing either throws, or shows that the analysis has lost track of a value. Neither is a clean run. */
+function reportLostCalls(m: Machine): void {
+  for (const [site, isFound] of m.summary.calls)
+    if (!isFound)
+      m.giveUp(
+        site,
+        `The analysis finds no function for \`${spelling(site)}\` to call, so what comes of it is not proved.`,
+      );
 }
 
 function runToFixedPoint(m: Interpreter, entries: readonly Entry[]): void {
@@ -91,7 +104,8 @@ function runEntry(m: Interpreter, next: Entry): void {
   m.summary.thread = undefined;
   m.replay.begin('host');
   m.files.progress('Following the code of', at.loc!.filename);
-  if (!m.summary.unread.has(at) && !m.enter(at, () => guarded(m, at, run))) m.summary.unread.add(at);
+  if (!m.summary.unread.has(at) && !m.enter(at, () => guarded(m, at, () => m.rounds.run(m.world.madeAt, run))))
+    m.summary.unread.add(at);
   next.isStale = m.world.close();
 }
 
@@ -135,7 +149,7 @@ function runFactories(m: Machine): void {
   );
   for (const callee of factories.sort((a, b) => byArity(a) - byArity(b))) {
     const site = callee.code!.node;
-    const args = manyOf(m.unread('the arguments of a function that nothing here calls'));
+    const args = argumentsFor(m, callee);
     if (!m.summary.called.has(site)) guarded(m, site, () => invoke(m, { callee, self: UNDEFINED, args, site }));
   }
 }
@@ -147,9 +161,7 @@ function startServices(m: Machine): Map<Reference, Value> {
   const isAbstract = (type: Reference) => !mounted.has(type) && types.some((other) => inherits(other, [type]));
   for (const type of types) {
     const site = type.code!.node;
-    const args = mounted.has(type)
-      ? []
-      : manyOf(union(m.unread('the arguments of a service that nothing here makes'), UNDEFINED));
+    const args = mounted.has(type) ? [] : argumentsFor(m, type);
     if (!instances.has(type) && !isAbstract(type)) guarded(m, site, () => construct(m, [type], args, site));
   }
   m.replay.moduleState = m.state;
@@ -192,7 +204,7 @@ function threadEntries(m: Machine, services: Map<Reference, Value>, fallback: Do
     const journey = isJourneyClass(thread) ? { pages: new Map(), links: new Map(), isPartlyRead: false } : undefined;
     if (journey) m.summary.journeys.push(journey);
     const doctypes = doctypesOf([...declared, journey ? constant('html5') : option, constant(fallback)]);
-    const instance = service ? services.get(service)! : m.unread('a service that is not among the files');
+    const instance = service ? services.get(service)! : m.data('a service that is not among the files');
     listed.add(thread);
     return entry(at, () => runThread(m, thread, instance, doctypes, journey));
   }
@@ -201,8 +213,9 @@ function threadEntries(m: Machine, services: Map<Reference, Value>, fallback: Do
     const at = service.code!.node;
     const tables = getNamed(m, [service], 'threads', at);
     const members = unionOf(tables, (table) => {
-      if (table.kind === 'native') return unionOf(table.keys?.() ?? [], (name) => getNamed(m, [table], name, at));
-      return table.kind === 'object' ? contentsOf(m.cell(table.address)) : [table];
+      return table.kind !== 'object' && table.kind !== 'native'
+        ? [table]
+        : withoutMiss(getProperty(m, [table], STRING, at));
     });
     if (
       members.some(

@@ -67,7 +67,7 @@ function solve(m: Machine, active: Activation, body: (self: Value, args: List) =
     const [before, version] = [{ ...active }, m.version];
     let value = NOTHING;
     m.state = active.entry;
-    const caught = m.catching(() => (value = body(active.self, active.args)));
+    const caught = m.catching(() => (value = m.rounds.run(active.time, () => body(active.self, active.args))));
     const end = m.state;
     active.returned = outlasting(active.returned, before, end, value);
     active.thrown = outlasting(active.thrown, before, joinStores(caught.state, caught.stateAtThrow), caught.thrown);

@@ -1,16 +1,26 @@
 import type * as t from '@babel/types';
 import type { Value } from '../domain/atoms.js';
-import { joinStores, type Store } from '../domain/store.js';
-import { constant, keep, NOTHING, NUMBER, soleConstant, UNDEFINED, union } from '../domain/values.js';
-import type { Jump, Setting } from '../machine/frames.js';
+import { joinStores } from '../domain/store.js';
+import { constant, keep, NOTHING, NUMBER, references, soleConstant, UNDEFINED } from '../domain/values.js';
+import type { Setting } from '../machine/frames.js';
 import type { Machine } from '../machine/machine.js';
+import { setProperty } from '../machine/properties.js';
 import { declare } from '../machine/variables.js';
-import { boundNames, keyName } from '../source/syntax-tree.js';
-import { blockScopedNames, hoistFunctions, inScope, jump, landing, returnFrom, runBlock } from './blocks.js';
+import { boundNames, declaredNames, keyName, unexported } from '../source/syntax-tree.js';
+import {
+  blockScopedNames,
+  hoistFunctions,
+  inScope,
+  jump,
+  landing,
+  returnFrom,
+  runBlock,
+  runFinally,
+} from './blocks.js';
 import { defineClass } from './classes.js';
 import { compare, test } from './conditions.js';
 import { runLoop } from './loops.js';
-import { bind, declaredPattern } from './patterns.js';
+import { bind, declaredPattern, readVariable } from './patterns.js';
 
 function breakable(m: Machine, label: string | undefined, body: () => void): void {
   const broken = landing(m, (made) => made.kind === 'break' && made.label === label, body);
@@ -22,6 +32,7 @@ export function run(m: Machine, node: t.Node, { labels = [], bound = [] }: Setti
   m.mayThrow();
   switch (node.type) {
     case 'ExpressionStatement':
+      m.summary.discarded.add(node.expression.type === 'AwaitExpression' ? node.expression.argument : node.expression);
       return void m.evaluate(node.expression);
     case 'VariableDeclaration':
       for (const { id, init } of node.declarations) {
@@ -65,13 +76,20 @@ export function run(m: Machine, node: t.Node, { labels = [], bound = [] }: Setti
     case 'ThrowStatement':
       return void m.leave(m.evaluate(node.argument));
     case 'TryStatement':
-      return node.finalizer ? runFinally(m, node, node.finalizer) : runCatch(m, node);
+      return node.finalizer
+        ? runFinally(
+            m,
+            node.finalizer,
+            () => runCatch(m, node),
+            () => run(m, node.finalizer!),
+          )
+        : runCatch(m, node);
     case 'ClassDeclaration':
       return declare(m, node.id!.name, defineClass(m, node));
     case 'TSEnumDeclaration':
       return declare(m, node.id.name, defineEnum(m, node));
     case 'TSModuleDeclaration':
-      return declare(m, keyName(node.id), m.unread(`the namespace ${keyName(node.id)}`));
+      return defineNamespace(m, node);
     case 'WithStatement':
       return void m.giveUp(node, 'The analysis cannot follow `with`.');
   }
@@ -88,6 +106,27 @@ function defineEnum(m: Machine, node: t.TSEnumDeclaration): Value {
     if (typeof known === 'number') properties.set(String(known), constant(keyName(id)));
   }
   return [m.allocate(node, '', 'plain', { properties })];
+}
+
+function defineNamespace(m: Machine, node: t.TSModuleDeclaration): void {
+  const { body } = node;
+  if (body?.type !== 'TSModuleBlock')
+    return declare(m, keyName(node.id), m.unread(`the namespace ${keyName(node.id)}`));
+  const properties = inScope(
+    m,
+    body,
+    () => body.body.flatMap(declaredNames),
+    () => {
+      hoistFunctions(m, body.body);
+      for (const statement of body.body) run(m, unexported(statement));
+      const names = body.body.filter((statement) => statement !== unexported(statement)).flatMap(declaredNames);
+      return new Map(names.map((name) => [name, readVariable(m, name, node)]));
+    },
+  );
+  // It may add to a class, a function or a namespace of the same name.
+  const earlier = references(readVariable(m, keyName(node.id), node));
+  for (const [name, value] of properties) setProperty(m, earlier, constant(name), value, node);
+  if (earlier.length === 0) declare(m, keyName(node.id), [m.allocate(node, '', 'plain', { properties })]);
 }
 
 function runSwitch(m: Machine, node: t.SwitchStatement): void {
@@ -142,31 +181,4 @@ function runCatch(m: Machine, { block, handler }: t.TryStatement): void {
     return NOTHING;
   });
   m.state = joinStores(completed, m.state);
-}
-
-/** The finalizer is read once for each way to leave, so that those ways do not mix. */
-function runFinally(m: Machine, node: t.TryStatement, finalizer: t.BlockStatement): void {
-  const earlier = m.frame.jumps.length;
-  const caught = m.catching(() => runCatch(m, node));
-  const completed = m.state;
-  const finalize = (way: string, state: Store | undefined) => {
-    m.state = state;
-    m.within(m.frame.context.child(finalizer, way), () => run(m, finalizer));
-  };
-
-  const ways = new Map<string, Jump>();
-  for (const made of m.frame.jumps.splice(earlier)) {
-    const way = `${made.kind} ${made.label}`;
-    const { state, value } = ways.get(way) ?? made;
-    ways.set(way, { ...made, state: joinStores(state, made.state)!, value: union(value, made.value) });
-  }
-  for (const [way, { kind, label, state, value }] of ways) {
-    finalize(way, state);
-    jump(m, kind, label, value);
-  }
-  finalize('error', caught.state);
-  m.leave();
-  finalize('throw', caught.stateAtThrow);
-  m.leave(caught.thrown);
-  finalize('complete', completed);
 }

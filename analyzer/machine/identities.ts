@@ -1,7 +1,18 @@
 import type * as t from '@babel/types';
 import type { Atom, Value } from '../domain/atoms.js';
 import { alternatives, ALWAYS, and, NEVER, type Guard, type Unknown } from '../domain/guards.js';
-import { guardOf, keep, linked, soleConstant } from '../domain/values.js';
+import { STRING } from '../domain/strings.js';
+import {
+  BOOLEAN,
+  guardOf,
+  isNullish,
+  keep,
+  linked,
+  NOTHING,
+  redescribe,
+  remember,
+  soleConstant,
+} from '../domain/values.js';
 import type { Machine } from './machine.js';
 
 /** A value with more atoms than this is not told apart by guards. */
@@ -25,14 +36,38 @@ export function identify(m: Machine, value: Value, at: t.Node, tag?: string): Va
   return lacksIdentity(value) ? identified(value, m.unknown(at, tag)) : value;
 }
 
-/** The atoms that a value can be on the present path. */
-export function feasible(m: Machine, value: Value): Value {
-  const { guards } = value;
-  if (!guards || !m.state) return value;
-  const { path } = m.state;
-  const possible = keep(value, (_, index) => and(path, guards[index]!) !== NEVER);
+/** For an unknown, the tests of it that tell what it is if they hold. */
+const narrowings = new WeakMap<Unknown, Map<Unknown, Value>>();
+
+/** A test of a value. Where it holds, any text or outside value in that one is known to be `narrowed`. */
+export function narrowingTest({ identity }: Value, question: string, narrowed: Value): Unknown | undefined {
+  const test = identity?.derive(question);
+  if (test) remember(narrowings, identity!, () => new Map<Unknown, Value>()).set(test, narrowed);
+  return test;
+}
+
+/** The outcome of such a test. */
+export function verdictOn(value: Value, question: string, narrowed: Value): Value {
+  const test = narrowingTest(value, question, narrowed);
+  return test ? linked(BOOLEAN.slice(), [test.is(true), test.is(false)], test) : BOOLEAN;
+}
+
+/** What a value can be on a path. */
+export function feasibleOn(path: Guard, value: Value): Value {
+  const { guards, identity } = value;
+  let possible = guards ? keep(value, (_, index) => and(path, guards[index]!) !== NEVER) : value;
+  for (const [test, narrowed] of (identity && narrowings.get(identity)) ?? []) {
+    if (and(path, test.is(false)) !== NEVER) continue;
+    const isWide = (atom: Atom) => atom.kind === 'opaque' || atom === STRING[0];
+    const mayStay = (atom: Atom) => !isNullish(atom) || narrowed.includes(atom);
+    possible = redescribe(possible, (atom) => (isWide(atom) ? narrowed : mayStay(atom) ? [atom] : NOTHING));
+  }
   // The path says all that the guard of a sole atom could.
-  return possible.length > 1 ? possible : linked(possible.slice(), undefined, possible.identity);
+  return possible.length > 1 || !possible.guards ? possible : linked(possible.slice(), undefined, possible.identity);
+}
+
+export function feasible(m: Machine, value: Value): Value {
+  return m.state && (value.guards || value.identity) ? feasibleOn(m.state.path, value) : value;
 }
 
 /** The result of an operation without effects, which is the same whenever its operands are. */

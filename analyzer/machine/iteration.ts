@@ -7,6 +7,7 @@ import {
   isFixed,
   joinLists,
   listOf,
+  loosen,
   manyOf,
   presenceOf,
   renumber,
@@ -14,21 +15,39 @@ import {
   UNKNOWN_LENGTH,
 } from '../domain/lists.js';
 import { STRING } from '../domain/strings.js';
-import { ABSENT, constant, guardAt, guardOf, isNullish, keep, NOTHING, NUMBER, unionOf } from '../domain/values.js';
+import {
+  ABSENT,
+  constant,
+  guardAt,
+  guardOf,
+  isHiddenKey,
+  isNullish,
+  keep,
+  NOTHING,
+  NUMBER,
+  symbolKey,
+  unionOf,
+} from '../domain/values.js';
+import { isWithin } from '../source/syntax-tree.js';
 import { itemsOfOpaque } from './annotations.js';
 import { identify } from './identities.js';
 import type { Machine } from './machine.js';
 import { partOfOutside } from './outside-changes.js';
-import { getNamed } from './properties.js';
-
-/** The name under which an object keeps its `Symbol.iterator` method. */
-export const ITERATOR = ' iterator';
+import { mutate, ownMethod } from './properties.js';
 
 export function iteratorMethod(m: Machine, object: Reference, at: t.Node): Value {
-  const own = [object, ...object.prototype].some(
-    (holder) => holder.kind === 'object' && m.cell(holder.address)?.properties?.has(ITERATOR),
-  );
-  return own ? getNamed(m, [object], ITERATOR, at) : [];
+  return unionOf(['iterator', 'asyncIterator'], (name) => ownMethod(m, object, symbolKey(name), at));
+}
+
+export function makeIterator(m: Machine, at: t.Node, items: List): Reference {
+  const made = m.allocate(at, 'iterator', 'array', { items });
+  made.isIterator = true;
+  return made;
+}
+
+/** A walk may stop at any item, so any of them may be left. */
+function spend(m: Machine, iterator: Reference, at: t.Node): void {
+  mutate(m, [iterator], undefined, at, (cell) => ({ ...cell, items: cell.items?.map(loosen) }));
 }
 
 /** Joins the lists that the atoms of a value give. */
@@ -72,20 +91,27 @@ function yieldedBy(m: Machine, flow: Flow, at: t.Node): List {
   // Walking a generator is no way to run the session operations in it.
   if (!outer && m.replay.operationsRun > operationsRun) m.replay.reportUndelegated(flow);
   m.yieldsTo = outer;
-  return m.cell(yielded.address)?.items ?? [];
+  const items = m.cell(yielded.address)?.items ?? [];
+  if (!flow.unspent || isWithin(flow.site, at)) return items;
+  const isFresh = isFixed(m.cell(flow.unspent.address)?.items ?? []);
+  spend(m, flow.unspent, at);
+  return isFresh ? items : items.map(loosen);
 }
 
 /** The value that a map holds under a key. */
 export function mapValues(m: Machine, map: Reference, key: Value): Value {
   const cell = m.cell(map.address);
-  return unionOf(key, (atom) => {
-    const named = [...(cell?.properties ?? [])].filter(([name]) => atom.kind !== 'constant' || name === mapKey(atom));
+  const found = unionOf(key, (atom) => {
+    const named = [...(cell?.properties ?? [])].filter(([name]) => name === (mapKey(atom) ?? name));
     return unionOf([cell?.value ?? [], ...named.map(([, value]) => value)], (value) => value);
-  }).filter((atom) => atom !== ABSENT);
+  });
+  return keep(found, (atom) => atom !== ABSENT);
 }
 
-export function mapKey({ value }: Extract<Atom, { kind: 'constant' }>): string {
-  return `${typeof value} ${value}`;
+/** The name under which a map keeps the value of a constant or a function. Other keys are not told apart. */
+export function mapKey(atom: Atom): string | undefined {
+  if (atom.kind === 'constant') return `${typeof atom.value} ${atom.value}`;
+  return atom.kind === 'object' && atom.code ? `function ${atom.address}` : undefined;
 }
 
 export function pair(m: Machine, at: t.Node, segment: Segment, key: Value, value: Value): Segment {
@@ -96,15 +122,19 @@ export function pair(m: Machine, at: t.Node, segment: Segment, key: Value, value
 function itemsOfAtom(m: Machine, atom: Atom, at: t.Node): List {
   if (atom.kind === 'flow') return yieldedBy(m, atom, at);
   if (atom.kind === 'opaque') return itemsOfOpaque(m, atom);
+  if (atom.kind === 'constant' && typeof atom.value === 'string') return listOf([...atom.value].map(constant));
   if (atom.kind !== 'object') return manyOf(STRING);
   m.replay.read(atom.address, undefined, at);
   const cell = m.cell(atom.address);
   if (!cell) return UNKNOWN_LENGTH;
   if (!cell.items) {
     const iterators = m.call(iteratorMethod(m, atom, at), [atom], [], at);
-    const isFollowed = iterators.length > 0 && iterators.every((iterator) => iterator.kind === 'flow');
+    const isFollowed =
+      iterators.length > 0 &&
+      iterators.every((made) => made.kind === 'flow' || (made.kind === 'object' && made.isIterator));
     return isFollowed ? iterate(m, iterators, at) : manyOf(m.unread('an iterable of the program'));
   }
+  if (atom.isIterator) spend(m, atom, at);
   if (atom.shape !== 'map') return cell.items;
   return cell.items.map((keys) => pair(m, at, keys, keys.value, mapValues(m, atom, keys.value)));
 }
@@ -132,10 +162,12 @@ function ownKeys(m: Machine, atom: Atom, at: t.Node): List {
   if (atom.kind !== 'object' || atom.shape === 'array') return manyOf(STRING);
   m.replay.read(atom.address, undefined, at);
   const cell = m.cell(atom.address);
-  const named = [...(cell?.properties ?? [])].map(([key, value]): Segment => {
-    const [present, absent] = [guardOf(value, (held) => held !== ABSENT), guardOf(value, (held) => held === ABSENT)];
-    return sieved({ order: 0, value: constant(key), count: 'one' }, present, absent);
-  });
+  const named = [...(cell?.properties ?? [])]
+    .filter(([key]) => !isHiddenKey(key))
+    .map(([key, value]): Segment => {
+      const [present, absent] = [guardOf(value, (held) => held !== ABSENT), guardOf(value, (held) => held === ABSENT)];
+      return sieved({ order: 0, value: constant(key), count: 'one' }, present, absent);
+    });
   return renumber(cell?.value.length === 0 ? named : [...named, ...manyOf(STRING)]);
 }
 

@@ -1,7 +1,7 @@
 import type * as t from '@babel/types';
 import { ReplayWatch } from '../checks/replay.js';
 import { Aging } from '../domain/aging.js';
-import type { Atom, Environment, List, Opaque, Origin, Pending, Reference, Segment, Value } from '../domain/atoms.js';
+import type { Atom, Environment, List, Opaque, Origin, Pending, Reference, Value } from '../domain/atoms.js';
 import { collectGarbage } from '../domain/garbage.js';
 import { ALWAYS, now, Unknown, type Guard } from '../domain/guards.js';
 import { blend, joinLists } from '../domain/lists.js';
@@ -24,6 +24,7 @@ import type { Findings } from '../findings.js';
 import type { FileGraph } from '../source/file-graph.js';
 import { Budget, TooComplex } from './budget.js';
 import type { Activation, Frame, Setting } from './frames.js';
+import { renewed, Rounds } from './rounds.js';
 import { Context, Scope } from './scope.js';
 import { Summary } from './summary.js';
 import { World } from './world.js';
@@ -36,6 +37,9 @@ interface Caught {
   stateAtThrow?: Store;
   thrown: Value;
 }
+
+/** The origin of what the program is given by code that is not among the files, such as a container. */
+export const INJECTED = 'the code that sets this program up';
 
 /**
  * The abstract interpreter's registers, and the operations on its store. It is all that a model is handed. The
@@ -53,6 +57,7 @@ export abstract class Machine {
   readonly world = new World(() => this.newAddress());
   /** Values from outside have no cells, so this one has a property for each name that was assigned in any of them. */
   readonly outsideCell = this.newAddress();
+  readonly rounds = new Rounds();
   readonly summary = new Summary();
   readonly replay: ReplayWatch;
 
@@ -75,6 +80,11 @@ export abstract class Machine {
   abstract evaluate(node: t.Node): Value;
   abstract run(node: t.Node, setting?: Setting): void;
   abstract call(callee: Value, self: Value, args: List, site: t.Node): Value;
+  abstract construct(types: Value, args: List, site: t.Node): Value;
+  /** What is injected where this class or interface is declared, if the program's own code is needed to tell. */
+  abstract provide(type: t.ClassDeclaration | t.TSInterfaceDeclaration): Value | undefined;
+  /** A name at the top of the file of `at`. */
+  abstract topLevel(name: string, at: t.Node): Value;
   /** The members that a value has from JavaScript or jwig, and not from the program. */
   abstract builtInMember(holder: Atom, name: string, at: t.Node): Value;
   /** Gives a value to code that is not read. */
@@ -120,7 +130,7 @@ export abstract class Machine {
   }
 
   origin(name: string, trust: Origin['trust'] = 'data'): Origin {
-    return remember(this.origins, name, () => ({ name, trust, atoms: new Map() }));
+    return remember(this.origins, `${trust} ${name}`, () => ({ name, trust, atoms: new Map() }));
   }
 
   /** Something from outside that holds no Xml. */
@@ -143,18 +153,18 @@ export abstract class Machine {
     return opaque(this.origin('nowhere', 'unreached'));
   }
 
-  grow(known: Value, added: Value): Value {
-    const all = union(known, added);
+  grow(known: Value, added: Value, isLaterRound = false): Value {
+    const all = renewed(known, added, isLaterRound);
     if (all.length > known.length && known.length > 0) this.growth++;
     return all;
   }
 
-  growList(known: List, added: List): List {
+  growList(known: List, added: List, isLaterRound = false): List {
     const all = joinLists(known, added);
-    const isSame = (segment: Segment, index: number) =>
-      segment.count === known[index]?.count && segment.value.length === known[index].value.length;
-    if (all !== known && !all.every(isSame)) this.growth++;
-    return all;
+    const isAll = (list: List) =>
+      all.every(({ count, value }, index) => count === list[index]?.count && value.length === list[index].value.length);
+    if (all !== known && !isAll(known)) this.growth++;
+    return isLaterRound && isAll(added) ? added : all;
   }
 
   /** With `shape`, the caller makes no use of what the items are. */
@@ -309,7 +319,7 @@ export abstract class Machine {
     for (let head = base, round = 0; ; round++) {
       const version = this.growth;
       this.budget.tick();
-      body();
+      this.rounds.run(time, body);
       const next = joinRound(head, this.state && collectGarbage(base, this.state, new Aging(time)), round);
       this.state = next;
       if (next === head && version === this.growth) return;

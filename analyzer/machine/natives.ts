@@ -60,7 +60,8 @@ export function defer(
   const flow = m.slot<Flow>(site, tag, () => {
     return { kind: 'flow', site, self, args, run: (made) => m.within(context, () => run(made)) };
   });
-  flow.self = m.grow(flow.self, self);
-  flow.args = m.growList(flow.args, args);
+  const isLaterRound = m.rounds.revisit(flow) && !flow.hasOutlived;
+  flow.self = m.grow(flow.self, self, isLaterRound);
+  flow.args = m.growList(flow.args, args, isLaterRound);
   return flow;
 }

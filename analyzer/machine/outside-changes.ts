@@ -19,7 +19,7 @@ function rootOf(expression: t.Node): t.Node {
   return isMember(node) ? rootOf(node.object) : node;
 }
 
-function revise(m: Machine, name: string, at: t.Node): Unknown {
+export function revise(m: Machine, name: string, at: t.Node): Unknown {
   const revision = m.unknown(at, `revision ${name}`);
   const properties = new Map(m.cell(m.outsideCell)?.properties).set(name, identified(NUMBER, revision));
   m.state &&= withCell(m.state, m.outsideCell, { value: NOTHING, properties });

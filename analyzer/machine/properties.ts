@@ -8,6 +8,7 @@ import {
   ABSENT,
   BOOLEAN,
   constant,
+  isHiddenKey,
   isNullish,
   keep,
   LENGTH,
@@ -18,24 +19,30 @@ import {
   redescribe,
   references,
   soleConstant,
+  symbolKey,
   UNDEFINED,
   union,
   unionOf,
 } from '../domain/values.js';
 import { declaresMember, memberOfOpaque } from './annotations.js';
 import { put } from './drafts.js';
-import { identified, identify, lacksIdentity } from './identities.js';
+import { identified, identify, lacksIdentity, verdictOn } from './identities.js';
 import type { Machine } from './machine.js';
 import { memberOfNative } from './natives.js';
-import { noteOutsideChange, partOfOutside } from './outside-changes.js';
+import { noteOutsideChange, partOfOutside, revise } from './outside-changes.js';
 
 const isIndex = (name: string) => /^\d+$/.test(name);
 
 export function getNamed(m: Machine, object: Value, name: string, at: t.Node): Value {
-  if (object.length === 1 && object[0]!.kind !== 'opaque') return lookUp(m, object[0]!, name, object[0]!, at);
   const found = unionOf(object, (atom) => lookUp(m, atom, name, atom, at));
   const { identity } = object;
-  if (!identity || !lacksIdentity(found) || object.some((atom) => atom.kind === 'object')) return found;
+  // A cell that stands for several objects can keep no identity for one of them, and so is like a value from outside.
+  const isUntracked = (atom: Atom) => {
+    if (atom.kind !== 'object') return atom.kind !== 'native';
+    const cell = m.cell(atom.address, 'shape');
+    return cell?.many && !cell.items && cell.properties?.get(name)?.every(({ kind }) => kind !== 'accessor');
+  };
+  if (!identity || !lacksIdentity(found) || !object.every(isUntracked)) return found;
   const part = partOfOutside(m, identity, name, at);
   const isLength = name === 'length' && found.length === 1 && found[0] === NUMBER[0];
   return isLength ? linked(LENGTH.slice(), [part.is(false), part.is(true)], part) : identified(found, part);
@@ -130,7 +137,9 @@ function lookUpAny(m: Machine, holder: Atom, pattern: string, at: t.Node, self =
   const cell = m.cell(holder.address);
   if (!cell) return NOTHING;
   if (holder.shape === 'array') return union(contentsOf(cell), [MISS]);
-  const named = [...(cell.properties ?? [])].filter(([name]) => name !== 'constructor' && overlap(pattern, name));
+  const named = [...(cell.properties ?? [])].filter(
+    ([name]) => name !== 'constructor' && !isHiddenKey(name) && overlap(pattern, name),
+  );
   const own = union(
     cell.value,
     unionOf(named, ([, value]) => resolved(m, value, self, at)),
@@ -141,11 +150,39 @@ function lookUpAny(m: Machine, holder: Atom, pattern: string, at: t.Node, self =
   );
 }
 
-function settersOf(m: Machine, holder: Atom, name: string): Value {
+function settersOf(m: Machine, holder: Atom, pattern: string): Value {
   if (holder.kind !== 'object') return NOTHING;
-  const own = m.cell(holder.address)?.properties?.get(name);
-  if (!own) return unionOf(holder.prototype, (parent) => settersOf(m, parent, name));
-  return own.flatMap((atom) => (atom.kind === 'accessor' && atom.role === 'set' ? [atom.method] : []));
+  const properties = m.cell(holder.address, 'shape')?.properties;
+  const own = isExact(pattern)
+    ? properties?.get(pattern)
+    : [...(properties ?? [])].flatMap(([name, held]) => (overlap(pattern, name) ? held : []));
+  const setters = (own ?? []).flatMap((atom) => (atom.kind === 'accessor' && atom.role === 'set' ? [atom.method] : []));
+  return own && isExact(pattern)
+    ? setters
+    : union(
+        setters,
+        unionOf(holder.prototype, (parent) => settersOf(m, parent, pattern)),
+      );
+}
+
+/** A method that the program has given an object or one of its prototypes. */
+export function ownMethod(m: Machine, object: Reference, name: string, at: t.Node): Value {
+  const has = (holder: Atom): boolean =>
+    holder.kind === 'object' &&
+    (!!m.cell(holder.address, 'shape')?.properties?.has(name) || holder.prototype.some(has));
+  return has(object) ? references(getNamed(m, [object], name, at)) : NOTHING;
+}
+
+/** What becomes of objects where text is wanted, as far as the program's own methods say. */
+export function asPrimitive(m: Machine, value: Value, at: t.Node): Value {
+  if (value.every((atom) => atom.kind !== 'object')) return value;
+  return unionOf(value, (atom) => {
+    if (atom.kind !== 'object') return [atom];
+    const method = [symbolKey('toPrimitive'), 'toString']
+      .map((name) => ownMethod(m, atom, name, at))
+      .find(({ length }) => length > 0);
+    return method ? m.call(method, [atom], listOf([constant('string')]), at) : [atom];
+  });
 }
 
 function withItem(items: List, name: string, value: Value): List {
@@ -166,6 +203,7 @@ export function mutate(
   noteOutsideChange(m, object, key, at);
   const targets = references(object);
   for (const target of targets) {
+    if (target.shape === 'plain' && m.cell(target.address, 'shape')?.many) revise(m, key ?? ANY, at);
     m.replay.write(target.address, key, at, m.world.reaches(target.address));
     const revised = (cell: Cell) => (cell.items ? { ...cell, revision: identify(m, NUMBER, at, 'revision') } : cell);
     m.update(target.address, (cell) => revised(change(cell, target)), targets.length === 1);
@@ -177,8 +215,13 @@ export function setProperty(m: Machine, object: Value, key: Value, value: Value,
   const name = names.length === 1 && isExact(names[0]!) ? names[0]! : undefined;
   for (const atom of object) if (atom.kind === 'opaque') m.handOver(atom, value, at);
   if (object.some((atom) => atom.kind === 'native' && atom.name === 'globalThis')) m.replay.writeGlobal(at);
-  const setters = name === undefined ? NOTHING : unionOf(object, (atom) => settersOf(m, atom, name));
-  if (setters.length > 0) return void m.call(setters, object, listOf([value]), at);
+  const settersFor = (atom: Atom) => unionOf(names, (pattern) => settersOf(m, atom, pattern));
+  const setters = unionOf(object, settersFor);
+  if (setters.length > 0) {
+    const callSetters = () => void m.call(setters, object, listOf([value]), at);
+    if (name !== undefined && references(object).every((atom) => settersFor(atom).length > 0)) return callSetters();
+    m.maybe(callSetters);
+  }
 
   const isElement = names.some((each) => each === 'length' || each === ANY || each === DIGITS || isIndex(each));
   mutate(m, object, isElement ? undefined : name, at, (cell, { shape }) => {
@@ -217,6 +260,18 @@ export function reachable(m: Machine, value: Value): Set<Atom> {
   return found;
 }
 
+/** The keys of a plain object, if it is sure to have just those. */
+function knownKeys(m: Machine, { address, shape, prototype }: Reference): Value | undefined {
+  const cell = m.cell(address);
+  const entries = [...(cell?.properties ?? [])];
+  const isKnown =
+    shape === 'plain' &&
+    prototype.length === 0 &&
+    cell?.value.length === 0 &&
+    entries.every(([, held]) => !held.includes(ABSENT));
+  return isKnown && entries.length > 0 ? unionOf(entries, ([name]) => constant(name)) : undefined;
+}
+
 /** What `key in object` gives. */
 export function hasProperty(m: Machine, object: Value, key: Value, at: t.Node, { isOwn = false } = {}): Value {
   const name = soleConstant(key)?.value;
@@ -224,6 +279,8 @@ export function hasProperty(m: Machine, object: Value, key: Value, at: t.Node, {
     if (atom.kind === 'opaque' && typeof name === 'string') return declaresMember(m, atom, name);
     if (atom.kind !== 'object') return BOOLEAN;
     m.replay.read(atom.address, typeof name === 'string' ? name : undefined, at);
+    const keys = name === undefined ? knownKeys(m, atom) : undefined;
+    if (keys) return verdictOn(key, `in ${JSON.stringify(patternsOf(keys))}`, keys);
     const cell = m.cell(atom.address);
     if (typeof name !== 'string' || atom.shape !== 'plain' || !cell || cell.value.length > 0) return BOOLEAN;
     const inherited = () =>

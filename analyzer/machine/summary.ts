@@ -37,6 +37,10 @@ export class Summary {
   /** The functions that were made, and whether they were ever run. */
   readonly functions = new Set<Reference>();
   readonly called = new Set<t.Node>();
+  /** The calls in threads' own code, and whether a function was ever found for each. */
+  readonly calls = new Map<t.Node, boolean>();
+  /** The calls that are statements, so that what they give is not used. */
+  readonly discarded = new WeakSet<t.Node>();
   /** The functions that had too many paths, and are taken for outside code. */
   readonly unread = new Set<t.Node>();
   thread: RunningThread | undefined;

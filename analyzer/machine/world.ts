@@ -29,7 +29,8 @@ function isSameShape(a: Cell, b: Cell): boolean {
 export class World {
   /** Undefined until the modules have loaded. */
   store: Store | undefined;
-  private madeAt = 0;
+  madeAt = 0;
+  private setAside: number | undefined;
   private reads: Reads = { whole: new Set(), shape: new Set() };
   /** What the running entry point has written to it, and all that can be reached from there. */
   private readonly written = new Map<number, Cell>();
@@ -49,12 +50,23 @@ export class World {
   }
 
   has(address: number): boolean {
-    return cellAt(this.store, address) !== undefined;
+    return address !== this.setAside && cellAt(this.store, address) !== undefined;
+  }
+
+  /** Runs `body` as if one cell were the thread's own. */
+  without<T>(address: number, body: () => T): T {
+    const outer = this.setAside;
+    this.setAside = address;
+    try {
+      return body();
+    } finally {
+      this.setAside = outer;
+    }
   }
 
   /** Whether a cell is in the world, or the running entry point has made it reachable from there. */
   reaches(address: number): boolean {
-    return this.written.has(address) || this.has(address);
+    return address !== this.setAside && (this.written.has(address) || this.has(address));
   }
 
   noteWrite(address: number, state: Store, cell = cellAt(state, address)!): void {

@@ -1,6 +1,6 @@
 import { plain } from '../domain/aging.js';
 import type { Atom, List, Segment, Value } from '../domain/atoms.js';
-import { and, NEVER } from '../domain/guards.js';
+import { and, NEVER, or } from '../domain/guards.js';
 import {
   absenceOf,
   blend,
@@ -17,13 +17,11 @@ import {
   renumber,
   sieved,
 } from '../domain/lists.js';
-import { concatenate, STRING } from '../domain/strings.js';
+import { isExact, patternOf, patternsOf } from '../domain/strings.js';
 import {
   BOOLEAN,
   constant,
-  guardAt,
   guardOf,
-  isNullish,
   keep,
   mayBe,
   MISS,
@@ -33,12 +31,14 @@ import {
   soleConstant,
   UNDEFINED,
   union,
+  unionOf,
 } from '../domain/values.js';
-import { guardsOfTest } from '../machine/identities.js';
-import { forEachItem, iterate, pair } from '../machine/iteration.js';
+import { feasibleOn, guardsOfTest, verdictOn } from '../machine/identities.js';
+import { forEachItem, iterate, makeIterator, pair } from '../machine/iteration.js';
 import { each, natives, type Call } from '../machine/natives.js';
-import { mutate } from '../machine/properties.js';
+import { asPrimitive, mutate } from '../machine/properties.js';
 import { pushed, settle } from '../machine/widening.js';
+import { joinItems } from './strings.js';
 
 function itemsOfSelf({ m, self, node }: Call): List {
   return iterate(m, self, node);
@@ -74,7 +74,7 @@ function filtered(call: Call): List {
     const { path } = m.state;
     const [yes, no] = guardsOfTest(m, node, verdict, (atom, truth) => mayBe(truth, atom));
     const stays = and(path, yes);
-    const value = keep(item, (_, position) => and(stays, guardAt(item, position)) !== NEVER);
+    const value = feasibleOn(stays, item);
     if (stays === NEVER || (value.length === 0 && item.length > 0)) return;
     const dropped = and(path, no) === NEVER ? NEVER : no;
     // The guards of one round say nothing of a stretch of many items.
@@ -115,18 +115,49 @@ function reduce(call: Call, items: List): Value {
   return total.get();
 }
 
+const MAX_SORTED = 24;
+
+/** Sorts a list of known items, if each comparison has a known outcome. */
+function sortedExactly({ m, node, args, arg }: Call, items: List): List | undefined {
+  const isKnown = ({ value, count }: Segment) => count !== 'many' && value.length === 1;
+  if (items.length > MAX_SORTED || !items.every(isKnown)) return undefined;
+  let isSure = true;
+  function compare(a: Segment, b: Segment): number {
+    const texts = [a, b].map(({ value }) => patternOf(value[0]!)) as [string, string];
+    const byText = () =>
+      texts.every(isExact) ? constant(Number(texts[0] > texts[1]) - Number(texts[0] < texts[1])) : NUMBER;
+    const byFunction = () => m.call(arg(0), UNDEFINED, listOf([a.value, b.value]), node);
+    const context = m.frame.context.child(node, `${a.order} ${b.order}`);
+    const outcome = isSure ? soleConstant(m.within(context, args.length > 0 ? byFunction : byText))?.value : undefined;
+    isSure = typeof outcome === 'number';
+    return Number(outcome ?? 0);
+  }
+  const result = items.toSorted(compare);
+  return isSure ? renumber(result) : undefined;
+}
+
 function sorted(call: Call): List {
   const { m, node, arg } = call;
   const items = itemsOfSelf(call);
-  m.repeat(() => m.call(arg(0), UNDEFINED, listOf([itemsOf(items), itemsOf(items)]), node));
-  return shuffled(items);
+  const exact = sortedExactly(call, items);
+  if (!exact) m.repeat(() => m.call(arg(0), UNDEFINED, listOf([itemsOf(items), itemsOf(items)].map(plain)), node));
+  return exact ?? shuffled(items);
 }
 
 /** The same items in any order. That there is at least one still matters, as to a group of radio buttons. */
 function shuffled(items: List): List {
   const all = itemsOf(items);
   if (items.length <= 1) return items;
-  return items.some(({ count }) => count === 'one') ? renumber([...listOf([all]), ...manyOf(all)]) : blend(items);
+  if (items.some(({ count }) => count === 'one')) return renumber([...listOf([all]), ...manyOf(all)]);
+  return [
+    {
+      order: 0,
+      value: all,
+      count: 'many',
+      present: items.map(presenceOf).reduce(or),
+      absent: items.map(absenceOf).reduce(and),
+    },
+  ];
 }
 
 function sliced(call: Call): List {
@@ -140,6 +171,15 @@ function sliced(call: Call): List {
 export function changeItems({ m, self, node }: Call, change: (items: List) => List): Value {
   mutate(m, self, undefined, node, (cell) => ({ ...cell, items: change(cell.items ?? []) }));
   return self;
+}
+
+/** Whether a list has an item. If the list is of constants, the answer tells what the item is. */
+export function isAmong(items: List, item: Value): Value {
+  if (items.length === 0) return constant(false);
+  const all = plain(itemsOf(items));
+  if (!isFixed(items) || !items.every(({ value }) => soleConstant(value)) || item.length === 0) return BOOLEAN;
+  if (item.every((atom) => atom.kind === 'constant')) return unionOf(item, (atom) => constant(all.includes(atom)));
+  return verdictOn(item, JSON.stringify(patternsOf(all)), all);
 }
 
 function anyItem(call: Call): Value {
@@ -158,14 +198,9 @@ function mixedWith(items: List, added: Value): List {
 }
 
 function join(call: Call): Value {
-  const items = itemsOfSelf(call);
-  if (!isFixed(items) || itemsOf(items).some(isNullish)) return STRING;
-  const separator = call.args.length > 0 ? call.arg(0) : constant(',');
-  return settle(
-    call.m,
-    call.node,
-    concatenate(items.flatMap(({ value }, index) => (index > 0 ? [separator, value] : [value]))),
-  );
+  const { m, node, args, arg } = call;
+  const items = mapItems(itemsOfSelf(call), (item) => asPrimitive(m, item, node));
+  return settle(m, node, joinItems(items, args.length > 0 ? arg(0) : constant(',')));
 }
 
 function unshift(call: Call): Value {
@@ -179,6 +214,7 @@ function unshift(call: Call): Value {
 }
 
 const fresh = (items: (call: Call) => List) => (call: Call) => call.m.array(call.node, items(call));
+export const walking = (items: (call: Call) => List) => (call: Call) => [makeIterator(call.m, call.node, items(call))];
 const giving = (result: Value, effect: (call: Call) => unknown) => (call: Call) => (effect(call), result);
 /** For callbacks that may not be called for every item. */
 const visitSome = (call: Call) =>
@@ -199,9 +235,10 @@ export const arrayMethods = natives({
   toReversed: fresh((call) => reversed(itemsOfSelf(call))),
   toSpliced: fresh((call) => mixedWith(itemsOfSelf(call), itemsOf(dropFirst(call.args, 2)))),
   with: fresh((call) => mixedWith(itemsOfSelf(call), call.arg(1))),
-  ...each('values toArray', fresh(itemsOfSelf)),
-  keys: fresh((call) => positions(itemsOfSelf(call))),
-  entries: fresh((call) => {
+  toArray: fresh(itemsOfSelf),
+  values: walking(itemsOfSelf),
+  keys: walking((call) => positions(itemsOfSelf(call))),
+  entries: walking((call) => {
     const items = itemsOfSelf(call);
     return positions(items).map((position, index) =>
       pair(call.m, call.node, position, position.value, items[index]!.value),
@@ -215,7 +252,7 @@ export const arrayMethods = natives({
   ...each('find findLast', (call: Call) => union(itemsOf(filtered(call)), UNDEFINED)),
   reduce: (call) => reduce(call, itemsOfSelf(call)),
   reduceRight: (call) => reduce(call, reversed(itemsOfSelf(call))),
-  includes: giving(BOOLEAN, itemsOfSelf),
+  includes: (call) => isAmong(itemsOfSelf(call), call.arg(0)),
   ...each('indexOf lastIndexOf', giving(NUMBER, itemsOfSelf)),
   at: (call) => {
     const [items, index] = [itemsOfSelf(call), soleConstant(call.arg(0))?.value];
@@ -226,8 +263,11 @@ export const arrayMethods = natives({
   push: giving(NUMBER, (call) => changeItems(call, (items) => pushed(call.m, call.node, items, call.args))),
   unshift,
   ...each('pop shift', takeItem),
-  sort: (call) =>
-    references(call.self).length > 0 ? (sorted(call), changeItems(call, shuffled)) : fresh(sorted)(call),
+  sort: (call) => {
+    const items = sorted(call);
+    const count = references(call.self).length;
+    return count === 0 ? call.m.array(call.node, items) : changeItems(call, count === 1 ? () => items : shuffled);
+  },
   reverse: (call) => changeItems(call, reversed),
   copyWithin: (call) => changeItems(call, blend),
   fill: (call) =>

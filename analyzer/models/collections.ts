@@ -15,7 +15,8 @@ import {
 import { forEachItem, iterate, mapKey, mapValues, pair } from '../machine/iteration.js';
 import { each, natives, type Call } from '../machine/natives.js';
 import { mutate } from '../machine/properties.js';
-import { changeItems } from './arrays.js';
+import { pushed } from '../machine/widening.js';
+import { changeItems, isAmong, walking } from './arrays.js';
 
 /** Items that may be the same as earlier ones may not have been added. */
 function distinct(items: List): List {
@@ -34,10 +35,10 @@ export function newSet({ m, node, args, arg }: Call): Value {
 }
 
 function withEntry(cell: Cell, key: Value, value: Value, certain: boolean): Cell {
-  const known = soleConstant(key);
-  if (!known) return { ...cell, value: union(cell.value, value) };
-  const earlier = certain ? NOTHING : (cell.properties?.get(mapKey(known)) ?? [ABSENT]);
-  return { ...cell, properties: new Map(cell.properties).set(mapKey(known), union(earlier, value)) };
+  const name = key.length === 1 ? mapKey(key[0]!) : undefined;
+  if (name === undefined) return { ...cell, value: union(cell.value, value) };
+  const earlier = certain && soleConstant(key) ? NOTHING : (cell.properties?.get(name) ?? [ABSENT]);
+  return { ...cell, properties: new Map(cell.properties).set(name, union(earlier, value)) };
 }
 
 /** The keys and values in a list of pairs. */
@@ -73,36 +74,37 @@ function valuesAt({ m, self }: Call, key: Value): Value {
   return unionOf(references(self), (held) => (held.shape === 'map' ? mapValues(m, held, key) : key));
 }
 
-function withKey(items: List, key: Value): List {
-  return manyOf(union(itemsOf(items), key));
+/** Known keys keep their order, as long as they are added one by one. */
+function withKey({ m, node }: Call, items: List, key: Value): List {
+  const isThere = soleConstant(isAmong(items, key))?.value;
+  if (isThere === true) return items;
+  return isThere === false && soleConstant(key)
+    ? pushed(m, node, items, listOf([key]))
+    : manyOf(union(itemsOf(items), key));
 }
 
 /** Sets and maps, and their weak kin. A set is a map from each item to itself. */
 export const collectionMethods = natives({
-  has: (call) => (keys(call), BOOLEAN),
-  get: (call) => (keys(call), union(valuesAt(call, call.arg(0)), [MISS])),
-  add: (call) => changeItems(call, (items) => withKey(items, call.arg(0))),
-  set: ({ m, self, node, arg }) => {
+  has: (call) => isAmong(keys(call), call.arg(0)),
+  get: (call) => {
+    const isThere = soleConstant(isAmong(keys(call), call.arg(0)))?.value === true;
+    return union(valuesAt(call, call.arg(0)), isThere ? NOTHING : [MISS]);
+  },
+  add: (call) => changeItems(call, (items) => withKey(call, items, call.arg(0))),
+  set: (call) => {
+    const { m, self, node, arg } = call;
     mutate(m, self, undefined, node, (cell) => ({
       ...withEntry(cell, arg(0), arg(1), true),
-      items: withKey(cell.items ?? [], arg(0)),
+      items: withKey(call, cell.items ?? [], arg(0)),
     }));
     return self;
   },
   ...each('delete clear', (call: Call) => (changeItems(call, (items) => items.map(loosen)), BOOLEAN)),
-  keys: (call) => call.m.array(call.node, keys(call)),
-  values: (call) =>
-    call.m.array(
-      call.node,
-      keys(call).map((segment) => ({ ...segment, value: valuesAt(call, segment.value) })),
-    ),
-  entries: (call) => {
-    const { m, node } = call;
-    return m.array(
-      node,
-      keys(call).map((segment) => pair(m, node, segment, segment.value, valuesAt(call, segment.value))),
-    );
-  },
+  keys: walking(keys),
+  values: walking((call) => keys(call).map((segment) => ({ ...segment, value: valuesAt(call, segment.value) }))),
+  entries: walking((call) =>
+    keys(call).map((segment) => pair(call.m, call.node, segment, segment.value, valuesAt(call, segment.value))),
+  ),
   forEach: (call) => {
     const { m, node, self, arg } = call;
     forEachItem(

@@ -17,6 +17,7 @@ function storedOrigin(origin: Origin): Origin {
     name: origin.name,
     atoms: new Map(),
     isStored: true,
+    passesOn: origin.passesOn,
     get trust() {
       return origin.trust;
     },
@@ -27,7 +28,7 @@ function storedOrigin(origin: Origin): Origin {
 }
 
 /** A first value that stored data has most likely moved on from. */
-function loosened(atom: Atom): Value {
+export function loosened(atom: Atom): Value {
   if (atom.kind !== 'constant') return [atom];
   if (typeof atom.value === 'number') return NUMBER;
   return typeof atom.value === 'boolean' ? BOOLEAN : atom.value === '' ? STRING : [atom];

@@ -7,6 +7,7 @@ import { DIGITS, patternsOf, STRING, text } from '../domain/strings.js';
 import { BOOLEAN, NOTHING, NULL, NUMBER, redescribe, remember, under, union, unionOf } from '../domain/values.js';
 import type { Machine } from '../machine/machine.js';
 import { native, natives, type Call } from '../machine/natives.js';
+import { renewed } from '../machine/rounds.js';
 import { variableOf } from '../machine/variables.js';
 import { isCall, isMember, unwrapped } from '../source/syntax-tree.js';
 
@@ -67,8 +68,9 @@ function note({ m, node, self, arg }: Call, method: Receive['method']): void {
     m.summary.receives.push(made);
     return made;
   });
-  receive.answers = union(receive.answers, under(self, m.state?.path ?? ALWAYS));
-  receive.names = union(receive.names, arg(0));
+  const isLaterRound = m.rounds.revisit(receive);
+  receive.answers = renewed(receive.answers, under(self, m.state?.path ?? ALWAYS), isLaterRound);
+  receive.names = renewed(receive.names, arg(0), isLaterRound);
 }
 
 function uploadedFile({ m, node }: Call): Value {

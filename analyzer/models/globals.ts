@@ -5,16 +5,19 @@ import { NEVER } from '../domain/guards.js';
 import { isFixed } from '../domain/lists.js';
 import {
   asLocation,
+  concatenate,
   DIGITS,
   isExact,
   joinPatterns,
   patternsOf,
+  SOLID,
   STRING,
   text,
   TOKEN,
   toText,
 } from '../domain/strings.js';
 import {
+  BIGINT,
   BOOLEAN,
   constant,
   keep,
@@ -24,17 +27,22 @@ import {
   opaque,
   remember,
   soleConstant,
+  symbolKey,
   UNDEFINED,
   unionOf,
 } from '../domain/values.js';
 import { guardsOfTest, resultOf } from '../machine/identities.js';
 import type { Machine } from '../machine/machine.js';
 import { each, native, natives, type Call, type MemberModel, type Model } from '../machine/natives.js';
+import { asPrimitive } from '../machine/properties.js';
 import { settle } from '../machine/widening.js';
+import { arrayMethods } from './arrays.js';
 import { newMap, newSet } from './collections.js';
 import { copyOf } from './copies.js';
-import { arrayFunctions, mapFunctions, newArray, objectFunctions } from './objects.js';
+import { objectMethods } from './members.js';
+import { arrayFunctions, inheritFrom, mapFunctions, newArray, objectFunctions, reflectFunctions } from './objects.js';
 import { promiseFunctions, promising, runExecutor } from './promises.js';
+import { newRegExp } from './regexps.js';
 
 /** A global with some members modelled. The rest are outside values. */
 function partly(
@@ -97,7 +105,7 @@ function toNumber({ arg }: Call): Value {
 
 function encoded({ arg }: Call): Value {
   return unionOf(patternsOf(arg(0)), (pattern) =>
-    pattern === DIGITS || pattern === TOKEN || /^[\w-]*$/.test(pattern) ? text(pattern) : STRING,
+    pattern === DIGITS || pattern === TOKEN || /^[\w-]*$/.test(pattern) ? text(pattern) : text(SOLID),
   );
 }
 
@@ -110,7 +118,32 @@ const numbers = natives({
   ...each('parseInt parseFloat now parse UTC', () => NUMBER),
   ...each('isInteger isSafeInteger isFinite isNaN', () => BOOLEAN),
 });
+const arithmetic = natives(
+  Object.fromEntries(
+    (['floor', 'ceil', 'round', 'trunc', 'abs', 'min', 'max'] as const).map((name) => {
+      const compute: (...numbers: number[]) => number = Math[name];
+      const model: Model = ({ args }) => {
+        const known = args.map(({ value }) => soleConstant(value)?.value);
+        return isFixed(args) && known.every((number) => typeof number === 'number')
+          ? constant(compute(...known))
+          : NUMBER;
+      };
+      return [name, model];
+    }),
+  ),
+);
 const toAnyNumber = native('Math', () => NUMBER);
+
+function newSymbol({ m, node }: Call): Value {
+  return constant(symbolKey(`symbol ${m.slot(node, 'symbol', () => m.newAddress())}`));
+}
+
+const symbolFor = native('Symbol.for', ({ arg }) => concatenate([constant(symbolKey('for ')), arg(0)]));
+
+function newDate({ m, args }: Call): Value {
+  if (args.length === 0) m.replay.chances++;
+  return m.data('Date');
+}
 
 /** A session's own code has these two recorded. One that was taken before that code ran is the real one. */
 function withCaptured(name: string, member: string, others: MemberModel, call?: Model): Value {
@@ -118,14 +151,16 @@ function withCaptured(name: string, member: string, others: MemberModel, call?: 
     m.replay.callCaptured(`${name}.${member}`, node);
     return NUMBER;
   });
+  const recorded = native(`${name}.${member}`, ({ m }) => (m.replay.chances++, NUMBER));
   return native(name, call, (key, access) =>
-    key === member && access.m.replay.mode === 'loading' ? captured : others(key, access),
+    key !== member ? others(key, access) : access.m.replay.mode === 'loading' ? captured : recorded,
   );
 }
 
 const globals: ReadonlyMap<string, Value> = new Map([
   ...natives({
-    ...each('parseInt parseFloat BigInt', () => NUMBER),
+    ...each('parseInt parseFloat', () => NUMBER),
+    BigInt: () => BIGINT,
     ...each('isNaN isFinite', () => BOOLEAN),
     ...each('decodeURI decodeURIComponent atob btoa', () => STRING),
     ...each('encodeURI encodeURIComponent', encoded),
@@ -138,11 +173,13 @@ const globals: ReadonlyMap<string, Value> = new Map([
   ...Object.entries({
     undefined: UNDEFINED,
     ...each('NaN Infinity', NUMBER),
-    Math: withCaptured('Math', 'random', (name) => (/^[A-Z]/.test(name) ? NUMBER : toAnyNumber)),
+    Math: withCaptured('Math', 'random', (name) =>
+      /^[A-Z]/.test(name) ? NUMBER : (arithmetic.get(name) ?? toAnyNumber),
+    ),
     Number: native('Number', toNumber, (name) => (/^[A-Z]/.test(name) ? NUMBER : numbers.get(name))),
     String: partly(
       'String',
-      ({ arg }) => toText(arg(0)),
+      ({ m, node, arg }) => resultOf('String', [arg(0)], toText(asPrimitive(m, arg(0), node))),
       natives(each('raw fromCharCode fromCodePoint', () => STRING)),
       'data',
     ),
@@ -150,15 +187,27 @@ const globals: ReadonlyMap<string, Value> = new Map([
       'Date',
       'now',
       (name, { m }) => numbers.get(name) ?? opaque(m.origin('Date'), `.${name}`),
-      ({ m }) => m.data('Date'),
+      newDate,
     ),
     JSON: partly('JSON', undefined, natives({ stringify: () => STRING }), 'data'),
     URL: partly('URL', newUrl, new Map(), 'data'),
-    Object: partly('Object', ({ arg }) => arg(0), objectFunctions, 'foreign'),
-    Array: partly('Array', newArray, arrayFunctions, 'foreign'),
+    Object: partly(
+      'Object',
+      ({ arg }) => arg(0),
+      new Map([...objectFunctions, ['prototype', partly('Object.prototype', undefined, objectMethods, 'data')]]),
+      'foreign',
+    ),
+    Array: partly(
+      'Array',
+      newArray,
+      new Map([...arrayFunctions, ['prototype', partly('Array.prototype', undefined, arrayMethods, 'foreign')]]),
+      'foreign',
+    ),
     Map: partly('Map', newMap, mapFunctions, 'foreign'),
     Promise: partly('Promise', promising(runExecutor), promiseFunctions, 'foreign'),
-    Reflect: partly('Reflect', undefined, natives(each('set defineProperty setPrototypeOf', evaluated)), 'foreign'),
+    Reflect: partly('Reflect', undefined, reflectFunctions, 'data'),
+    RegExp: partly('RegExp', newRegExp, new Map(), 'data'),
+    Symbol: native('Symbol', newSymbol, (name) => (name === 'for' ? symbolFor : constant(symbolKey(name)))),
     ...each(
       'globalThis global',
       native('globalThis', undefined, (name, { m }) => globalValue(m, name)),
@@ -178,6 +227,7 @@ export function globalValue(m: Machine, name: string): Value {
 const modelledModules: Record<string, ReadonlyMap<string, Value>> = {
   'node:path': natives({ join: onStrings(join), resolve: onStrings(resolve), dirname: onStrings(dirname) }),
   'node:url': natives({ fileURLToPath: onStrings((url) => fileURLToPath(url)), URL: newUrl }),
+  'node:util': natives({ inherits: inheritFrom }),
   'node:process': natives({ cwd: () => constant(process.cwd()) }),
 };
 const partlyModelled = new Map<string, Value>();

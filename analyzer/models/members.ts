@@ -4,10 +4,11 @@ import type { Atom, List, Native, Value } from '../domain/atoms.js';
 import { isXml } from '../domain/documents.js';
 import { dropFirst, itemsOf, renumber } from '../domain/lists.js';
 import { STRING } from '../domain/strings.js';
-import { BOOLEAN, NOTHING, NUMBER, UNDEFINED } from '../domain/values.js';
+import { BOOLEAN, constant, NOTHING, NUMBER, symbolKey, UNDEFINED } from '../domain/values.js';
 import { iterate } from '../machine/iteration.js';
 import type { Machine } from '../machine/machine.js';
 import { each, natives, type Call } from '../machine/natives.js';
+import { hasProperty } from '../machine/properties.js';
 import { spelling } from '../source/syntax-tree.js';
 import { arrayMethods } from './arrays.js';
 import { collectionMethods } from './collections.js';
@@ -16,9 +17,10 @@ import { promiseMethods } from './promises.js';
 import { stringMethods } from './strings.js';
 import { xmlMethods } from './templates.js';
 
-const objectMethods = natives({
+export const objectMethods = natives({
   ...each('toString toLocaleString', () => STRING),
-  ...each('hasOwnProperty isPrototypeOf propertyIsEnumerable', () => BOOLEAN),
+  hasOwnProperty: ({ m, node, self, arg }: Call) => hasProperty(m, self, arg(0), node, { isOwn: true }),
+  ...each('isPrototypeOf propertyIsEnumerable', () => BOOLEAN),
   valueOf: ({ self }: Call) => self,
 });
 
@@ -75,16 +77,24 @@ export function builtInMember(m: Machine, holder: Atom, name: string, at: t.Node
         return functionMethods.get(name) ?? (name === 'name' ? STRING : name === 'length' ? NUMBER : common());
       if (holder.shape === 'array')
         return (
-          arrayMethods.get(name) ??
+          arrayMethods.get(name === symbolKey('iterator') ? 'values' : name) ??
           objectMethods.get(name) ??
           (name === 'next' ? m.unread('an iterator') : unmodelled(Array.prototype))
         );
       if (name !== 'size')
-        return collectionMethods.get(name) ?? objectMethods.get(name) ?? m.unread(`the method ${name}`);
+        return (
+          collectionMethods.get(
+            name === symbolKey('iterator') ? (holder.shape === 'map' ? 'entries' : 'values') : name,
+          ) ??
+          objectMethods.get(name) ??
+          m.unread(`the method ${name}`)
+        );
       m.replay.read(holder.address, undefined, at);
       return NUMBER;
     default:
-      if (name === 'length') return NUMBER;
+      if (name === 'length')
+        return holder.kind === 'constant' && typeof holder.value === 'string' ? constant(holder.value.length) : NUMBER;
+      if (holder.kind === 'constant' && /^\d+$/.test(name)) return constant(String(holder.value)[Number(name)]);
       return (
         stringMethods.get(name) ??
         (name in String.prototype || name in Number.prototype || /^\d+$/.test(name) ? m.data('built-in') : UNDEFINED)

@@ -1,5 +1,7 @@
-import type { List, Value } from '../domain/atoms.js';
-import { dropFirst, itemAt, itemsOf, listOf, manyOf } from '../domain/lists.js';
+import { plain } from '../domain/aging.js';
+import type { Atom, List, Value } from '../domain/atoms.js';
+import { dropFirst, isFixed, itemAt, itemsOf, listOf, manyOf, renumber } from '../domain/lists.js';
+import { patternOf } from '../domain/strings.js';
 import {
   BOOLEAN,
   constant,
@@ -13,11 +15,11 @@ import {
   withoutMiss,
 } from '../domain/values.js';
 import { isTypedList } from '../machine/annotations.js';
+import { defineProperty, describeProperty } from '../machine/descriptors.js';
 import { put, type Draft } from '../machine/drafts.js';
-import { iterate, keysOf, pair } from '../machine/iteration.js';
+import { forEachItem, iterate, keysOf, mapKey, pair } from '../machine/iteration.js';
 import { each, natives, type Call } from '../machine/natives.js';
-import { getNamed, getProperty, hasProperty, mutate } from '../machine/properties.js';
-import { spreadInto } from '../machine/spreading.js';
+import { deleteProperty, getNamed, getProperty, hasProperty, setProperty } from '../machine/properties.js';
 import { mapList } from './arrays.js';
 import { entriesIn } from './collections.js';
 import { noteEscape } from './outside.js';
@@ -35,34 +37,52 @@ function entries({ m, node, arg }: Call): { key: List[number]; value: Value }[] 
   });
 }
 
+/** Like an assignment, and unlike a spread, it calls the target's setters. */
 function assign({ m, node, args, arg }: Call): Value {
   const sources = dropFirst(args, 1);
   for (const target of arg(0)) if (target.kind === 'opaque') noteEscape(m, target, itemsOf(sources));
-  mutate(m, arg(0), undefined, node, (cell) => {
-    const draft = { ...cell, properties: new Map(cell.properties) };
-    for (const { value, count } of sources)
-      spreadInto(m, draft, count === 'one' ? value : union(value, UNDEFINED), node);
-    return draft;
+  forEachItem(m, node, sources, (source) => {
+    forEachItem(m, node, keysOf(m, source, node), (key) => {
+      const value = withoutMiss(getProperty(m, source, key, node));
+      setProperty(m, arg(0), key, value, node);
+    });
   });
   return arg(0);
 }
 
+/** Where the items and their keys are known, so are the groups. */
 function groupBy(call: Call, shape: 'plain' | 'map'): Value {
   const { m, node, arg } = call;
   const items = iterate(m, arg(0), node);
   const keys = mapList(call, items, (item, index) => m.call(arg(1), UNDEFINED, listOf([item, index]), node));
-  const value = m.array(node, manyOf(itemsOf(items)));
-  return [m.allocate(node, '', shape, { value, items: shape === 'map' ? manyOf(itemsOf(keys)) : undefined })];
+  if (!isFixed(items) || keys.length !== items.length || !keys.every(({ value }) => soleConstant(value))) {
+    const all = plain(itemsOf(items));
+    const value = m.array(node, renumber([...listOf([all]), ...manyOf(all)]));
+    return [m.allocate(node, '', shape, { value, items: shape === 'map' ? manyOf(itemsOf(keys)) : undefined })];
+  }
+  const distinct = itemsOf(keys).map((key) => [key]);
+  const groups = distinct.map(([key], position) => {
+    const members = renumber(items.filter((_, index) => keys[index]!.value[0] === key));
+    return [shape === 'map' ? mapKey(key!)! : patternOf(key!), m.array(node, members, `group ${position}`)] as const;
+  });
+  return [
+    m.allocate(node, '', shape, { properties: new Map(groups), items: shape === 'map' ? listOf(distinct) : undefined }),
+  ];
 }
 
-function setPrototype({ arg }: Call): Value {
-  for (const object of references(arg(0))) {
-    object.prototype = union(
-      object.prototype,
-      references(arg(1)).filter((parent) => parent !== object && !inherits(parent, [object])),
-    );
+function setPrototype(objects: Value, parents: Value): Value {
+  for (const object of references(objects)) {
+    const isParent = (atom: Atom) =>
+      atom.kind === 'opaque' || (atom.kind === 'object' && atom !== object && !inherits(atom, [object]));
+    object.prototype = union(object.prototype, parents.filter(isParent));
   }
-  return arg(0);
+  return objects;
+}
+
+/** Node's `util.inherits`. */
+export function inheritFrom({ m, node, arg }: Call): Value {
+  setPrototype(getNamed(m, arg(0), 'prototype', node), getNamed(m, arg(1), 'prototype', node));
+  return UNDEFINED;
 }
 
 export const objectFunctions = natives({
@@ -88,26 +108,28 @@ export const objectFunctions = natives({
     const made = m.allocate(node, '', 'plain', {});
     made.prototype = union(
       made.prototype,
-      references(arg(0)).filter((parent) => parent.address < made.address),
+      arg(0).filter(
+        (parent) => parent.kind === 'opaque' || (parent.kind === 'object' && parent.address < made.address),
+      ),
     );
     return [made];
   },
   ...each('freeze seal preventExtensions', ({ arg }: Call) => arg(0)),
   hasOwn: ({ m, node, arg }) => hasProperty(m, arg(0), arg(1), node, { isOwn: true }),
   ...each('is isFrozen', () => BOOLEAN),
-  defineProperty: (call) => {
-    const { m, node, arg } = call;
-    const getter = getNamed(m, arg(2), 'get', node);
-    // Compilers write re-exports as getters, which give the same value every time.
-    const value = references(getter).length > 0 ? m.call(getter, arg(0), [], node) : getNamed(m, arg(2), 'value', node);
-    mutate(m, arg(0), undefined, node, (cell) => {
-      const draft = { ...cell, properties: new Map(cell.properties) };
-      put(draft, arg(1), value);
-      return draft;
-    });
+  defineProperty: ({ m, node, arg }) => (defineProperty(m, arg(0), arg(1), arg(2), node), arg(0)),
+  defineProperties: ({ m, node, arg }) => {
+    forEachItem(m, node, keysOf(m, arg(1), node), (key) =>
+      defineProperty(m, arg(0), key, withoutMiss(getProperty(m, arg(1), key, node)), node),
+    );
     return arg(0);
   },
-  setPrototypeOf: setPrototype,
+  getOwnPropertyDescriptor: ({ m, node, arg }) => describeProperty(m, arg(0), arg(1), node),
+  getPrototypeOf: ({ m, arg }) =>
+    unionOf(arg(0), (atom) =>
+      atom.kind === 'object' && atom.prototype.length > 0 ? atom.prototype : m.data('built-in'),
+    ),
+  setPrototypeOf: ({ arg }) => setPrototype(arg(0), arg(1)),
 });
 
 export const mapFunctions = natives({ groupBy: (call) => groupBy(call, 'map') });
@@ -145,3 +167,16 @@ export const arrayFunctions = natives({
     );
   },
 });
+
+export const reflectFunctions: ReadonlyMap<string, Value> = new Map([
+  ...objectFunctions,
+  ...natives({
+    get: ({ m, node, arg }) => getProperty(m, arg(0), arg(1), node),
+    set: ({ m, node, arg }) => (setProperty(m, arg(0), arg(1), arg(2), node), BOOLEAN),
+    has: ({ m, node, arg }) => hasProperty(m, arg(0), arg(1), node),
+    deleteProperty: ({ m, node, arg }) => (deleteProperty(m, arg(0), arg(1), node), BOOLEAN),
+    ownKeys: ({ m, node, arg }) => m.array(node, keysOf(m, arg(0), node)),
+    apply: ({ m, node, arg }) => m.call(arg(0), arg(1), iterate(m, arg(2), node), node),
+    construct: ({ m, node, arg }) => m.construct(arg(0), iterate(m, arg(1), node), node),
+  }),
+]);

@@ -1,41 +1,96 @@
 import type * as t from '@babel/types';
-import type { Atom, List, Opaque, Value } from '../domain/atoms.js';
+import { plain } from '../domain/aging.js';
+import type { Atom, List, Opaque, Origin, Value } from '../domain/atoms.js';
 import { isXml } from '../domain/documents.js';
-import { itemAt, itemsOf, manyOf } from '../domain/lists.js';
-import { STRING, text, TOKEN } from '../domain/strings.js';
-import { BOOLEAN, isCallable, isClass, NOTHING, NUMBER, opaque, union, unionOf } from '../domain/values.js';
-import { declaredResult, isTypedList, memberOfOpaque } from '../machine/annotations.js';
+import { itemsOf, manyOf } from '../domain/lists.js';
+import { text, TOKEN } from '../domain/strings.js';
+import { awaited, isClass, NOTHING, opaque, remember, union, unionOf } from '../domain/values.js';
+import { declaredResult } from '../machine/annotations.js';
 import type { Machine } from '../machine/machine.js';
-import { each, natives, type Call } from '../machine/natives.js';
 import { reachable } from '../machine/properties.js';
 import { spelling } from '../source/syntax-tree.js';
-import { arrayMethods } from './arrays.js';
-import { promiseMethods } from './promises.js';
+import { toContent } from './templates.js';
 
-/** Outside code that has been given a template may give it back anywhere. */
-export function noteEscape(m: Machine, { origin }: Opaque, value: Value): void {
-  const mayBeXml = (atom: Atom) => isXml(atom) || atom.kind === 'answer';
-  if (origin.trust === 'data' && origin.name !== 'console' && [...reachable(m, value)].some(mayBeXml))
-    origin.trust = 'foreign';
+function holdsOurs(m: Machine, value: Value): boolean {
+  return [...reachable(m, value)].some((atom) => isXml(atom) || atom.kind === 'answer');
 }
 
-/** Gives a value to outside code, which may call the functions in it at any time. Gives back the foreign values in it. */
-export function handOver(m: Machine, target: Opaque, value: Value, site: t.Node): Value {
-  noteEscape(m, target, value);
-  const atoms = [...reachable(m, value)];
-  const argument = opaque(target.origin, '.(callback)');
+/** Outside code that keeps a template may give it back anywhere. */
+export function noteEscape(m: Machine, { origin }: Opaque, value: Value): void {
+  if (origin.trust === 'data' && origin.name !== 'console' && holdsOurs(m, value)) origin.trust = 'foreign';
+}
+
+const keptForLater = /\b(transform|refine|superRefine|preprocess|test|custom|external|check|\w+Async)\(…\)$/;
+
+/** Calls the functions among `atoms`, as outside code may at any time. `took` gets what each gives. */
+function callBack(
+  m: Machine,
+  origin: Origin,
+  atoms: readonly Atom[],
+  site: t.Node,
+  took: (result: Value) => void,
+): void {
+  const argument = opaque(origin, '.(callback)');
   for (const atom of atoms) {
     if (atom.kind === 'flow') m.replay.delegated(atom);
     if (atom.kind !== 'object' || !atom.code || isClass(atom)) continue;
     if (m.replay.mode === 'loading') m.summary.callbacks.set(atom, { site, argument });
-    m.repeat(() => noteEscape(m, target, m.call([atom], argument, manyOf(argument), site)));
+    const call = () => m.repeat(() => took(m.call([atom], argument, manyOf(argument), site)));
+    // A schema keeps its async refinement for later, when the session's own code is not running.
+    if ((atom.code.node as t.Function).async && keptForLater.test(spelling(site)))
+      m.replay.apart('check', m.state, call);
+    else call();
   }
-  return atoms.filter(
-    (atom) => atom.kind === 'opaque' && atom.origin.trust === 'foreign' && atom.origin !== target.origin,
-  );
+}
+
+/** Gives a value to outside code for it to keep. */
+export function handOver(m: Machine, target: Opaque, value: Value, site: t.Node): void {
+  noteEscape(m, target, value);
+  callBack(m, target.origin, [...reachable(m, value)], site, (result) => noteEscape(m, target, result));
 }
 
 const makesItsOwnResults = /^(Intl|Date|RegExp|Buffer|JSON|URL\w*|fetch|\w*Error|node:(crypto|fs|path)\b.*)$/;
+const makesTokens = /\.randomUUID$|^uuid\.v\d$|^(nanoid|ulid|(@sindresorhus\/)?slugify)\b/;
+const keeps = /\.(m?set|put|add|push|insert|append|store|save|register|cache|wrap|emit|publish|provide|bind)\w*\(…\)$/;
+const choosesOne = /\b(with|otherwise|when|match|fold|cata|cond|getOrElse|memo\w*|mem|once|tryCatch|\w*[rR]etry)\(…\)$/;
+
+/** An origin for the result of one call, so that what is unknown about it does not spread to the whole package. */
+function originOfCall(m: Machine, { name }: Origin, site: t.Node, trust: Origin['trust']): Origin {
+  return m.slot<Origin>(site, `${trust} ${name}`, () => {
+    const passesOn = { value: NOTHING, count: choosesOne.test(spelling(site)) ? 'one' : 'many' } as const;
+    return { name, trust, atoms: new Map(), passesOn: trust === 'data' ? { ...passesOn } : undefined };
+  });
+}
+
+/** The origin of a call's result. A package makes no templates, but may pass on those that it or its callbacks give. */
+function followCall(m: Machine, callee: Opaque, args: Value, atoms: readonly Atom[], site: t.Node): Origin {
+  const { origin } = callee;
+  const isGiven = atoms.some((atom) => isXml(atom) || atom.kind === 'answer');
+  const isOnInstance = isGiven && callee.path.includes('(');
+  if (origin.trust !== 'data' || m.summary.discarded.has(site) || isOnInstance || keeps.test(spelling(site))) {
+    handOver(m, callee, args, site);
+    return origin;
+  }
+  const unknown = () => originOfCall(m, origin, site, 'foreign');
+  let passed = unionOf(
+    [callee, ...atoms],
+    (atom) => (atom.kind === 'opaque' && atom.origin.passesOn?.value) || NOTHING,
+  );
+  let isLost = isGiven;
+  callBack(m, isGiven ? unknown() : origin, atoms, site, (result) => {
+    const value = plain(awaited(result));
+    if (!holdsOurs(m, value)) return;
+    const isContent = (atom: Atom) => atom.kind !== 'answer' && (atom.kind !== 'object' || atom.shape === 'array');
+    if ([...reachable(m, value)].every(isContent))
+      passed = union(passed, plain(toContent(m, value, site, 'passed on')));
+    else isLost = true;
+  });
+  if (isLost) return unknown();
+  if (passed.length === 0) return origin;
+  const passing = originOfCall(m, origin, site, 'data');
+  passing.passesOn!.value = m.grow(passing.passesOn!.value, passed);
+  return passing;
+}
 
 export function callOutside(m: Machine, callee: Opaque, args: List, site: t.Node): Value {
   m.replay.callOutside(callee, site);
@@ -43,69 +98,22 @@ export function callOutside(m: Machine, callee: Opaque, args: List, site: t.Node
     for (const atom of itemsOf(args)) if (atom.kind === 'flow') m.replay.delegated(atom);
     return [callee];
   }
-  const foreign = handOver(m, callee, itemsOf(args), site);
-  const passedThrough = makesItsOwnResults.test(callee.origin.name) ? NOTHING : foreign;
-  if (/\.randomUUID$|^uuid\.v\d$/.test(callee.origin.name + callee.path)) return text(TOKEN);
-  return (
-    declaredResult(m, callee) ??
-    union(
-      opaque(callee.origin, '.(result)'),
-      passedThrough.map((atom) => opaque((atom as Opaque).origin)[0]!),
-    )
-  );
-}
-
-function unfollowed(what: string): (call: Call) => Value {
-  return ({ m, self, node }) => {
-    const isSilent = self.every((atom) => atom.kind === 'opaque' && atom.origin.trust === 'unreached');
-    return isSilent
-      ? m.unreached()
-      : m.giveUp(
-          node,
-          `\`${spelling(node)}\` is called on ${what} that the analysis cannot follow, so it is not proved to succeed.`,
-        );
-  };
-}
-
-/** Methods whose names tell what they give. */
-const evidentMethods = natives({
-  ...each(
-    'toString toFixed toPrecision toISOString toDateString toTimeString toUTCString toLocaleString',
-    () => STRING,
-  ),
-  ...each(
-    'toLocaleDateString toLocaleTimeString toLowerCase toUpperCase padStart padEnd substring charAt',
-    () => STRING,
-  ),
-  ...each(
-    'getTime getFullYear getMonth getDate getDay getHours getMinutes getSeconds indexOf localeCompare',
-    () => NUMBER,
-  ),
-  ...each('getUTCFullYear getUTCMonth getUTCDate getUTCDay getUTCHours getUTCMinutes getUTCSeconds', () => NUMBER),
-  ...each('includes startsWith endsWith', () => BOOLEAN),
-  plug: unfollowed('a document'),
-});
-/** These are evident only with no argument or a plain one: a query builder has a `join` too. */
-const textMethods = natives(each('trim join digest', () => STRING));
-const fieldMethods = natives(each('receive receiveAll', unfollowed('an answer')));
-const withCallback =
-  /^(map|flatMap|filter|forEach|reduce|reduceRight|some|every|find|findLast|findIndex|sort|toSorted)$/;
-const withoutCallback = /^(slice|concat|at|toSorted|sort|toReversed|entries|keys|values|flat)$/;
-
-/** The model for a method of an outside value, where its name and arguments show what kind of value that is. */
-export function outsideMethod(m: Machine, receiver: Opaque, names: readonly string[], args: List): Value | undefined {
-  const [name] = names;
-  if (name === undefined || names.length > 1) return undefined;
-  if (memberOfOpaque(m, receiver, name).some((atom) => atom.kind === 'opaque' && atom.type)) return undefined;
-  const takesFunction = itemAt(args, 0).some(isCallable);
-  if (takesFunction ? withCallback.test(name) : isTypedList(receiver) && withoutCallback.test(name))
-    return arrayMethods.get(name);
-  if (takesFunction) return promiseMethods.get(name);
-  const isPlain = args.length <= 1 && unionOf(args, ({ value }) => value).every((atom) => atom.kind === 'constant');
-  const mayBeFields = receiver.origin.trust === 'foreign' && args.length > 0;
-  return (
-    evidentMethods.get(name) ??
-    (isPlain ? textMethods.get(name) : undefined) ??
-    (mayBeFields ? fieldMethods.get(name) : undefined)
+  const atoms = [...reachable(m, itemsOf(args))];
+  const origin = followCall(m, callee, itemsOf(args), atoms, site);
+  if (makesTokens.test(origin.name + callee.path)) return text(TOKEN);
+  const declared = declaredResult(m, callee, site);
+  if (declared) return declared;
+  const path = '.(result)';
+  const call = site.type === 'CallExpression' && !origin.isStored && m.files.isOwn(site) ? { callee, site } : undefined;
+  const result = call
+    ? [remember(origin.atoms, site, (): Opaque => ({ kind: 'opaque', origin, path, call }))]
+    : opaque(origin, path);
+  if (makesItsOwnResults.test(origin.name)) return origin === callee.origin ? result : opaque(callee.origin, path);
+  const foreign = atoms
+    .filter((atom) => atom.kind === 'opaque')
+    .filter((atom) => atom.origin.trust === 'foreign' && atom.origin !== origin);
+  return union(
+    result,
+    unionOf(foreign, (atom) => opaque(atom.origin)),
   );
 }

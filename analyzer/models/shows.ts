@@ -1,6 +1,6 @@
 import type * as t from '@babel/types';
 import type { CodeGap, Show, Value } from '../domain/atoms.js';
-import { atomsBelow } from '../domain/documents.js';
+import { atomsBelow, isXml } from '../domain/documents.js';
 import { listOf } from '../domain/lists.js';
 import {
   awaited,
@@ -14,9 +14,11 @@ import {
   UNDEFINED,
   under,
   union,
+  unionOf,
 } from '../domain/values.js';
 import type { Machine } from '../machine/machine.js';
 import type { Call } from '../machine/natives.js';
+import { renewed } from '../machine/rounds.js';
 import { answerTo } from './fields.js';
 import { notePage } from './journeys.js';
 import { optionOf } from './operations.js';
@@ -44,7 +46,11 @@ function runCodeGaps(m: Machine, show: Show, content: Value, outer: readonly Cod
 }
 
 /** Notes that a document goes to the browser, and runs its code gaps. */
-export function send(m: Machine, site: t.Node, document: Value, waits = false): Show {
+export function send(m: Machine, site: t.Node, given: Value, waits = false): Show {
+  const document = unionOf(
+    given,
+    (atom) => (atom.kind === 'opaque' && atom.origin.passesOn?.value.filter(isXml)) || [atom],
+  );
   const show = m.slot<Show>(site, 'show', () => {
     const made: Show = {
       site,
@@ -67,12 +73,13 @@ export function send(m: Machine, site: t.Node, document: Value, waits = false): 
   const fragments = fragmentsOf(m, views, site);
   show.mayBeView ||= views.length > 0;
   show.fragments = union(show.fragments, fragments);
-  show.document = union(
+  show.document = renewed(
     show.document,
     under(
       keep(document, (atom) => !isView(atom) && (waits ? atom !== MISS : !isUndefined(atom))),
       m.state.path,
     ),
+    m.rounds.revisit(show),
   );
   m.replay.apart('code gap', m.state, () => runCodeGaps(m, show, union(document, fragments), []));
   m.mayThrow();

@@ -10,19 +10,21 @@ import type {
   TemplateSource,
   Value,
 } from '../domain/atoms.js';
-import { isXml } from '../domain/documents.js';
+import { isXml, NOT_JSON } from '../domain/documents.js';
 import { ALWAYS } from '../domain/guards.js';
 import { mapItems } from '../domain/lists.js';
-import { asLocation, isExact, patternsOf, STRING, URL_TEXT } from '../domain/strings.js';
-import { ABSENT, isCallable, isNullish, linked, NOTHING, under, union, unionOf } from '../domain/values.js';
+import { contentsOf } from '../domain/store.js';
+import { asLocation, isExact, patternsOf, STRING, toText, URL_TEXT } from '../domain/strings.js';
+import { ABSENT, BIGINT, isCallable, isNullish, linked, NOTHING, under, union, unionOf } from '../domain/values.js';
 import { isTypedList } from '../machine/annotations.js';
 import { placeOfKey } from '../machine/drafts.js';
 import { iterate, iteratorMethod } from '../machine/iteration.js';
 import type { Machine } from '../machine/machine.js';
 import { natives, type Call } from '../machine/natives.js';
-import { getNamed } from '../machine/properties.js';
+import { asPrimitive, getNamed, ownMethod } from '../machine/properties.js';
 import { focus } from '../source/syntax-tree.js';
 import { threadKindOf } from './class-kinds.js';
+import { isOutsidePromise } from './outside-promises.js';
 
 export const xmlTag: Native = {
   kind: 'native',
@@ -52,15 +54,15 @@ export function toContent(m: Machine, value: Value, site: t.Node, tag = '', with
     const items = mapItems(iterate(m, linked([atom], undefined, value.identity), site), (item) =>
       toContent(m, item, site, tag, [...within, atom]),
     );
-    made.items = isNew ? items : m.growList(made.items, items);
+    const isLaterRound = m.rounds.revisit(made);
+    made.items = isNew ? items : m.growList(made.items, items, isLaterRound);
     if (isNew) m.summary.contents.push(made);
     return [made];
   }
 
   return unionOf(value, (atom): Value => {
     if (atom.kind === 'constant' || atom.kind === 'text' || atom.kind === 'number' || isXml(atom)) return [atom];
-    if (atom.kind === 'opaque') return isTypedList(atom) ? sequenceOf(atom) : atom.type ? STRING : [atom];
-    if (atom.kind === 'promise') {
+    if (atom.kind === 'promise' || (atom.kind === 'opaque' && isOutsidePromise(m, atom))) {
       if (m.state)
         m.findings.report(
           'plug',
@@ -69,13 +71,41 @@ export function toContent(m: Machine, value: Value, site: t.Node, tag = '', with
         );
       return NOTHING;
     }
+    if (atom.kind === 'opaque' && atom.origin.passesOn?.count === 'one') return atom.origin.passesOn.value;
+    if (atom.kind === 'opaque')
+      return isTypedList(atom) || atom.origin.passesOn ? sequenceOf(atom) : atom.type ? STRING : [atom];
     if (threadKindOf(atom)) return URL_TEXT;
     if (isCallable(atom)) return [m.slot<CodeGap>(site, atom, () => ({ kind: 'code', site, functions: [atom] }))];
     if (atom.kind === 'flow') return m.replay.isWaitingOperation(atom) ? m.unreached() : sequenceOf(atom);
-    return atom.kind === 'object' && (atom.shape !== 'plain' || iteratorMethod(m, atom, site).length > 0)
+    if (atom.kind !== 'object') return STRING;
+    return atom.shape !== 'plain' || iteratorMethod(m, atom, site).length > 0
       ? sequenceOf(atom)
-      : STRING;
+      : textOf(m, atom, site);
   });
+}
+
+function textOf(m: Machine, object: Reference, site: t.Node): Value {
+  const primitive = asPrimitive(m, [object], site);
+  if (primitive.some(isXml))
+    m.findings.report(
+      'plug',
+      site,
+      "This object's `toString` gives a template, and must give text. Plug the template itself.",
+    );
+  return isUnfitForJson(m, object, site) ? NOT_JSON : toText(primitive);
+}
+
+/** Whether a BigInt is in an object, or the object is surely in itself. */
+function isUnfitForJson(m: Machine, root: Reference, site: t.Node): boolean {
+  const reached = new Set<Atom>([root]);
+  for (const atom of reached) {
+    if (atom.kind !== 'object' || atom.code || ownMethod(m, atom, 'toJSON', site).length > 0) continue;
+    const cell = m.cell(atom.address);
+    const held = contentsOf(cell);
+    if (held.includes(root) && !cell!.many && !m.cell(root.address)!.many) return true;
+    for (const inner of held) reached.add(inner);
+  }
+  return reached.has(BIGINT[0]!);
 }
 
 export function makeTemplate(
@@ -91,7 +121,10 @@ export function makeTemplate(
     m.summary.contents.push(made);
     return made;
   });
-  holes.forEach((hole, index) => (template.holes[index] = m.grow(template.holes[index] ?? NOTHING, hole)));
+  const isLaterRound = m.rounds.revisit(template);
+  holes.forEach(
+    (hole, index) => (template.holes[index] = m.grow(template.holes[index] ?? NOTHING, hole, isLaterRound)),
+  );
   return [template];
 }
 
@@ -147,8 +180,9 @@ function plugAll({ m, node, self }: Call, values: Reference): Value {
       return made;
     });
     const value = held.includes(ABSENT) ? held.filter((atom) => atom !== ABSENT) : getNamed(m, [values], gap, node);
-    plug.target = m.grow(plug.target, under(document, m.state?.path ?? ALWAYS));
-    plug.value = m.grow(plug.value, toContent(m, value, plug.site, tag));
+    const isLaterRound = m.rounds.revisit(plug);
+    plug.target = m.grow(plug.target, under(document, m.state?.path ?? ALWAYS), isLaterRound);
+    plug.value = m.grow(plug.value, toContent(m, value, plug.site, tag), isLaterRound);
     document = held.includes(ABSENT) ? union(document, [plug]) : [plug];
   }
   return document;

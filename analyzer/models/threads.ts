@@ -80,7 +80,7 @@ const threadMethods = natives({
   ...helpers,
   ...tasks(operationOrPromise),
   getUrl: () => text(`https://${TOKEN}/`),
-  uuid: () => text(TOKEN),
+  uuid: ({ m }) => (m.replay.chances++, text(TOKEN)),
   continueUrl: ({ m }) => continuation(m, text(`https://${TOKEN}/`)),
   setTemporaryReply: ({ m, node, arg }) => (send(m, node, arg(0)), UNDEFINED),
   show: operation(show),
@@ -119,22 +119,26 @@ const instanceFields = new Map([
   ['contentType', STRING],
 ]);
 
-/** The real class says which members there are, so one without a model is taken for plain data and not for a slip. */
+/**
+ * The real class says which members there are, so one without a model is taken for plain data and not for a slip. Its
+ * own name is of no use, since bundling may change it.
+ */
 function baseClass(
-  real: { name: string; prototype: object },
+  kind: string,
+  real: { prototype: object },
   member: (m: Machine, name: string) => Value | undefined,
 ): Value {
-  const prototype = native(`${real.name}.prototype`, undefined, (name, { m }) => {
+  const prototype = native(`${kind}.prototype`, undefined, (name, { m }) => {
     if (!(name in real.prototype)) return real === Service ? undefined : instanceFields.get(name);
     return name in Object.prototype ? undefined : (member(m, name) ?? m.data('request'));
   });
-  return native(real.name, undefined, (name) => (name === 'prototype' ? prototype : undefined));
+  return native(kind, undefined, (name) => (name === 'prototype' ? prototype : undefined));
 }
 
 export const baseClasses = {
-  Session: baseClass(Session, sessionMember),
-  Journey: baseClass(Journey, (m, name) => journeyMember(name) ?? sessionMember(m, name)),
-  Page: baseClass(Page, threadMember),
-  Seslet: baseClass(Seslet, threadMember),
-  Service: baseClass(Service, (_, name) => serviceMethods.get(name)),
+  Session: baseClass('Session', Session, sessionMember),
+  Journey: baseClass('Journey', Journey, (m, name) => journeyMember(name) ?? sessionMember(m, name)),
+  Page: baseClass('Page', Page, threadMember),
+  Seslet: baseClass('Seslet', Seslet, threadMember),
+  Service: baseClass('Service', Service, (_, name) => serviceMethods.get(name)),
 };

@@ -1,5 +1,6 @@
 import type * as t from '@babel/types';
 import type { Link, Links } from './links.js';
+import { PackageSignatures } from './package-signatures.js';
 import type { Progress } from './progress.js';
 import { diskReader } from './reader.js';
 import type { Resolver } from './resolver.js';
@@ -11,6 +12,7 @@ export class FileGraph {
   readonly resolve: Resolver;
   private readonly parsed = new Map<string, ReturnType<typeof parseSource>>();
   readonly selection: Selection;
+  readonly packages = new PackageSignatures();
 
   constructor(
     roots: readonly string[],
@@ -33,8 +35,13 @@ export class FileGraph {
     return [...this.parsed.values()].filter((source) => 'program' in source);
   }
 
-  parse(path: string): ReturnType<typeof parseSource> {
-    if (!this.parsed.has(path)) this.parsed.set(path, this.reader.read(path, parseSource));
+  /** With a `text`, there need be no such file. */
+  parse(path: string, text?: string): ReturnType<typeof parseSource> {
+    if (!this.parsed.has(path))
+      this.parsed.set(
+        path,
+        text === undefined ? this.reader.read(path, parseSource) : parseSource(path, () => Buffer.from(text)),
+      );
     return this.parsed.get(path)!;
   }
 

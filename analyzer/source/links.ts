@@ -76,7 +76,8 @@ export function linksOf(program: t.Program): Links {
     walk(statement, (node) => {
       const specifier = specifierOf(node);
       if (specifier?.type === 'StringLiteral') links.dependencies.add(specifier.value);
-      if (isTypeDeclaration(node)) links.types.set(node.id.name, node);
+      if (isTypeDeclaration(node) || (node.type === 'ClassDeclaration' && node.id))
+        links.types.set(node.id!.name, node);
       if (node.type === 'TaggedTemplateExpression') links.taggedTemplates.push(node);
     });
   }

@@ -14,6 +14,10 @@ export type Resolver = (specifier: string, importer: string) => Resolution;
 
 interface Manifest {
   name?: string;
+  main?: string;
+  types?: string;
+  typings?: string;
+  exports?: unknown;
   imports?: Record<string, unknown>;
   dependencies?: Record<string, string>;
   peerDependencies?: Record<string, string>;
@@ -21,7 +25,7 @@ interface Manifest {
 
 const extensions = ['.ts', '.tsx', '.js', '.jsx', '.mts', '.mjs', '.cts', '.cjs', '.json'];
 
-function isFile(path: string): boolean {
+export function isFile(path: string): boolean {
   try {
     return statSync(path, { throwIfNoEntry: false })?.isFile() ?? false;
   } catch {
@@ -36,7 +40,7 @@ function findFile(base: string, importer: string): string | undefined {
   return [...exact, ...completed].find((path) => (isSourcePath(path) || path.endsWith('.json')) && isFile(path));
 }
 
-function nearestManifest(folder: string, relative: string): { folder: string; manifest: Manifest } | undefined {
+export function nearestManifest(folder: string, relative: string): { folder: string; manifest: Manifest } | undefined {
   try {
     return { folder, manifest: JSON.parse(readFileSync(join(folder, relative), 'utf8').trim()) as Manifest };
   } catch {
@@ -44,7 +48,7 @@ function nearestManifest(folder: string, relative: string): { folder: string; ma
   }
 }
 
-function targetsOf(entry: unknown): string[] {
+export function targetsOf(entry: unknown): string[] {
   if (typeof entry === 'string') return [entry];
   return typeof entry === 'object' && entry ? Object.values(entry).flatMap(targetsOf) : [];
 }

@@ -30,6 +30,10 @@ const MAX_HELPER = 150_000;
 /** How many more characters of helpers are read than there are of own code. */
 const MAX_HELPERS = 400_000;
 
+export function specifiersIn(text: string): string[] {
+  return [...new Set(Array.from(text.matchAll(SPECIFIER), (found) => found[2]!))];
+}
+
 function skim(path: string, bytes: () => Buffer) {
   let text = '';
   try {
@@ -38,7 +42,7 @@ function skim(path: string, bytes: () => Buffer) {
     return { size: 0, specifiers: ['jwig'], looksOwn: true, mounts: false };
   }
   const code = path.endsWith('.json') ? '' : text;
-  const specifiers = [...new Set(Array.from(code.matchAll(SPECIFIER), (found) => found[2]!))];
+  const specifiers = specifiersIn(code);
   return { size: text.length, specifiers, looksOwn: OWN_CODE.test(code), mounts: /\bjwig\(/.test(code) };
 }
 

@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { dirname, relative } from 'node:path';
 import { parse, type ParserPlugin } from '@babel/parser';
 import type * as t from '@babel/types';
 import { linksOf, type Links } from './links.js';
@@ -35,7 +36,7 @@ export function readSource(path: string, bytes: Buffer = readFileSync(path)): st
 
 function parseProgram(path: string, text: string): t.File {
   const plugins: ParserPlugin[] = ['decorators', 'decoratorAutoAccessors', 'deprecatedImportAssert'];
-  if (/\.[cm]?tsx?$/.test(path)) plugins.push('typescript');
+  if (/\.[cm]?tsx?$/.test(path)) plugins.push(['typescript', { dts: /\.d\.[cm]?ts$/.test(path) }]);
   if (!/\.[cm]?ts$/.test(path)) plugins.push('jsx');
   // Recovery lets through what only a checker refuses, such as sloppy-mode code. That is the compiler's business.
   return parse(text, {
@@ -60,4 +61,9 @@ export function parseSource(path: string, bytes: () => Buffer): SourceFile | { p
     const place = { file: path, line: loc?.line ?? 1, column: (loc?.column ?? 0) + 1 };
     return { place, fault: message.replace(/\.? \(\d+:\d+\)$/, '') };
   }
+}
+
+/** A place, as seen from a finding in the file `from`. */
+export function describePlace({ file, line }: Place, from: string): string {
+  return file === from ? `line ${line}` : `${relative(dirname(from), file)}:${line}`;
 }

@@ -146,3 +146,25 @@ export function spelling(node: t.Node): string {
   if (isMember(inner)) return spelling(inner.object) + (inner.computed ? '[…]' : `.${keyName(inner.property)}`);
   return keyName(inner) || '…';
 }
+
+export function isWithin(inner: t.Node, outer: t.Node): boolean {
+  return inner.start! >= outer.start! && inner.end! <= outer.end! && inner.loc!.filename === outer.loc!.filename;
+}
+
+export function decoratorsOf(node: t.Node): t.Decorator[] {
+  const own = 'decorators' in node ? (node.decorators ?? []) : [];
+  return node.type === 'TSParameterProperty' ? [...own, ...decoratorsOf(node.parameter)] : own;
+}
+
+export function isDecorated(node: t.Node): boolean {
+  return decoratorsOf(node).length > 0;
+}
+
+/** Whether the types in a declaration refer to one of these names. */
+export function mentionsType(root: t.Node, names: RegExp): boolean {
+  return contains(root, (node) => {
+    if (node.type === 'TSTypeReference' && names.test(keyName(node.typeName))) return true;
+    const { typeAnnotation, typeParameters } = node as Partial<Record<'typeAnnotation' | 'typeParameters', t.Node>>;
+    return [typeAnnotation, typeParameters].some((type) => type && mentionsType(type, names));
+  });
+}

@@ -73,6 +73,15 @@ test('gaps, ids and content under opposite conditions', () =>
     (yield* this.show(form(a ? doc.plug({ extra: 1 }) : doc))).receive('n');
     if (b) doc.plug({ extra: 1 }); //! plug: may be missing`));
 
+test('a flag that a later round sets', () =>
+  verifyMain(code`
+    let isDoubted = false;
+    do {
+      const f = yield* this.show(form(isDoubted ? input('proof') : ''));
+      if (isDoubted) f.receive('proof');
+      isDoubted = coin();
+    } while (coin());`));
+
 test('a condition of one round says nothing of the next', () =>
   verifyMain(code`
     let earlier;

@@ -46,9 +46,9 @@ test('a list that is rebuilt from itself has a fixed point', () =>
     code`
     let own = [];
     while (coin()) own = [...own, xml´<li/>´].slice(-5);
-    const all = yield* this.shared('add', (state) => (state.all = [...state.all, xml´<td/>´].slice(-5)));
+    const all = yield* this.shared('add', (state) => (state.all = [...state.all, xml´<td/>´].slice(-5))); //! validity: <td>
     if (coin()) return page(xml´<ul>#{own}</ul>´);
-    return page(all); //! validity: <td>`,
+    return page(all);`,
     { service: 'initialState = { all: [] };' },
   ));
 

@@ -24,11 +24,11 @@ function verifyJourney(body, { top = '', members = '' } = {}) {
 test('a journey is HTML5, unless it or its service says otherwise', () =>
   verify({
     'app.ts': code`${prelude}${imports}
-      const modern = page(xml´<main>A</main>´);
+      const modern = page(xml´<main>A</main>´); //! validity: also seen at line 12
       class Base extends Journey {}
       class Plain extends Base { *main() { return modern; } }
-      class Old extends Base { static doctype = 'xhtml1'; *main() { return modern; } } //! validity: XHTML
-      class Inherits extends Journey { *main() { return modern; } } //! validity: XHTML
+      class Old extends Base { static doctype = 'xhtml1'; *main() { return modern; } }
+      class Inherits extends Journey { *main() { return modern; } }
       class New extends Service { static threads = { Plain, Old }; }
       class Dated extends Service { static doctype = 'xhtml1'; static threads = { Inherits }; }
       jwig({ New, Dated }, { doctype: 'xhtml1' });`,

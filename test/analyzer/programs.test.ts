@@ -13,7 +13,7 @@ test("§6's buggy guessing game has its three faults", () =>
   verify({
     'game.ts': code`import { Service, Session, xml } from 'jwig';
     const wrap = xml´<html><head><title>Guess</title></head><body><[body]></body></html>´;
-    const bare = xml´<html><body><[body]></body></html>´;
+    const bare = xml´<html><body><[body]></body></html>´; //! validity: expected <head>
     const again = xml´<form>That is too <[what]>. <input type="text" name="guess"/><input type="submit" name="go"/></form>´;
     const askName = xml´<form>A record! <input type="text" name="name"/><input type="submit" name="go"/></form>´;
     const thanks = xml´<form>Thank you. <input type="submit" name="go"/></form>´;
@@ -30,7 +30,7 @@ test("§6's buggy guessing game has its three faults", () =>
         const { record, holder } = yield* this.shared('read', (state) => ({ ...state }));
         const text = score.plug({ record }).plug({ holder }); //! plug: "holder" does not exist
         const last = guesses < record ? askName : thanks;
-        const form = yield* this.show(bare.plug({ body: xml´#{text}#{last}´ })); //! validity: expected <head>
+        const form = yield* this.show(bare.plug({ body: xml´#{text}#{last}´ }));
         const name = form.receive('name'); //! receive: "name" is not always sent exactly once
         yield* this.shared('write', (state) => { state.holder = name; });
       }

@@ -71,8 +71,8 @@ describe('the rules of §5', () => {
       code`
       const f = yield* this.show(form(xml´#{input('a')}<button name="back" formnovalidate="">Back</button>´));
       f.unchecked.receive('a');
-      f.receive('a', ''); //! receive: formnovalidate
-      f.data; //! receive: formnovalidate
+      f.receive('a', ''); //! receive: also seen at line 15
+      f.data;
       if (f.receive('submit') !== 'back') f.receive('a');
       if (f.skipped) yield* this.back();
       f.receive('a');`,

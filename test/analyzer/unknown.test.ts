@@ -27,7 +27,7 @@ test('a package that does not use jwig gives data, until it is handed a template
     setting,
   );
   await verifyMain(code`plain.set('k', xml´<td/>´); return page(xml´#{plain.get('k')}´); //! unknown`, setting);
-  await verifyMain(code`return page(xml´#{plain.times(3, () => xml´<td/>´)}´); //! unknown`, setting);
+  await verifyMain(code`return page(xml´#{plain.times(3, () => xml´<td/>´)}´); //! validity: <td>`, setting);
 });
 
 test('types and evident strings are believed', () =>

@@ -5,8 +5,8 @@ describe('content', () => {
   test('the message gives the chain of plugs', async () => {
     const [{ message }] = await verifyMain(code`
       const inner = xml´<li>x</li>´;
-      const outer = xml´<p><[text]></p>´.plug({ text: inner });
-      return page(outer); //! validity: <li> is not allowed here in <p>`);
+      const outer = xml´<p><[text]></p>´.plug({ text: inner }); //! validity: <li> is not allowed here in <p>
+      return page(outer);`);
     expect(message.split('\n  ').slice(1)).toEqual([
       '<li> is at line 12',
       'plugged into "text" at line 13',
@@ -45,16 +45,16 @@ describe('content', () => {
   test('a fault that only the second round of a loop makes', () =>
     verifyMain(code`
       let doc = xml´text´;
-      while (coin()) doc = xml´<a href="x"><[inner]></a>´.plug({ inner: doc });
-      return page(doc); //! validity: <a>`));
+      while (coin()) doc = xml´<a href="x"><[inner]></a>´.plug({ inner: doc }); //! validity: <a>
+      return page(doc);`));
 
   test('a recursive tree', () =>
     verifyMain(code`
       const data = JSON.parse(this.args.receive('tree', '[]'));
       const tree = (nodes) => xml´<ul>#{nodes.map((node) => xml´<li>#{node.name}#{tree(node.children)}</li>´)}</ul>´;
-      const wrong = (nodes) => xml´<ul>#{nodes.map((node) => xml´<li/>#{wrong(node.children)}´)}</ul>´;
+      const wrong = (nodes) => xml´<ul>#{nodes.map((node) => xml´<li/>#{wrong(node.children)}´)}</ul>´; //! validity: <ul> is not allowed here in <ul>
       if (coin()) return page(tree(data));
-      return page(wrong(data)); //! validity: <ul> is not allowed here in <ul>`));
+      return page(wrong(data));`));
 
   test('many optional plugs do not multiply', () => {
     const names = Array.from({ length: 40 }, (_, index) => `g${index}`);
@@ -70,8 +70,8 @@ describe('content', () => {
       this.setTemporaryReply(xml´<p>Wait</p>´); //! validity
       let late = xml´<b/>´;
       const doc = page(xml´<p>#{() => late}</p>´);
-      late = xml´<div/>´;
-      return doc; //! validity: <div>`,
+      late = xml´<div/>´; //! validity: <div>
+      return doc;`,
       { top: code`export class One extends Page { async main() { return page(xml´<td/>´); } } //! validity: <td>` },
     ));
 });
@@ -79,21 +79,21 @@ describe('content', () => {
 describe('attributes', () => {
   test('plugged values', () =>
     verifyMain(code`
-      const p = xml´<p align=[align] id=[id]/>´;
+      const p = xml´<p align=[align] id=[id]/>´; //! validity: may be "middle" //! validity: may be any text
       if (coin()) return page(p.plug({ align: coin() ? 'left' : null, id: 'row' + Math.floor(Math.random()) }));
       if (coin()) return page(xml´<input type="checkbox" name="a" checked=#{coin()}/><a href=#{Main}/>´);
-      if (coin()) return page(p.plug({ align: coin() ? 'left' : 'middle' })); //! validity: may be "middle"
-      if (coin()) return page(p.plug({ align: this.args.receive('a', '') })); //! validity: may be any text
+      if (coin()) return page(p.plug({ align: coin() ? 'left' : 'middle' }));
+      if (coin()) return page(p.plug({ align: this.args.receive('a', '') }));
       if (coin()) return page(xml´<img src="a" alt=[alt]/>´); //! validity: alt
       return page(xml´<p colour="red"/>´); //! validity: colour`));
 
   test('ids are unique, and those referred to exist', () =>
     verifyMain(code`
-      const tag = xml´<p id="tag"/>´;
+      const tag = xml´<p id="tag"/>´; //! validity: also seen at line 16
       if (coin()) return page(coin() ? tag : xml´<div id="tag"/><label for="tag"/>´);
       if (coin()) return page(['a', 'b'].map((id) => xml´<p id=#{id}/>´));
-      if (coin()) return page([tag, tag]); //! validity: "tag" may be there more than once
-      if (coin()) return page(this.args.receiveAll('x').map(() => tag)); //! validity: more than once
+      if (coin()) return page([tag, tag]);
+      if (coin()) return page(this.args.receiveAll('x').map(() => tag));
       return page(xml´#{tag}<label for="tog"/>´); //! validity: did you mean "tag"`));
 
   test('holes that test the same thing agree', () =>

@@ -64,8 +64,8 @@ test('faults in a fragment are found, however deep in the model it lies', () =>
     yield* this.show(view('d', { list: xml´<b id="a">A</b><i id="a">B</i>´ })); //! validity: more than once
     yield* this.show(view('e', { late: xml´<ul><li>A</li>#{() => xml´<p>B</p>´}</ul>´ })); //! validity: <p> is not allowed here in <ul>
     const model = {}, later = view('f', model);
-    model.note = xml´<blink>A</blink>´;
-    return later; //! validity: blink`,
+    model.note = xml´<blink>A</blink>´; //! validity: blink
+    return later;`,
     { top },
   ));
 

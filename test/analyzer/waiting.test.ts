@@ -67,7 +67,7 @@ test("a class's own members stand in place of these", () =>
       }
       class Holiday extends Base {
         leave = { days: 25 };
-        get returnUrl() { return xml´<li>Home</li>´; }
+        get returnUrl() { return xml´<li>Home</li>´; } //! validity: <li>
         constructor() { super(); this.patched = wrap; }
         *main() {
           this.sleep(this.leave.days);
@@ -75,7 +75,7 @@ test("a class's own members stand in place of these", () =>
           this.extendUrl.plug({ a: 1 }); //! plug
           this.patched.plug({ b: 1 }); //! plug
           (yield* this.waitFor('from')).receive('to'); //! receive: never sent
-          return page(this.returnUrl); //! validity: <li>
+          return page(this.returnUrl);
         }
       }
       export class App extends Service { static threads = { Holiday }; }`,
