@@ -10,6 +10,7 @@ const mayImport = {
   stores: ['lib'],
   middleware: ['lib', 'powerforms', 'stores'],
   analyzer: ['lib', 'powerforms'],
+  editor: ['lib', 'analyzer'],
   testing: ['lib', 'powerforms', 'stores', 'middleware'],
   cli: ['lib', 'powerforms', 'stores', 'middleware', 'analyzer'],
   examples: [],
@@ -55,7 +56,7 @@ const zones = Object.entries(mayNotImport).map(([target, from]) => ({
 }));
 
 const importGraph = {
-  files: ['{analyzer,lib,middleware,powerforms,stores}/**'],
+  files: ['{analyzer,editor,lib,middleware,powerforms,stores}/**'],
   plugins: { 'import-x': importX },
   settings: {
     // Without these two the rules follow no import into a TypeScript file, and so find nothing.

@@ -20,6 +20,7 @@ export default defineConfig({
     alias: [
       { find: /^jwig$/, replacement: `${root}index.ts` },
       { find: /^jwig\/(powerforms|testing|analyzer)$/, replacement: `${root}$1/index.ts` },
+      { find: /^jwig\/eslint$/, replacement: `${root}editor/eslint/index.ts` },
     ],
   },
   test: {

@@ -10,6 +10,7 @@ export const entryPoints = {
   'jwig/powerforms': 'powerforms/index',
   'jwig/testing': 'testing/index',
   'jwig/analyzer': 'analyzer/index',
+  'jwig/eslint': 'editor/eslint/index',
 };
 
 export function loadSources(): ts.Program {

@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { analyze } from '../../analyzer/index.js';
 
-const THREADS_IN_BASE = 40;
+export const THREADS_IN_BASE = 40;
 const LINES_PER_THREAD = 100;
 const RUNS = 5;
 

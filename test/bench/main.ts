@@ -3,6 +3,7 @@ import { benchAgainst } from './against.js';
 import { benchAnalyzer } from './analyzer.js';
 import { benchCluster } from './cluster.js';
 import { benchDialogues } from './dialogues.js';
+import { benchEditor } from './editor.js';
 import { benchGrowth } from './growth.js';
 import { benchHostCost } from './host-cost.js';
 import { benchPostgres } from './postgres.js';
@@ -26,6 +27,7 @@ const parts = {
   shared: benchShared,
   host: benchHostCost,
   analyzer: benchAnalyzer,
+  editor: benchEditor,
 };
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(parts);

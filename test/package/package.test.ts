@@ -132,6 +132,16 @@ describe.concurrent('the package', { timeout: 240_000 }, () => {
     expect(await run(project, node, '--input-type=commonjs', '-e', compare)).toBe('true\n'.repeat(4));
   });
 
+  test('gives ESLint one plugin, by require and by import', async () => {
+    writeFileSync(join(project, 'slip.js'), "import { xml } from 'jwig'; xml`<[name]>`.plug({ nmae: 1 });");
+    const config = `import jwig from 'jwig/eslint'; import { createRequire } from 'node:module';
+      const required = createRequire(import.meta.url)('jwig/eslint');
+      export default [jwig.configs.recommended, { plugins: { jwig: required }, settings: { jwig: { files: ['slip.js'] } } }];`;
+    writeFileSync(join(project, 'eslint.config.js'), config);
+    const { status, stdout } = await attempt(project, tool('.bin/eslint'), 'slip.js');
+    expect([status, stdout]).toEqual([1, expect.stringMatching(/1:50 .*Did you mean "name".* jwig\/plug/)]);
+  });
+
   test('loads no parser, mailer or Redis client when it is imported', async () => {
     const loaded = JSON.parse(await run(project, node, 'loaded.js', 'jwig'));
     expect(loaded).toEqual(['cookie', 'devalue', 'entities', 'jwig', 'lru-cache']);
