@@ -69,10 +69,10 @@ for (const file of new Set([...nodes].map((node) => node.getSourceFile()))) {
   if (file.isDeclarationFile) continue;
   const body = file.statements.map((statement) => publicPartOf(statement, nodes)).join('');
   const path = outputPathOf(file.fileName, '.d.ts');
-  // TypeScript wants the types of a CommonJS entry point to be CommonJS too.
-  for (const folder of [dist, join(dist, 'cjs')]) {
-    write(join(folder, path), `/// <reference types="node" />\n${body}export {};\n`);
-  }
+  const types = `/// <reference types="node" />\n${body}export {};\n`;
+  write(join(dist, path), types);
+  // TypeScript wants the types of a CommonJS entry point to be CommonJS too. There a default export is the whole module.
+  write(join(dist, 'cjs', path), types.replace(/export \{ (\w+) as default \};\nexport \{\};/, 'export = $1;'));
 }
 
 // `require` gets the same modules as `import`, so that there is one of each class.

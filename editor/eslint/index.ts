@@ -11,6 +11,12 @@ interface Rule {
   create(context: unknown): { Program(): void };
 }
 
+interface Config {
+  name: string;
+  plugins: Record<string, object>;
+  rules: Record<string, 'error' | 'warn'>;
+}
+
 interface Context {
   readonly cwd: string;
   readonly filename: string;
@@ -53,17 +59,10 @@ function ruleFor(code: FindingCode): Rule {
   };
 }
 
-/** A rule for each code of finding. */
-export const rules = Object.fromEntries(codes.map((code) => [code, ruleFor(code)])) as Record<FindingCode, Rule>;
-
-export const configs: {
-  recommended: { name: string; plugins: Record<string, object>; rules: Record<string, 'error' | 'warn'> };
-} = {
-  recommended: {
-    name: 'jwig/recommended',
-    plugins: {},
-    rules: Object.fromEntries(codes.map((code) => [`jwig/${code}`, code === 'unknown' ? 'warn' : 'error'])),
-  },
+const recommended: Config = {
+  name: 'jwig/recommended',
+  plugins: {},
+  rules: Object.fromEntries(codes.map((code) => [`jwig/${code}`, code === 'unknown' ? 'warn' : 'error'])),
 };
 
 /**
@@ -71,8 +70,12 @@ export const configs: {
  *
  * @example export default [jwig.configs.recommended];
  */
-const plugin = { meta: { name: 'jwig' }, rules, configs };
-configs.recommended.plugins.jwig = plugin;
+const plugin = {
+  meta: { name: 'jwig' },
+  rules: Object.fromEntries(codes.map((code) => [code, ruleFor(code)])) as Record<FindingCode, Rule>,
+  configs: { recommended },
+};
+recommended.plugins.jwig = plugin;
 
 export { plugin as default };
 /** @internal What `require` gives. ESLint refuses two objects under one plugin's name. */
