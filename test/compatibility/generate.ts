@@ -5,10 +5,13 @@ import { cpSync, existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } fro
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { fileStore, redisStore } from '../../index.js';
+import { gzipSync } from 'node:zlib';
+import { fileStore, postgresStore, redisStore } from '../../index.js';
 import { threadKeyOf } from '../../lib/thread/references.js';
 import { multipart, open, reloadUntil } from '../support/client.js';
+import { startPostgres } from '../support/postgres.js';
 import { startRedis } from '../support/redis.js';
+import { dumpPostgres } from './postgres-dump.js';
 import { dumpRedis } from './redis-dump.js';
 import { secrets, startSite } from './site.js';
 
@@ -22,12 +25,12 @@ if (!name || existsSync(target)) {
 }
 
 /** Leaves the store as a node that was killed would. Gives what a visitor and the outside world have seen. */
-async function fill(store, options = {}) {
+async function fill(store, options = {}, uploadBytes = 10) {
   const stepKeys = {};
   const withoutSweeping = new Proxy(store, {
     get: (_, member) => (member === 'dueThreads' ? async () => [] : (store[member]?.bind?.(store) ?? store[member])),
   });
-  const { origin, services, Money } = await startSite(
+  const { origin, services, Money, dialogues } = await startSite(
     { ...options, store: withoutSweeping, replyTimeout: 1 },
     (step, key) => {
       stepKeys[step] = key;
@@ -36,7 +39,7 @@ async function fill(store, options = {}) {
     },
   );
   const settled = (page) => reloadUntil(page, ({ text }) => !text.includes('Please wait'));
-  const start = async (thread, init?) => settled(await open(`${origin}/Shop/${thread}`, init));
+  const start = async (thread, init?, service = 'Shop') => settled(await open(`${origin}/${service}/${thread}`, init));
   const answer = async (page, ...answers) => {
     for (const fields of answers) page = await settled(await page.submit(fields));
     return page;
@@ -52,7 +55,23 @@ async function fill(store, options = {}) {
     running: await start('Running'),
     overdue: await start('Overdue'),
     exited: await start('Exited'),
+    wandered: await answer(
+      await start('Wandered', {}, 'Later'),
+      ...['add', 'Bo', 'done', 'rent', 'Cy'].map((a) => ({ a })),
+    ),
+    away: await start('Away', {}, 'Later'),
+    uploaded: await answer(
+      await start('Uploaded', {}, 'Later'),
+      multipart({ file: [`A${'-'.repeat(uploadBytes)}Z`, 'a.txt'] }),
+    ),
   };
+  await answer(await open(new URL('~home', pages.wandered.url)), { a: 'own' });
+  const [early, late, returnPath] = pages.away.text.split(' ');
+  assert.ok(await dialogues.signal(early, 'first'));
+  await pages.away.submit({}, { redirect: 'manual' });
+  await services.Later.shared(
+    (state) => void (state.seats = new Map(Array.from({ length: 300 }, (_, n) => [`seat ${n}`, n]))),
+  );
   await pages.failed.submit({ amount: '7' });
   assert.match((await settled(await pages.failed.reload())).text, /Try again/);
   await reloadUntil(await pages.running.submit({ amount: '9' }), () => stepKeys.hang);
@@ -79,6 +98,7 @@ async function fill(store, options = {}) {
     waitingAction: new URL(pages.waiting.action).pathname,
     chance: pages.waiting.text,
     stepKeys,
+    later: { late, returnPath, uploadBytes },
   };
 }
 
@@ -96,9 +116,13 @@ for (const [kind, options] of Object.entries({ redis: {}, sealed: { secrets } })
   seen[kind] = await fill(redisStore(url), options);
   save(`${kind}.json`, await dumpRedis(url));
 }
+// An upload that is stored in pieces is in this one alone, which is compressed.
+const postgres = await startPostgres();
+seen.postgres = await fill(postgresStore(postgres.url), {}, 2 ** 20);
+writeFileSync(join(scratch, 'out', 'postgres.sql.gz'), gzipSync(dumpPostgres(postgres.url)));
 save('seen.json', seen);
 
 cpSync(join(scratch, 'out'), target, { recursive: true });
 rmSync(scratch, { recursive: true });
-// Closing the sites would hand the hanging steps over. Exiting also stops the Redis servers.
+// Closing the sites would hand the hanging steps over. Exiting also stops the database servers.
 process.exit(0);

@@ -2,6 +2,7 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { jwig, Page, Service, Session, xml, Xml } from '../../index.js';
+import { laterService, render } from './since-format-2.js';
 
 export const secrets = ['a secret that is only for these fixtures'];
 
@@ -143,9 +144,10 @@ export async function startSite(options, outside: (name: string, key: string) =>
     static threads = { Home };
   }
 
-  const services = { Shop: new Shop(), Staff: new Staff(), Closed: new Staff() };
+  const services = { Shop: new Shop(), Staff: new Staff(), Closed: new Staff(), Later: laterService(effect) };
   const middleware = jwig(services, {
     classes: { Money },
+    render,
     context: (req) => ({ plan: req.headers['x-plan'] }),
     showTimeout: twoCenturies,
     terminatedTimeout: twoCenturies,
@@ -161,5 +163,5 @@ export async function startSite(options, outside: (name: string, key: string) =>
     server.close();
     await middleware.close();
   }
-  return { services, Money, origin: `http://127.0.0.1:${server.address().port}`, close };
+  return { services, Money, dialogues: middleware, origin: `http://127.0.0.1:${server.address().port}`, close };
 }

@@ -3,15 +3,16 @@ import { cpSync, mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { gunzipSync } from 'node:zlib';
 import { promisify } from 'node:util';
-import { fileStore, redisStore, sessionStore } from 'jwig';
+import { fileStore, postgresStore, redisStore, sessionStore } from 'jwig';
 import pg from 'pg';
 import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
 import { soon } from '../support/app.js';
 import { open, reloadUntil } from '../support/client.js';
 import { redisSessions } from '../support/node-redis.js';
 import { pgSessions } from '../support/open-store.js';
-import { startPostgres } from '../support/postgres.js';
+import { sql, startPostgres } from '../support/postgres.js';
 import { startRedis } from '../support/redis.js';
 import { restoreRedis } from './redis-dump.js';
 import { secrets, startSite } from './site.js';
@@ -40,14 +41,15 @@ const sessionStores = {
   },
 };
 
+const read = (format, file) => JSON.parse(readFileSync(join(fixtures, format, file), 'utf8'));
 const cases = [
-  ...readdirSync(fixtures).flatMap((format) => ['redis', 'sealed', 'file'].map((kind) => [format, kind])),
+  ...readdirSync(fixtures).flatMap((format) => Object.keys(read(format, 'seen.json')).map((kind) => [format, kind])),
   ...Object.keys(sessionStores).map((kind) => ['format-1', kind]),
 ];
 
 describe.each(cases)('%s, %s', (format, kind) => {
-  const load = (file) => JSON.parse(readFileSync(join(fixtures, format, file), 'utf8'));
-  const { paths, waitingAction, chance, stepKeys } = load('seen.json')[kind] ?? load(`${kind}.json`).seen;
+  const load = (file) => read(format, file);
+  const { paths, waitingAction, chance, stepKeys, later } = load('seen.json')[kind] ?? load(`${kind}.json`).seen;
   const steps = [];
   const keysOf = (step) => steps.filter(([name]) => name === step).map(([, key]) => key);
   const get = (path, init?) => open(site.origin + path, init);
@@ -58,6 +60,11 @@ describe.each(cases)('%s, %s', (format, kind) => {
       folder = mkdtempSync(join(tmpdir(), 'jwig-stored-'));
       cpSync(join(fixtures, format, 'file'), folder, { recursive: true });
       return { store: fileStore(folder) };
+    }
+    if (kind === 'postgres') {
+      server = await startPostgres();
+      await sql(server.url, gunzipSync(readFileSync(join(fixtures, format, 'postgres.sql.gz'))).toString());
+      return { store: postgresStore(server.url) };
     }
     if (kind in sessionStores) {
       server = await sessionStores[kind](load(`${kind}.json`));
@@ -140,6 +147,33 @@ describe.each(cases)('%s, %s', (format, kind) => {
     expect(await contents()).toBe('1 tea,€2.5 cake,€4');
     await Shop.rollback();
     expect(await contents()).toBe('1 tea,€2.5');
+  });
+
+  describe.runIf(later)('since format 2', () => {
+    test('a journey has its list, and the answer on a branch that it has left', async () => {
+      const home = await get(new URL('~home', site.origin + paths.wandered).pathname);
+      expect(home.html).toContain('value="own"');
+      const landlord = await home.submit({ a: 'rent' });
+      expect(landlord.html).toContain('value="Cy"');
+      expect((await (await landlord.submit({ a: 'Cy' })).submit({ a: '' })).text).toBe('Bo rent Cy');
+    });
+
+    test("a thread that is away is on its owner's list, has its early signal, and takes a return and another", async () => {
+      expect(await site.dialogues.threadsOf('ann')).toMatchObject([{ service: 'Later', thread: 'Away' }]);
+      expect(await site.dialogues.signal(later.late, 'second')).toBe(true);
+      await reloadUntil(await get(`${later.returnPath}?code=7`), ({ text }) => text === 'true 7 first second');
+    });
+
+    test("an upload is whole, and a step's error has its class and fields", async () => {
+      const next = await (await get(paths.uploaded)).submit({ a: '' });
+      await reloadUntil(next, ({ text }) => text === `A${later.uploadBytes}Z true 402`);
+      expect(keysOf('refuse')).toEqual([]);
+    });
+
+    test('a large collection has its entries, in order', async () => {
+      const entries = await site.services.Later.shared(({ seats }) => [seats.get('seat 299'), ...seats.values()]);
+      expect(entries).toEqual([299, ...Array(300).keys()]);
+    });
   });
 
   test("a service's file, access rule, user file and lock hold", async () => {

@@ -12,7 +12,7 @@ const cleanUps = new Set<() => void>();
 process.once('exit', () => cleanUps.forEach((cleanUp) => cleanUp()));
 
 /** Debian keeps these off the PATH. */
-function program(name: string) {
+export function program(name: string) {
   const versions = existsSync('/usr/lib/postgresql') ? readdirSync('/usr/lib/postgresql') : [];
   const folders = [...versions.map((version) => `/usr/lib/postgresql/${version}/bin`), '/usr/sbin'];
   return folders.map((folder) => join(folder, name)).findLast(existsSync) ?? name;
