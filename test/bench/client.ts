@@ -39,16 +39,22 @@ export function visitor(ports, answersAlternate = true) {
   const home = visitors++;
   let [turn, number, page, cookies] = [0, 0, '', ''];
 
+  function keepCookies({ head }) {
+    const set = [...head.matchAll(/set-cookie: ([^;\r]*)/gi)].map(([, cookie]) => cookie);
+    if (set.length > 0) cookies = set.join('; ');
+  }
+
   async function interact(path, form, said) {
     const answering = answersAlternate ? turn : home;
     const [first, second] = [0, 1].map((step) => connections[(answering + step) % connections.length]);
     turn++;
     const redirect = await first.request(path, { form, cookies });
-    const set = [...redirect.head.matchAll(/set-cookie: ([^;\r]*)/gi)].map(([, cookie]) => cookie);
-    if (set.length > 0 && !form) cookies = set.join('; ');
+    if (!form) keepCookies(redirect);
     const location = /location: (\S+)/i.exec(redirect.head);
     assert.ok(location, redirect.head + redirect.body);
-    page = (await second.request(location[1], { cookies })).body;
+    const shown = await second.request(location[1], { cookies });
+    if (!form) keepCookies(shown);
+    page = shown.body;
     if (!page.includes(`<h1>Page ${++number}</h1><p>You said ${said}.</p>`)) assert.fail(`Not page ${number}: ${page}`);
   }
 
@@ -58,8 +64,8 @@ export function visitor(ports, answersAlternate = true) {
       return interact(path, undefined, '');
     },
     answer() {
-      const token = /x-csrf-token" value="([^"]*)/.exec(page);
-      const form = `answer=word+${turn}&next=Next${token ? `&x-csrf-token=${encodeURIComponent(token[1])}` : ''}`;
+      const token = /name="(x-csrf-token|_csrf)" value="([^"]*)/.exec(page);
+      const form = `answer=word+${turn}&next=Next${token ? `&${token[1]}=${encodeURIComponent(token[2])}` : ''}`;
       return interact(/action="([^"]*)/.exec(page)[1], form, `word ${turn}`);
     },
     page: () => page,

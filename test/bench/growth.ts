@@ -98,11 +98,11 @@ async function manyWaiting() {
     await measureDialogues(many, [manyNode], 80);
     await Promise.all([few.redis.flushall(), many.redis.flushall()]);
 
-    const before = { ...(await manyNode.figures('/heap')), ...(await many.redisFigures()) };
+    const before = { ...(await manyNode.figures('/heap')), ...(await many.storeFigures()) };
     await leaveWaiting(fewNode, 1000);
     await leaveWaiting(manyNode, 100_000);
     const heap = (await manyNode.figures('/heap')).heap - before.heap;
-    const perThread = ((await many.redisFigures()).memory - before.memory) / 100_000;
+    const perThread = ((await many.storeFigures()).memory - before.memory) / 100_000;
     const content = await pageAndAnswerBytes(many.url);
 
     const [withFew, withMany] = [[], []];

@@ -49,7 +49,8 @@ export async function startBench() {
       const figures = async (path = '/') => (await fetch(node.url + path)).json();
       return { figures, port: (await figures()).port, stop: node.stop };
     },
-    redisFigures: async () => figuresOf(await redis.info('all')),
+    empty: () => redis.flushall(),
+    storeFigures: async () => figuresOf(await redis.info('all')),
     async stop() {
       await Promise.all(nodes.map((node) => node.stop('SIGTERM')));
       redis.disconnect();
@@ -58,11 +59,11 @@ export async function startBench() {
   };
 }
 
-/** What each of the interactions that `work` times cost the nodes and Redis, in microseconds and bytes. */
+/** What each of the interactions that `work` times cost the nodes and the store, in microseconds and bytes. */
 export async function measure(bench, nodes, work) {
   const snapshot = async () => ({
     cpu: (await Promise.all(nodes.map((node) => node.figures()))).reduce((sum, { cpu }) => sum + cpu, 0),
-    redis: await bench.redisFigures(),
+    store: await bench.storeFigures(),
     time: performance.now(),
   });
   const latencies = [];
@@ -79,9 +80,9 @@ export async function measure(bench, nodes, work) {
     perSecond: (count * 1000) / (after.time - before.time),
     p50: percentile(latencies, 0.5),
     p99: percentile(latencies, 0.99),
-    redisCpu: (after.redis.cpu - before.redis.cpu) / count,
-    trips: (after.redis.reads - before.redis.reads) / count,
-    bytesIn: (after.redis.bytesIn - before.redis.bytesIn) / count,
+    storeCpu: (after.store.cpu - before.store.cpu) / count,
+    trips: (after.store.reads - before.store.reads) / count,
+    bytesIn: (after.store.bytesIn - before.store.bytesIn) / count,
   };
 }
 
@@ -110,29 +111,4 @@ export function measureDialogues(bench, nodes, dialogues, visitorCount = clients
   return withVisitors(nodes, visitorCount, (visitors) =>
     measure(bench, nodes, (timed) => Promise.all(visitors.map((each) => converse(each, timed)))),
   );
-}
-
-/** The CPU time that each contender takes for an interaction, and its ratio to the first one's. */
-export async function compareDialogues(contenders, dialogues, env) {
-  const bench = await startBench();
-  try {
-    const running = [];
-    for (const { program, nodeCount = 1 } of contenders) {
-      const nodes = await Promise.all(Array.from({ length: nodeCount }, () => bench.start(program, env)));
-      await measureDialogues(bench, nodes, 10 * nodeCount * dialogues);
-      running.push({ nodes, samples: [] });
-    }
-    for (let turn = 0; turn < rounds; turn++) {
-      for (const { nodes, samples } of running) {
-        await bench.redis.flushall();
-        samples.push(await measureDialogues(bench, nodes, dialogues));
-      }
-    }
-    return running.map(({ samples }) => ({
-      cpu: round(medians(samples).cpu, 0),
-      ratio: pairedRatio(samples, running[0].samples),
-    }));
-  } finally {
-    await bench.stop();
-  }
 }

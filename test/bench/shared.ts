@@ -62,10 +62,10 @@ async function measureKind(bench, store, { what, make, touch, nodeCount = 1, isC
   for (let each = -WARM_UP_ROUNDS; each < rounds; each++) {
     for (const [at, size] of SIZES.entries()) {
       const blocks = range(BLOCKS, () => blockFor(touch, `key${(++turn * 7919) % size}`, isCold && turn));
-      const [redis, cpu, start] = [await bench.redisFigures(), process.cpuUsage(), performance.now()];
+      const [redis, cpu, start] = [await bench.storeFigures(), process.cpuUsage(), performance.now()];
       for (const [n, block] of blocks.entries()) assert.ok(await sites[at][n % nodeCount].service.shared(block));
       const [{ user, system }, time] = [process.cpuUsage(cpu), performance.now() - start];
-      const inRedis = (await bench.redisFigures()).cpu - redis.cpu;
+      const inRedis = (await bench.storeFigures()).cpu - redis.cpu;
       if (each >= 0) samples[at].push({ cpu: (user + system + inRedis) / BLOCKS, time });
     }
   }

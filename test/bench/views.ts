@@ -1,22 +1,14 @@
-import { fileURLToPath } from 'node:url';
-import { compareDialogues } from './measuring.js';
+import { compareDialogues } from './comparing.js';
 
-const ROOT = fileURLToPath(new URL('../..', import.meta.url));
-
-const pages = [
-  { page: 'Nunjucks, a bare page', VIEW: 'small.njk' },
-  { page: 'EJS, a layout with 50 links', VIEW: 'site.ejs' },
-  { page: "Nunjucks, govuk-frontend's macros", VIEW: 'design-system.njk' },
+const contenders = [
+  { page: 'Nunjucks, a bare page', env: { VIEW: 'small.njk' } },
+  { page: 'EJS, a layout with 50 links', env: { VIEW: 'site.ejs' } },
+  { page: "Nunjucks, govuk-frontend's macros", env: { VIEW: 'design-system.njk' } },
   // Every answer reaches the node that did not send its page, which has to render it again.
-  { page: 'the EJS layout, on two nodes', VIEW: 'site.ejs', nodeCount: 2 },
-];
+  { page: 'the EJS layout, on two nodes', env: { VIEW: 'site.ejs' }, nodeCount: 2 },
+].flatMap(({ page, ...setting }) => [
+  { name: `floor: ${page}`, program: 'bare-views', isFloor: true, ...setting },
+  { name: `jwig: ${page}`, program: 'jwig-views', target: 1.5, ...setting },
+]);
 
-export async function benchViews() {
-  const rows = [];
-  for (const { page, VIEW, nodeCount } of pages) {
-    const contenders = ['bare-views', 'jwig-views'].map((program) => ({ program, nodeCount }));
-    const [bare, ours] = await compareDialogues(contenders, 3, { ROOT, VIEW });
-    rows.push({ page, 'bare µs': bare.cpu, 'jwig µs': ours.cpu, ratio: ours.ratio, target: 1.5 });
-  }
-  return rows;
-}
+export const benchViews = () => compareDialogues(contenders, { dialogues: 5 });

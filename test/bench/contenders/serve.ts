@@ -59,3 +59,12 @@ export function readAnswer(req) {
     req.on('data', (chunk) => (body += chunk)).on('end', () => resolve(new URLSearchParams(body).get('answer')));
   });
 }
+
+// The floor does without Express's own replies, since jwig does not pay for their ETag and content negotiation.
+export function redirect(res, url) {
+  res.writeHead(303, { Location: url, 'Content-Length': 0 }).end();
+}
+
+export function send(res, html) {
+  res.writeHead(200, { 'Content-Type': 'text/html', 'Content-Length': Buffer.byteLength(html) }).end(html);
+}

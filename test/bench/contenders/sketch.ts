@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import express from 'express';
 import { Redis } from 'ioredis';
-import { pageText, readAnswer, serve } from './serve.js';
+import { pageText, readAnswer, redirect, send, serve } from './serve.js';
 
 const redis = new Redis(process.env.REDIS_URL);
 
@@ -14,13 +14,13 @@ async function advance(res, id, journal) {
   const generator = dialogue(id);
   const page = journal.reduce((_, answer) => generator.next(answer).value, generator.next().value);
   await redis.hset(`sketch:${id}`, 'journal', JSON.stringify(journal), 'page', page);
-  res.redirect(303, `/Bench/Five/${id}/`);
+  redirect(res, `/Bench/Five/${id}/`);
 }
 
 serve(
   express()
     .get('/Bench/Five', (req, res) => advance(res, randomUUID(), []))
-    .get('/Bench/Five/:id/', async (req, res) => res.send(await redis.hget(`sketch:${req.params.id}`, 'page')))
+    .get('/Bench/Five/:id/', async (req, res) => send(res, await redis.hget(`sketch:${req.params.id}`, 'page')))
     .post('/Bench/Five/:id/:page', async (req, res) => {
       const answer = await readAnswer(req);
       await advance(res, req.params.id, [
