@@ -12,6 +12,7 @@ import type { JwigOptions } from './options.js';
 import { unavailable } from './refusal.js';
 import { routeOf } from './route.js';
 import { serve } from './serve.js';
+import { shareShapes } from './shapes.js';
 import { engineWatchers } from './test-hook.js';
 import { LearntForms } from './views/learnt-forms.js';
 
@@ -60,6 +61,7 @@ export function jwig<Context = unknown>(
     const method = req.method!;
     if (!isOurMethod(method, route.type !== undefined)) return passOn(res, next);
 
+    shareShapes(req, res);
     engineWatchers.get(req.socket)?.(engine);
     const exchange = new Exchange(site, route, req as HostRequest, res, url, method);
     if (closing) return void handleError(exchange, unavailable(1), next);

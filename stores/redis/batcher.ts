@@ -53,7 +53,7 @@ class Batch {
 export class Batcher {
   /** Known of a Cluster client. One endpoint in front of many shards shows it by refusing a command. */
   #isSlotted: boolean;
-  readonly #gathering = new Map<string, Batch>();
+  #gathering = new Map<string, Batch>();
   readonly #confirming = new Set<Promise<void>>();
 
   constructor(
@@ -105,7 +105,8 @@ export class Batcher {
 
   readonly #flush = (): void => {
     const batches = [...this.#gathering.values()];
-    this.#gathering.clear();
+    // A map that is cleared would keep its batches from the garbage collector's quick passes.
+    this.#gathering = new Map();
     const sendAll = () => batches.forEach((batch) => this.#send(batch));
     if (batches.length > 1 && this.connection.driver) this.connection.driver.together(sendAll);
     else sendAll();
@@ -139,6 +140,7 @@ export class Batcher {
       bytes,
       binary: calls[0]!.operation.binary === true,
       server: this.serverOf(keys[0]!),
+      deadline: undefined,
       succeed: (replies) => (mark ? this.#confirm(batch, replies, mark) : answerAll(calls, replies)),
       fail: (error) =>
         error instanceof AcrossSlots && !wasSlotted ? this.#split(calls, error) : failAll(calls, error),

@@ -22,6 +22,8 @@ export interface Request extends ScriptCall {
   bytes: number;
   /** A server that hangs holds up only its own requests. */
   server: string;
+  /** The connection's own: set while the request is under way. */
+  deadline: NodeJS.Timeout | undefined;
   succeed(replies: unknown[]): void;
   fail(error: StoreException): void;
 }
@@ -37,7 +39,7 @@ export class Connection {
   #connectionError: unknown;
   #closed = false;
   #onIdle: (() => void) | undefined;
-  readonly #open = new Map<Request, NodeJS.Timeout>();
+  #openCount = 0;
   /** Held here because a client's own offline queue cannot give up a command that has timed out. */
   readonly #awaitingReady = new Set<Request>();
   readonly #unanswered = new Map<string, { count: number; lastSent: number }>();
@@ -68,7 +70,7 @@ export class Connection {
   async close(): Promise<void> {
     this.#closed = true;
     await this.#opening?.catch(() => {});
-    if (this.#open.size > 0) await new Promise<void>((resolve) => (this.#onIdle = resolve));
+    if (this.#openCount > 0) await new Promise<void>((resolve) => (this.#onIdle = resolve));
     this.#ownClient?.disconnect();
   }
 
@@ -90,9 +92,9 @@ export class Connection {
     }
     const allowedMs = this.#allowTime(request);
     // If it was this process that stalled, the reply is waiting in the socket, and is read before an immediate runs.
-    const timer = setTimeout(() => setImmediate(() => this.#expire(request, allowedMs)), allowedMs);
+    request.deadline = setTimeout(() => setImmediate(() => this.#expire(request, allowedMs)), allowedMs);
     // Not unref'd: if the client gives up connecting, only this keeps the process from exiting under the caller.
-    this.#open.set(request, timer);
+    this.#openCount++;
     if (state === 'ready') return this.#write(request, 'evalsha');
 
     if (this.#awaitingReady.size === 0) this.#stopAwaitingReady = driver.whenReady(this.#writeWaiting);
@@ -137,7 +139,7 @@ export class Connection {
         this.#unanswered.delete(request.server);
         if (/^(READONLY|MASTERDOWN)/.test(error.message)) this.#leaveReplica(this.#driver!);
         const scriptIsMissing = command === 'evalsha' && error.message.startsWith('NOSCRIPT');
-        if (scriptIsMissing && this.#open.has(request)) this.#write(request, 'eval');
+        if (scriptIsMissing && request.deadline) this.#write(request, 'eval');
         else if (this.#finish(request)) request.fail(redisFailure(error));
       },
     );
@@ -164,10 +166,11 @@ export class Connection {
   }
 
   #finish(request: Request): boolean {
-    clearTimeout(this.#open.get(request));
-    if (!this.#open.delete(request)) return false;
+    if (!request.deadline) return false;
+    clearTimeout(request.deadline);
+    request.deadline = undefined;
     this.#transfers.delete(request);
-    if (this.#open.size === 0) this.#onIdle?.();
+    if (--this.#openCount === 0) this.#onIdle?.();
     return true;
   }
 }

@@ -1,4 +1,5 @@
 import { StoreException, TimeoutException } from '../../exceptions.js';
+import { Roster } from '../../roster.js';
 import { delayOf, within } from '../../timing.js';
 import { Mismatch } from '../replay/execution.js';
 import { Lapsed, secondsOf } from './deadlines.js';
@@ -13,8 +14,9 @@ const handOverMs = 2500;
 
 /** The runs that this node has under way. */
 export class Runs {
-  readonly #active = new Map<Run, Promise<void>>();
-  readonly #claimed = new Map<string, Run>();
+  readonly #active = new Roster<{ run: Run; finished: Promise<void> }>();
+  /** The place in `#active` of the run that owns each key. */
+  readonly #claimed = new Map<string, number>();
   #closed = false;
 
   constructor(private readonly cache: ThreadCache) {}
@@ -47,7 +49,7 @@ export class Runs {
         run.requestHeld.then(again, () => {});
       };
       run.onClaim = () => {
-        this.#claimed.set(thread.key, run);
+        this.#claimed.set(thread.key, place);
         const remaining = delayOf(secondsOf(run.execution, 'replyTimeout')) - (performance.now() - began);
         if (visit) timer = setTimeout(onReplyTimeout, Math.max(0, remaining)).unref();
       };
@@ -55,8 +57,8 @@ export class Runs {
       const finish = () => {
         clearTimeout(timer);
         run.stop();
-        this.#active.delete(run);
-        if (this.#claimed.get(thread.key) === run) this.#claimed.delete(thread.key);
+        this.#active.remove(place);
+        if (this.#claimed.get(thread.key) === place) this.#claimed.delete(thread.key);
       };
       const finished = work(run).then(
         (outcome) => {
@@ -76,15 +78,15 @@ export class Runs {
           finish();
         },
       );
-      this.#active.set(run, finished);
+      const place = this.#active.add({ run, finished });
     });
   }
 
   /** Lets the runs finish for up to `seconds`, and hands over those that have not. */
   async close(seconds: number): Promise<void> {
     this.#closed = true;
-    await within(delayOf(seconds), Promise.all(this.#active.values()));
-    const unfinished = [...this.#active.keys()];
+    await within(delayOf(seconds), Promise.all(this.#active.all().map(({ finished }) => finished)));
+    const unfinished = this.#active.all().map(({ run }) => run);
     await within(handOverMs, Promise.allSettled(unfinished.map((run) => handOver(run))));
     for (const run of unfinished) run.writer.lose();
   }
