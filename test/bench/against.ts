@@ -11,7 +11,7 @@ export async function benchAgainst() {
   return compareDialogues([
     { name: 'the other checkout', program: theirs, isFloor: true },
     { name: 'this one', program: 'jwig' },
-    { name: 'the other again', program: theirs },
-    { name: 'this one again', program: 'jwig' },
+    { name: 'the other again', program: theirs, env: { COPY: '2' } },
+    { name: 'this one again', program: 'jwig', env: { COPY: '2' } },
   ]);
 }

@@ -3,8 +3,8 @@ import { measureDialogues, medians, pairedRatio, round, rounds, startBench } fro
 
 const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 
-/** For each node. With fewer, V8 is still compiling in the first rounds. */
-const warmUpRounds = 6;
+/** With fewer, V8 is still compiling while it is measured. */
+const warmUpRounds = { forNode: 12, forContender: 3 };
 
 /**
  * The five-page dialogue on each contender in turn. A ratio is to the nearest one above that `isFloor`. `server` stands
@@ -14,12 +14,18 @@ export async function compareDialogues(contenders, { server, env: common, dialog
   const bench = await startBench();
   const store = server ?? bench;
   try {
-    const running = [];
+    const [running, started] = [[], {}];
     for (const contender of contenders) {
       const { program, env, nodeCount = 1, dialogues = usual, answersAlternate } = contender;
-      const start = () => bench.start(program, { ROOT, ...common, ...env });
-      const nodes = Object.assign(await Promise.all(Array.from({ length: nodeCount }, start)), { answersAlternate });
-      await measureDialogues(store, nodes, warmUpRounds * nodeCount * dialogues);
+      // Contenders that differ only in their number of nodes share them, since warming one up takes long.
+      const kind = JSON.stringify([program, env]);
+      const warm = (started[kind] ??= []);
+      while (warm.length < nodeCount) {
+        warm.push(await bench.start(program, { ROOT, ...common, ...env }));
+        await measureDialogues(store, warm.slice(-1), warmUpRounds.forNode * dialogues);
+      }
+      const nodes = Object.assign(warm.slice(0, nodeCount), { answersAlternate });
+      await measureDialogues(store, nodes, warmUpRounds.forContender * nodeCount * dialogues);
       running.push({ ...contender, nodes, dialogues, busy: [], alone: [] });
     }
     for (let turn = 0; turn < rounds; turn++) {
