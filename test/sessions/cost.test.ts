@@ -1,5 +1,6 @@
 import { memoryStore, Session } from 'jwig';
 import { expect, it, vi } from 'vitest';
+import { headText, parseHead } from '../../lib/thread/state/stored-head.js';
 import { ask, serveThread } from '../support/app.js';
 import { open } from '../support/client.js';
 
@@ -38,4 +39,32 @@ it('what an interaction sends to the store does not grow with the journal', asyn
   const { sent } = await answerOn(0);
   for (let page = 0; page < 40; page++) await answerOn(0);
   expect((await answerOn(0)).sent).toBe(sent);
+});
+
+it("a stored head keeps all of its page's forms, in fewer bytes than their JSON", () => {
+  const controls = [
+    { type: 'text', name: 'first name ' },
+    { type: 'submit', name: '' },
+    { type: 'select', name: '["x"]', options: ['a b'], required: true },
+  ];
+  const forms = [{ controls }, { controls: [] }, { id: 'search', method: 'get', controls }];
+  const head = { format: 2, state: { status: 'showing', deadline: 1 }, shown: { formKey: 'k', forms } };
+  expect(parseHead(headText(head))).toStrictEqual(head);
+  expect(parseHead(JSON.stringify(head))).toStrictEqual(head);
+  expect(headText(head).length).toBeLessThan(JSON.stringify(head).length - 100);
+});
+
+it("the host finds its request and response as it left them, although V8's shapes for them are changed", async () => {
+  const seen = [];
+  const describe = (req, res) => [req, res].map((object) => Object.getOwnPropertyDescriptors(object));
+  function watch(req, res, next) {
+    if (req.method === 'GET') Object.defineProperty(res, 'locals', { get: () => ({}), enumerable: false });
+    else Object.defineProperty(req, 'res', { configurable: false });
+    const before = describe(req, res);
+    res.on('finish', () => seen.push([before, describe(req, res)].map(([req, res]) => [req.res, res.locals])));
+    next();
+  }
+  await (await open((await serveThread(T, { before: [watch] })).start)).submit({ a: 'x' });
+  await vi.waitFor(() => expect(seen).toHaveLength(4));
+  for (const [before, after] of seen) expect(after).toStrictEqual(before);
 });

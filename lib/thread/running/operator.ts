@@ -3,7 +3,7 @@ import { dueInMs, now, storeTime, type Runtime } from '../../runtime.js';
 import type { ThreadChange } from '../../store.js';
 import { randomToken } from '../../tokens.js';
 import type { Farewell, Head } from '../state/head.js';
-import { parseHead, unknownDeadline } from '../state/stored-head.js';
+import { headText, parseHead, unknownDeadline } from '../state/stored-head.js';
 import { bookBlob } from './book.js';
 import { discardDropped } from './held-parcels.js';
 import { commitDue } from './writer.js';
@@ -72,7 +72,7 @@ async function untilApplied(
 }
 
 function changeTo(runtime: Runtime, expected: string, head: Head, dueInSeconds: number): ThreadChange {
-  return { expected, revision: randomToken(9), dueInMs: dueInMs(runtime, dueInSeconds), head: JSON.stringify(head) };
+  return { expected, revision: randomToken(9), dueInMs: dueInMs(runtime, dueInSeconds), head: headText(head) };
 }
 
 /**

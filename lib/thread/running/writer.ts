@@ -7,6 +7,7 @@ import { randomToken } from '../../tokens.js';
 import type { Shipment } from '../../uploads/shipment.js';
 import type { Entry } from '../replay/journal.js';
 import type { Head } from '../state/head.js';
+import { headText } from '../state/stored-head.js';
 import { deliver, discardDropped, parcelsOf } from './held-parcels.js';
 import { historyAfter, type LiveThread } from './live-thread.js';
 import { addToList, removeFromList } from './owner-lists.js';
@@ -119,7 +120,7 @@ export class ThreadWriter {
     const shipments = this.#shipments?.filter(({ key }) => parcelsOf(head).includes(key));
     const change: Change = {
       dueInMs: dueInMs(this.runtime, dueInSeconds),
-      head: JSON.stringify(head),
+      head: headText(head),
       page,
       truncate: this.#truncate,
       append: this.#unsaved,
@@ -146,7 +147,7 @@ export class ThreadWriter {
     const earlier = this.#savedHead;
     if (edit) {
       this.thread.head = edit(this.thread.head);
-      change.head = JSON.stringify((this.#savedHead = edit(this.#savedHead)));
+      change.head = headText((this.#savedHead = edit(this.#savedHead)));
     }
     const head = this.#savedHead;
     await this.#enqueue(change);

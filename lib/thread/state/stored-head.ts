@@ -1,4 +1,5 @@
 import { StoreException } from '../../exceptions.js';
+import { packForm, unpackForm, type PackedForm } from '../../forms/packed-form.js';
 import { THREAD_FORMAT, type Farewell, type Head, type Progress, type State } from './head.js';
 
 export const unknownDeadline = Number.MAX_SAFE_INTEGER;
@@ -13,6 +14,11 @@ type FirstHead = Omit<Head, 'format' | 'state'> &
     stuckSince?: number;
   };
 
+export function headText(head: Head): string {
+  const { shown } = head;
+  return JSON.stringify(shown?.forms ? { ...head, shown: { ...shown, forms: shown.forms.map(packForm) } } : head);
+}
+
 export function parseHead(text: string): Head {
   let head: { format?: unknown } | null;
   try {
@@ -20,13 +26,19 @@ export function parseHead(text: string): Head {
   } catch {
     head = null;
   }
-  if (head?.format === THREAD_FORMAT) return head as Head;
+  if (head?.format === THREAD_FORMAT) return withFormsUnpacked(head as Head);
   if (head?.format === 1) return upgrade(head as FirstHead);
   throw new StoreException(
     typeof head?.format === 'number'
       ? `A thread is stored in format ${head.format}, and this release reads up to format ${THREAD_FORMAT}. Upgrade jwig.`
       : 'A stored thread is damaged, and cannot be read.',
   );
+}
+
+function withFormsUnpacked(head: Head): Head {
+  const shown = head.shown as { forms?: PackedForm[] } | undefined;
+  if (shown?.forms) shown.forms = shown.forms.map(unpackForm);
+  return head;
 }
 
 function upgrade(first: FirstHead): Head {
