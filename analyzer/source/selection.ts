@@ -35,7 +35,7 @@ export function specifiersIn(text: string): string[] {
 }
 
 function skim(path: string, bytes: () => Buffer) {
-  let text = '';
+  let text: string;
   try {
     text = readSource(path, bytes());
   } catch {

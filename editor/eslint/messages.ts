@@ -1,6 +1,6 @@
 import type { Finding } from '../../analyzer/finding.js';
 import { rangeOf, type Findings } from '../../analyzer/findings.js';
-import { describePlace } from '../../analyzer/checks/wording.js';
+import { describePlace } from '../../analyzer/source/source-file.js';
 
 interface Position {
   line: number;
