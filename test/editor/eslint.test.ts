@@ -154,6 +154,7 @@ export class ${name} extends Session { *main() { ${body} } }`;
   test.each([
     ['a plug in a helper', 'parts.ts', '{ who:', '{ woh:', 'plug'],
     ['a malformed template', 'parts.ts', '</p>', '</b>', 'syntax'],
+    ['a template that spoils the page of another file', 'parts.ts', '<[who]></p>', '<[who]><li/></p>', 'validity'],
     ["rules that miss another file's field", 'parts.ts', '"city"', '"town"', 'powerforms'],
     ['a helper that knows nothing of jwig', 'state.ts', 'return 1', "fetch('/a'); return 1", 'replay'],
     ["another thread's items", 'view.ts', "page('');", "page(yield* this.shared('r', (s) => s.rows));", 'validity'],
