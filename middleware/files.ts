@@ -7,6 +7,7 @@ import { publicPath } from '../lib/files/paths.js';
 import { findStaticFile, type StaticFile } from '../lib/files/static.js';
 import { piecesOf, type Content } from '../lib/uploads/content.js';
 import { withReferrerPolicy } from './sending/referrer-policy.js';
+import { staticTagOf } from './static-tag.js';
 
 interface ServeFileOptions {
   folder: Folder;
@@ -72,11 +73,10 @@ async function find(path: string, { folder, staticFolder }: ServeFileOptions): P
     staticFolder === undefined ? undefined : findStaticFile(staticFolder, path),
   ]);
   if (installed) {
-    const etag = `W/"${installed.size.toString(36)}-${installed.modifiedMs.toString(36)}"`;
     return {
       source: installed,
       size: installed.size,
-      etag,
+      etag: await staticTagOf(installed),
       attributes: { ...(!file && attributes), trusted: true },
     };
   }

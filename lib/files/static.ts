@@ -7,6 +7,8 @@ export interface StaticFile {
   file: string;
   size: number;
   modifiedMs: number;
+  /** Unlike `modifiedMs`, no tool can set it back. */
+  changedMs: number;
 }
 
 const ABSENT = new Set(['ENOENT', 'ENOTDIR', 'ELOOP', 'ENAMETOOLONG']);
@@ -25,7 +27,7 @@ export async function findStaticFile(folder: string, path: string): Promise<Stat
     // A path that leaves the folder begins with "..", which is private too.
     if (isAbsolute(inside) || isPrivate(inside.replaceAll(sep, '/'))) return undefined;
     const stats = await stat(file);
-    return stats.isFile() ? { file, size: stats.size, modifiedMs: stats.mtimeMs } : undefined;
+    return stats.isFile() ? { file, size: stats.size, modifiedMs: stats.mtimeMs, changedMs: stats.ctimeMs } : undefined;
   } catch (error) {
     if (ABSENT.has((error as NodeJS.ErrnoException).code ?? '')) return undefined;
     throw error;

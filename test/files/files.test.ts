@@ -1,9 +1,10 @@
 import { once } from 'node:events';
-import { mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, rmSync, symlinkSync, truncateSync, utimesSync, writeFileSync } from 'node:fs';
 import { createServer, request } from 'node:http';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { text } from 'node:stream/consumers';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
 import { afterAll, beforeAll, beforeEach, describe, expect, onTestFinished, test } from 'vitest';
 import { IOException } from '../../lib/exceptions.js';
@@ -14,6 +15,7 @@ import { contentOf } from '../../lib/uploads/content.js';
 import { xml } from '../../lib/xml/xml.js';
 import { serveFile } from '../../middleware/files.js';
 import { memoryStore } from '../../stores/memory.js';
+import { soon } from '../support/app.js';
 import { launchChromium } from '../support/chromium.js';
 
 const directory = mkdtempSync(join(tmpdir(), 'jwig-files-'));
@@ -115,18 +117,40 @@ describe('serving', () => {
     expect(await get(path, {}, 'POST')).toMatchObject({ status: 405, allow: 'GET, HEAD' });
   });
 
-  test.each([
-    ['written.txt', 206, 206],
-    ['a/b.txt', 412, 200],
-  ])('a download of %s is resumed only under a strong tag', async (path, ifMatch, ifRange) => {
+  test.each(['written.txt', 'a/b.txt'])('a download of %s is resumed only under a strong tag', async (path) => {
     await folder.write('written.txt', '0123456789');
     const { etag } = await get(path);
     const resume = async (headers) => (await get(path, { range: 'bytes=5-', ...headers })).status;
-    expect(await resume({ 'if-match': `"x", ${etag}` })).toBe(ifMatch);
-    expect(await resume({ 'if-range': etag })).toBe(ifRange);
+    expect(await resume({ 'if-match': `"x", ${etag}` })).toBe(206);
+    expect(await resume({ 'if-range': etag })).toBe(206);
+    expect(await resume({ 'if-range': `W/${etag}` })).toBe(200);
     expect(await resume({ 'if-match': '*' })).toBe(206);
     expect(await resume({ 'if-match': '"old"', 'if-none-match': etag })).toBe(412);
     expect(await resume({ 'if-match': `W/${etag}` })).toBe(412);
+  });
+
+  test("a static file's tag follows its content, and not its size or date", async () => {
+    const tagAfter = async (content, date) => {
+      writeFileSync(join(staticFolder, 'built.txt'), content);
+      utimesSync(join(staticFolder, 'built.txt'), date, date);
+      // The file system's clock moves in steps.
+      await sleep(20);
+      return (await get('built.txt')).etag;
+    };
+    const first = await tagAfter('one', 1);
+    expect(await tagAfter('two', 1)).not.toBe(first);
+    expect(await tagAfter('one', 2)).toBe(first);
+  });
+
+  test('a large static file is served at once under a weak tag, and can be resumed once it is hashed', async () => {
+    writeFileSync(join(staticFolder, 'film.bin'), '');
+    truncateSync(join(staticFolder, 'film.bin'), 33 * 2 ** 20);
+    const tag = async () => (await get('film.bin', {}, 'HEAD')).etag;
+    const resume = async (etag) => (await get('film.bin', { range: 'bytes=-1', 'if-match': etag })).status;
+    const weak = await tag();
+    expect([weak.slice(0, 2), await resume(weak)]).toEqual(['W/', 412]);
+    await expect.poll(tag, soon).toMatch(/^"/);
+    expect(await resume(await tag())).toBe(206);
   });
 
   test('a rewritten file has a new ETag, and a name may be in either Unicode form', async () => {
