@@ -50,6 +50,7 @@ export interface Store {
   /** The named records of one space, read atomically. Records never expire. */
   readRecords(space: string, names: readonly string[]): Promise<(StoredRecord | undefined)[]>;
 
+  /** Each name once. A record that is written or removed meanwhile may or may not be among them. */
   recordNames(space: string): Promise<string[]>;
 
   /**

@@ -34,6 +34,18 @@ export function redisStore(
   const survey = new Survey(batcher, keys.buckets);
   let closing: Promise<void> | undefined;
 
+  /** A scan may give an item twice, and gives a thread again if a commit has changed its member. */
+  async function scan(from: (cursor: string) => operations.Scan): Promise<string[]> {
+    const seen = new Set<string>();
+    let cursor = '0';
+    do {
+      const { next, found } = await batcher.run(from(cursor));
+      for (const item of found) seen.add(item);
+      cursor = next;
+    } while (cursor !== '0');
+    return [...seen];
+  }
+
   return {
     version: STORE_VERSION,
     readPage: (key) => batcher.run(operations.readPage(keys.bucketOf(key), key)),
@@ -64,21 +76,11 @@ export function redisStore(
     },
 
     async *threadKeys() {
-      for (const bucket of keys.buckets) {
-        // A scan may give a member twice, and gives a thread again if a commit has changed its member.
-        const seen = new Set<string>();
-        let cursor = '0';
-        do {
-          const found = await batcher.run(operations.scanThreads(bucket, cursor));
-          for (const key of found.keys) seen.add(key);
-          cursor = found.next;
-        } while (cursor !== '0');
-        yield* seen;
-      }
+      for (const bucket of keys.buckets) yield* await scan((cursor) => operations.scanThreads(bucket, cursor));
     },
 
     readRecords: (space, names) => batcher.run(operations.readRecords(keys.space(space).records, names)),
-    recordNames: (space) => batcher.run(operations.recordNames(keys.space(space).records)),
+    recordNames: (space) => scan((cursor) => operations.scanRecords(keys.space(space).records, cursor)),
     commitRecords: (space, change) => batcher.run(operations.commitRecords(keys.space(space), change)),
 
     // Any shard that is up will do.

@@ -136,14 +136,17 @@ export function dueThreads({ named, neighbours, isProven }: Span, limit: number,
   };
 }
 
-export function scanThreads(bucket: Bucket, cursor: string) {
+/** One step of a scan, which is over when `next` is '0'. */
+export type Scan = Operation<[cursor: string, items: string[]], { next: string; found: string[] }>;
+
+export function scanThreads(bucket: Bucket, cursor: string): Scan {
   return {
     name: 'scanThreads',
     keys: [bucket.due],
     parameters: [cursor],
-    decode: ([next, membersAndScores]: [string, string[]]) => ({
+    decode: ([next, membersAndScores]) => ({
       next,
-      keys: membersAndScores.filter((_, index) => index % 2 === 0).map((member) => decodeMember(member).key),
+      found: membersAndScores.filter((_, index) => index % 2 === 0).map((member) => decodeMember(member).key),
     }),
   };
 }
@@ -167,8 +170,13 @@ export function readRecords(
   };
 }
 
-export function recordNames(records: string): Operation<string[], string[]> {
-  return { name: 'recordNames', keys: [records], decode: (names) => names.map(fromLossless) };
+export function scanRecords(records: string, cursor: string): Scan {
+  return {
+    name: 'scanRecords',
+    keys: [records],
+    parameters: [cursor],
+    decode: ([next, names]) => ({ next, found: names.map(fromLossless) }),
+  };
 }
 
 export function commitRecords(

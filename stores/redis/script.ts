@@ -10,6 +10,7 @@ export const SCRIPT = `
 local k, v = 0, 1
 local JOURNAL = 3
 local UNPACK_AT_MOST = 1000
+local SCAN_COUNT = 1000
 local REMEMBERED_REVISIONS = 3
 local REMEMBERED_COMMITS, REMEMBERED_MS = 50000, 300000
 local MARK_MS = 60000
@@ -194,7 +195,7 @@ function run.dueThreads(named, neighbours, isProven, limit, ahead)
 end
 
 function run.scanThreads(cursor)
-  return call('ZSCAN', KEYS[k + 1], cursor, 'COUNT', 1000)
+  return call('ZSCAN', KEYS[k + 1], cursor, 'COUNT', SCAN_COUNT)
 end
 
 function run.readRecords(names)
@@ -206,12 +207,20 @@ function run.readRecords(names)
   return found
 end
 
-function run.recordNames()
-  local names = {}
-  for _, field in ipairs(call('HKEYS', KEYS[k + 1])) do
+-- HSCAN copies the values that it passes before Redis 7.2, and a space of few records may hold large files.
+function run.scanRecords(cursor)
+  local records, names = KEYS[k + 1], {}
+  local page, step = { '0' }, 1
+  if cursor == '0' and call('HLEN', records) <= SCAN_COUNT then
+    page[2] = call('HKEYS', records)
+  else
+    page, step = call('HSCAN', records, cursor, 'MATCH', 'r*', 'COUNT', SCAN_COUNT), 2
+  end
+  for i = 1, #page[2], step do
+    local field = page[2][i]
     if string.sub(field, 1, 1) == 'r' then names[#names + 1] = string.sub(field, 2) end
   end
-  return names
+  return { page[1], names }
 end
 
 function run.commitRecords(revision, expectations, puts, drops, evenIfFull)

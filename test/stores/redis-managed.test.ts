@@ -146,6 +146,7 @@ describe('the ACL in the docs', () => {
     }
   });
 
+  const manyRecords = new Map(Array.from({ length: 501 }, (_, name) => [String(name), Buffer.of(0)]));
   const work = [
     (store) => store.commitThread('k', change(undefined, 'r1', { append: ['a'], ...blob('a', 'x') })),
     (store) => store.commitThread('k', change('r1', 'r2', { truncate: 0, blobs: new Map([['a', null]]) })),
@@ -157,6 +158,8 @@ describe('the ACL in the docs', () => {
     (store) => store.commitRecords('s', recordChange(undefined, 'r1', 'x')),
     (store) => store.commitRecords('s', recordChange('r1', 'r2', null)),
     (store) => Promise.all([recordText(store), store.recordNames('s')]),
+    (store) => store.commitRecords('large', { expected: new Map(), revision: 'r', writes: manyRecords }),
+    (store) => store.recordNames('large'),
   ];
   const dump = async () =>
     Promise.all((await master.admin.keys('*')).sort().map((key) => master.admin.dumpBuffer(key)));

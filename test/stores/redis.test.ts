@@ -119,6 +119,18 @@ test('the calls of one turn are one command, and one failure spares the others',
   expect(sent).toHaveBeenCalledOnce();
 });
 
+test('the names of a large space are listed in short steps, each name once', async () => {
+  const client = connect();
+  const store = closedAfterTest(redisStore(client));
+  const names = ['', 'r', 'v', '*', '\ud800', ...Array.from({ length: 3000 }, (_, number) => `r${number}`)];
+  const writes = new Map(names.map((name) => [name, Buffer.from('rvalue')]));
+  await store.commitRecords('s', { expected: new Map(), revision: 'r1', writes });
+  const sent = vi.spyOn(client, 'evalsha');
+  expect((await store.recordNames('s')).sort()).toEqual(names.sort());
+  const replies = await Promise.all(sent.mock.results.map(({ value }) => value));
+  expect(Math.max(...replies.map((reply) => reply.flat(2).length))).toBeLessThan(1000);
+});
+
 test('SCRIPT FLUSH goes unnoticed', async () => {
   const store = redisStore(connect());
   await admin.script('FLUSH');
