@@ -11,6 +11,7 @@ import { SMTPServer } from 'smtp-server';
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import { welsh } from '../../examples/permit/welsh.js';
 import { paymentProvider } from '../../examples/stand-ins/payment-provider.js';
+import { slipMessages } from '../../lib/forms/slips.js';
 import { read, root } from '../docs/markdown.js';
 import { gate, soon } from '../support/app.js';
 import { startNode } from '../support/nodes.js';
@@ -129,7 +130,8 @@ it('is at most 150 lines, and every text of its pages has its Welsh', () => {
     ...(read('examples/permit/rules.ts') + read('examples/permit/mails.ts')).matchAll(/'([A-Z][a-z]+ [^'\n]+)'/g),
   ].map(([, english]) => english);
   expect(texts.length).toBeGreaterThan(100);
-  expect(texts.filter((english) => !welsh[english])).toEqual([]);
+  const ofJwig = ['fileTooLarge', 'tooManyFiles', 'noRoom', ...Object.keys(slipMessages)];
+  expect([...texts, ...ofJwig].filter((text) => !welsh[text])).toEqual([]);
 });
 
 it('on a phone: refuses what is wrong, changes answers, warns of the timeout, and takes a second card', async () => {
@@ -183,6 +185,14 @@ it('on a phone: refuses what is wrong, changes answers, warns of the timeout, an
   await answer(tab, { 'Upload a plan of the street': { ...plan, buffer: Buffer.from('no plan') } });
   await at('Upload a plan');
   expect(await errors(tab)).toEqual(['The file must be a PDF, PNG or JPEG']);
+  await follow(tab, 'Cymraeg');
+  const tooLarge = { ...plan, name: 'mawr.pdf', buffer: Buffer.alloc(5 * 2 ** 20 + 1, '%PDF') };
+  await answer(tab, { 'Uwchlwythwch gynllun o’r stryd': tooLarge }, 'Parhau');
+  await at('Uwchlwythwch gynllun');
+  expect(await errors(tab)).toEqual(['Mae mawr.pdf yn rhy fawr: dewiswch ffeil o 5 MB neu lai']);
+  await follow(tab, 'English');
+  await heading(tab, 'Upload a plan');
+  expect(await errors(tab)).toEqual(['mawr.pdf is too large: choose a file of at most 5 MB']);
   await answer(tab, { 'Upload a plan of the street': plan });
   await answer(tab, {}, 'Check your answers');
 
