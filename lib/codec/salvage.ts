@@ -6,9 +6,11 @@ import { isPlainObject } from './plain.js';
 
 /** Where libraries keep the request that failed, and what it was sent with. */
 const REQUEST =
-  /^(_(?!id$|data$|zod$).*|req|raw.?request|request(.?(options|config|headers|body))?|config|options|args|socket|client|ur[il]|href|rawHeaders)$/i;
+  /^(_(?!id$|data$|zod$).*|(raw.?)?req(uest)?(.?(options|config|headers?|body.*|data|params|payload|ur[il]))?|config|options|args|socket|client|ur[il]|href|rawHeaders)$/i;
 const CREDENTIAL =
   /authori[sz]ation$|^auth$|cookie|passw|passphrase|^pass$|^pwd$|secret|token$|jwt|bearer|credential|(api|access|private).?key|connection.?string/i;
+/** What else a URL's query calls a credential. */
+const SIGNING = /^(key|sig)$|signature$/i;
 /** A request's headers cannot be told from a response's, so only those that say how to go on are kept. */
 const HARMLESS_HEADER = /^(retry-after|content-type|(x-)?(request-id|rate-?limit.*))$/i;
 /** All that is of use in a response which is a stream, and so leads to its socket. */
@@ -45,8 +47,11 @@ export function salvage(error: object, taken: readonly string[], classes: ClassT
   }
 
   function copy(value: unknown, path: string[]): unknown {
+    // A getter may have just begun it, and its rejection would end the process.
+    if (types.isPromise(value)) value.catch(() => {});
     const size = roomOfAValue + (typeof value === 'string' || Buffer.isBuffer(value) ? value.length : 0);
     if (size > room || path.length > deepest || ancestors.has(value)) return lost;
+    if (typeof value === 'string' && mayHoldCredential(value, path)) return lost;
     room -= size;
     if (isSimple(value) || types.isDate(value) || types.isRegExp(value) || Buffer.isBuffer(value)) return value;
     if (typeof value !== 'object' || types.isPromise(value) || value instanceof URL) return lost;
@@ -74,7 +79,7 @@ export function salvage(error: object, taken: readonly string[], classes: ClassT
     const isStream = value instanceof EventEmitter || Symbol.toStringTag in value;
     // An id, a decimal or a date of some library keeps its state out of sight.
     const json = name === undefined && !isPlainObject(value) && (value as { toJSON?(): unknown }).toJSON?.();
-    if (typeof json === 'string') return json;
+    if (typeof json === 'string' || types.isPromise(json)) return copy(json, path);
     const entries = entriesOf(value, isStream ? OF_A_STREAM.filter((key) => key in value) : Object.keys(value), path);
     if (name === undefined) return isPlainObject(value) || entries.length > 0 ? Object.fromEntries(entries) : lost;
     const instance = classes.instantiate(name);
@@ -90,6 +95,15 @@ export function salvage(error: object, taken: readonly string[], classes: ClassT
 
 function isHeaders(path: string[]): boolean {
   return /headers?$/i.test(path.at(-1) ?? '');
+}
+
+/** Headers as they were sent, or a URL that lets its holder in. */
+function mayHoldCredential(text: string, path: string[]): boolean {
+  if (isHeaders(path) && /^[\w-]+:/m.test(text)) return true;
+  const [, authority, rest] = /^[a-z][\w+.:-]{0,30}:\/\/([^\s/?#]*)(?![^\s/?#])(\S*)$/i.exec(text) ?? [];
+  if (authority === undefined) return false;
+  const names = rest!.match(/(?<=[?&#;])[^?&#;=]+(?==)/g) ?? [];
+  return authority.includes('@') || names.some((name) => CREDENTIAL.test(name) || SIGNING.test(name));
 }
 
 function attempt(read: () => unknown): unknown {

@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { createCodec } from '../../lib/codec/codec.js';
 import { LimitException, ReplayException, StoreException, XMLException } from '../../lib/exceptions.js';
 import { reviveUpload } from '../../lib/forms/upload.js';
@@ -173,6 +173,43 @@ describe('errors', () => {
     expect(codec.encode(revived)).toBe(text);
     expect(revived).toBeInstanceOf(Refused);
     expect(codec.encode(revived)).toBe(text);
+  });
+
+  test.each([
+    ['endpoint', 'postgres://shop:secret@db.example/shop'],
+    ['responseUrl', 'https://api.example/v1?q=1&api_key=secret'],
+    ['location', 'https://bucket.example/a.pdf?X-Amz-Signature=secret'],
+    ['callback', 'https://shop.example/#access_token=secret'],
+    ['dsn', 'https://secret@errors.example/1'],
+    ['requestUrl', 'https://hooks.example/secret'],
+    ['requestBodyValues', { card: 'secret' }],
+    ['reqData', 'secret'],
+    ['headers', 'Host: api.example\r\nAuthorization: Bearer secret\r\n'],
+  ])('a credential in its field %s is not stored', (name, value) => {
+    class Refused extends Error {}
+    const harmless = { requestId: 'r1', docUrl: 'https://api.example/errors?lang=en#card', header: 'Accept' };
+    const text = codec.encodeThrown(
+      Object.assign(new Refused(), harmless, { [name]: value, tried: [{ [name]: value }] }),
+    );
+    expect(text).not.toContain('secret');
+    expect({ ...stored(text) }).toEqual({ ...harmless, tried: [{}] });
+  });
+
+  test('a getter whose promise rejects does not end the process', async () => {
+    class HttpError extends Error {
+      detail = new (class Detail {
+        toJSON = () => Promise.reject(new Error('late'));
+      })();
+      get body() {
+        return new Response('<h1>Bad gateway</h1>').json();
+      }
+    }
+    const onUnhandled = vi.fn();
+    process.on('unhandledRejection', onUnhandled);
+    expect(stored(codec.encodeThrown(new HttpError('down'))).body).toBeUndefined();
+    await new Promise((resolve) => setTimeout(resolve, 20));
+    process.off('unhandledRejection', onUnhandled);
+    expect(onUnhandled).not.toHaveBeenCalled();
   });
 
   test('encodeThrown drops what it cannot store, and never fails', () => {
