@@ -58,9 +58,9 @@ export class Engine {
   ) {
     this.cache = new ThreadCache(runtime.limits.cacheBytes);
     this.#runs = new Runs(this.cache);
-    this.#resumer = new Resumer(runtime, catalogue, this.#runs);
+    this.#resumer = new Resumer(runtime, catalogue, this.cache, this.#runs);
     this.journeys = new JourneyPages(runtime, this.cache, this.#resumer);
-    this.visitors = new Visitors(runtime, this.cache, this.#resumer);
+    this.visitors = new Visitors(runtime, this.#resumer);
     this.hosts = new Hosts(runtime, catalogue, this.#resumer);
     this.sweeper = new Sweeper(runtime, catalogue, this.cache, this.#runs);
   }

@@ -12,7 +12,9 @@ import { continues, liveThreadFrom, type LiveThread } from './live-thread.js';
 import { timeOut } from './perform/resuming.js';
 import type { Run } from './run.js';
 import type { Runs } from './runs.js';
+import type { ThreadCache } from './thread-cache.js';
 import type { Outcome, Visit } from './visit.js';
+import { unlessDisplaced } from './writer.js';
 
 const shortestWaitMs = 200;
 
@@ -23,6 +25,7 @@ export class Resumer {
   constructor(
     private readonly runtime: Runtime,
     private readonly catalogue: Catalogue,
+    private readonly cache: ThreadCache,
     private readonly runs: Runs,
   ) {}
 
@@ -39,6 +42,21 @@ export class Resumer {
     if (!head || !this.isAlive(head, type)) return undefined;
     if (stored.offset > 0 && !continues(cached!, stored, head)) return this.load(type, key);
     return liveThreadFrom(type, key, stored, head, cached);
+  }
+
+  /** Loads the thread anew for as long as `apply` is displaced or gives nothing. Gives nothing once the thread is gone. */
+  async untilApplied<T>(
+    type: ThreadType,
+    key: string,
+    apply: (thread: LiveThread) => Promise<T | undefined>,
+  ): Promise<T | undefined> {
+    for (;;) {
+      const cached = this.cache.take(key);
+      const thread = await this.load(type, key, cached?.execution.type === type ? cached : undefined);
+      if (!thread) return undefined;
+      const result = await apply(thread).catch(unlessDisplaced);
+      if (result !== undefined) return result;
+    }
   }
 
   /** A journey that a deploy has changed gets `rebuilding` in place of `work`. */

@@ -20,6 +20,11 @@ export class Displaced extends JwigException {
   }
 }
 
+export function unlessDisplaced(error: unknown): undefined {
+  if (error instanceof Displaced) return undefined;
+  throw error;
+}
+
 type Change = Omit<ThreadChange, 'expected' | 'revision'>;
 
 interface Relisting {

@@ -15,10 +15,10 @@ import type { LiveThread } from '../live-thread.js';
 import { commitEnding } from '../operator.js';
 import { listOf } from '../owner-lists.js';
 import { interrupt } from '../perform/resuming.js';
+import { readHead } from '../read-head.js';
 import type { Resumer } from '../resumer.js';
 import type { Run } from '../run.js';
 import type { Outcome } from '../visit.js';
-import { Displaced } from '../writer.js';
 
 const pollMs = 100;
 
@@ -52,36 +52,32 @@ export class Hosts {
   async keysOf(owner: string): Promise<string[]> {
     const { store } = this.runtime;
     const keys = await listOf(store, owner);
-    const stored = await Promise.all(keys.map((key) => store.readPage(key)));
-    return keys.filter((_, index) => stored[index] && parseHead(stored[index].head).owner === owner);
+    const stored = await Promise.all(keys.map((key) => readHead(store, key)));
+    return keys.filter((_, index) => stored[index]?.head.owner === owner);
   }
 
   /** Ends the thread and runs its `finally` blocks, once no node is at work on it. False if it had ended by then. */
   async cancel(key: string): Promise<boolean> {
-    for (;;) {
-      const stored = await this.runtime.store.readPage(key);
-      const head = stored && parseHead(stored.head);
-      const type = head && this.catalogue.find(head.service, head.thread);
-      if (!type || head.state.status === 'terminated') return false;
-      const thread = await this.resumer.load(type, key);
-      if (!thread || thread.head.state.status === 'terminated') return false;
-      // A step that is cut short leaves no record, and the clean-up would not know of it.
-      if (isOwned(thread.head.state) && !asideOf(thread.revision!)) await sleep(pollMs);
-      else if (await this.#tryToCancel(thread)) return true;
-    }
+    const head = (await readHead(this.runtime.store, key))?.head;
+    const type = head && this.catalogue.find(head.service, head.thread);
+    if (!type) return false;
+    return (await this.resumer.untilApplied(type, key, (thread) => this.#tryToCancel(thread))) ?? false;
   }
 
-  async #tryToCancel(thread: LiveThread): Promise<boolean> {
+  /** Gives nothing if it has to be tried again. */
+  async #tryToCancel(thread: LiveThread): Promise<boolean | undefined> {
     const { key, head, revision, execution } = thread;
+    if (head.state.status === 'terminated') return false;
+    // A step that is cut short leaves no record, and the clean-up would not know of it.
+    if (isOwned(head.state) && !asideOf(revision!)) return sleep(pollMs, undefined);
     // Its clean-up has begun, and is being tried again.
     if (['paused', 'parked'].includes(head.state.status) && followsInterruption(execution.entries)) return true;
     try {
       await this.resumer.resume(thread, undefined, unwind, realignFor(unwind));
       return true;
     } catch (error) {
-      if (error instanceof Displaced) return false;
       if (!(error instanceof Mismatch)) throw error;
-      if (!(await commitEnding(this.runtime, key, revision!, head, 'expired'))) return false;
+      if (!(await commitEnding(this.runtime, key, revision!, head, 'expired'))) return undefined;
       publish('abandon', key, head, error);
       this.runtime.log.write(
         Log.WARNING,

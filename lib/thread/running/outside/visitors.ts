@@ -15,16 +15,13 @@ import { drive } from '../perform/drive.js';
 import { performWait } from '../perform/waiting.js';
 import type { Resumer } from '../resumer.js';
 import type { Run } from '../run.js';
-import type { ThreadCache } from '../thread-cache.js';
 import type { Outcome, Visit } from '../visit.js';
-import { Displaced } from '../writer.js';
 import { findReferred } from './signals.js';
 
 /** Serves the requests that are no answer to a page, and still move a thread: a return, and more time. */
 export class Visitors {
   constructor(
     private readonly runtime: Runtime,
-    private readonly cache: ThreadCache,
     private readonly resumer: Resumer,
   ) {}
 
@@ -38,7 +35,7 @@ export class Visitors {
   /** A return that the thread is not waiting for, such as a second one, is led to the current page. */
   comeBack(type: ThreadType, { key, tag }: Reference, fields: Submission, visit: Visit): Promise<Outcome> {
     const { answer } = readAnswer(fields, undefined, { nameBlob: String });
-    return this.#untilApplied(type, key, visit, async (thread) => {
+    return this.#onceAdmitted(type, key, visit, async (thread) => {
       const { state, origin } = thread.head;
       if (state.status !== 'waiting' || state.away?.tag !== tag) return { kind: 'page', origin };
       const takeReturn = async (run: Run) => {
@@ -52,7 +49,7 @@ export class Visitors {
 
   /** Restarts the timeout of the current page. */
   extend(type: ThreadType, key: string, visit: Visit): Promise<Outcome> {
-    return this.#untilApplied(type, key, visit, async (thread) => {
+    return this.#onceAdmitted(type, key, visit, async (thread) => {
       const { state, shown, origin } = thread.head;
       if (state.status !== 'showing') return { kind: 'outOfDate' };
       if (isOverdue(this.runtime, thread.head)) return this.resumer.expire(thread).then(() => ({ kind: 'expired' }));
@@ -71,23 +68,17 @@ export class Visitors {
     return rewrite(this.runtime, key, revision, transitions.withDepartureMade(head), seconds);
   }
 
-  async #untilApplied(
+  async #onceAdmitted(
     type: ThreadType,
     key: string,
     visit: Visit,
     apply: (thread: LiveThread) => Promise<Outcome>,
   ): Promise<Outcome> {
-    for (;;) {
-      const cached = this.cache.take(key);
-      const thread = await this.resumer.load(type, key, cached?.execution.type === type ? cached : undefined);
-      if (!thread) return { kind: 'expired' };
+    const outcome = await this.resumer.untilApplied(type, key, async (thread) => {
       await visit.admit(thread.head);
-      try {
-        return await apply(thread);
-      } catch (error) {
-        if (!(error instanceof Displaced)) throw error;
-      }
-    }
+      return apply(thread);
+    });
+    return outcome ?? { kind: 'expired' };
   }
 }
 

@@ -10,7 +10,7 @@ import { claim, parkedSeconds, release } from '../ownership.js';
 import { feed, feedError } from '../recording.js';
 import type { Run } from '../run.js';
 import type { Outcome } from '../visit.js';
-import { Displaced } from '../writer.js';
+import { unlessDisplaced } from '../writer.js';
 import { saveCompletedEffect } from './effects.js';
 import { render, Unshowable } from './showing.js';
 
@@ -51,6 +51,7 @@ export async function performWait(run: Run, wait: WaitInstruction, returned?: An
     // A signal that was stored while the thread ran has woken nobody. If this node dies before it has looked, another will.
     await release(run, head, Math.min(runtime.leaseTimeout, secondsUntil(runtime, until)));
     const dueInSeconds = (await look()) === undefined ? secondsUntil(runtime, until) : 0;
+    // If it is displaced, a signal has woken the thread already.
     await writer.amend(dueInSeconds).catch(unlessDisplaced);
   }
   return away
@@ -71,9 +72,4 @@ async function endWait(run: Run, { signal, away }: WaitInstruction): Promise<voi
   run.publishOnCommit('timeout');
   run.head = transitions.changeCourse(run.head, run.now);
   return feed(run, { kind: 'timeout' });
-}
-
-/** A signal has woken the thread already. */
-function unlessDisplaced(error: unknown): void {
-  if (!(error instanceof Displaced)) throw error;
 }
