@@ -1,9 +1,10 @@
+import { readHead } from '../lib/thread/running/read-head.js';
 import { EXIT } from './failure.js';
 import { findService } from './find-service.js';
 import { oneOf, type Flags } from './flags.js';
 import { withInstallation } from './installation.js';
 import { count, print, safeJson, warn, withoutIds, write } from './output.js';
-import { readHead, STATUSES, statusOf, summaryOf, visitThreads, type Unreadable } from './stored-threads.js';
+import { STATUSES, statusOf, summaryOf, visitThreads, type Unreadable } from './stored-threads.js';
 
 type Row = ReturnType<typeof summaryOf> | Unreadable;
 

@@ -1,8 +1,8 @@
 import { JwigException } from '../lib/exceptions.js';
 import type { Store } from '../lib/store.js';
 import { threadKeyOf } from '../lib/thread/references.js';
+import { readHead } from '../lib/thread/running/read-head.js';
 import type { Head } from '../lib/thread/state/head.js';
-import { parseHead } from '../lib/thread/state/stored-head.js';
 import { isParcelKey } from '../lib/uploads/parcel-keys.js';
 import { EXIT, Failure } from './failure.js';
 
@@ -49,11 +49,6 @@ async function tolerating<T>(store: Store, key: string, visit: (key: string) => 
 /** Another error's message, such as that of `JSON.parse`, may quote a value. */
 export function problemOf(error: unknown): string {
   return error instanceof JwigException ? error.message : 'A stored thread is damaged, and cannot be read.';
-}
-
-export async function readHead(store: Store, key: string) {
-  const stored = await store.readPage(key);
-  return stored && { key, revision: stored.revision, head: parseHead(stored.head) };
 }
 
 export function allHeads(store: Store) {

@@ -3,13 +3,14 @@ import type { Runtime } from '../lib/runtime.js';
 import { ServiceSettings, serviceSpaces } from '../lib/service/settings.js';
 import type { Store } from '../lib/store.js';
 import { forgetBelongings } from '../lib/thread/running/belongings.js';
+import { readHead } from '../lib/thread/running/read-head.js';
 import { randomToken } from '../lib/tokens.js';
 import { EXIT, Failure } from './failure.js';
 import { checkSecrets, findService, recordCounts } from './find-service.js';
 import type { Flags } from './flags.js';
 import { withInstallation } from './installation.js';
 import { count, report, warn } from './output.js';
-import { allHeads, readHead, visitThreads } from './stored-threads.js';
+import { allHeads, visitThreads } from './stored-threads.js';
 
 const RECORDS_PER_COMMIT = 500;
 

@@ -1,11 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { readHead } from '../lib/thread/running/read-head.js';
 import { isOwned } from '../lib/thread/state/head.js';
 import { EXIT, Failure } from './failure.js';
 import type { Flags } from './flags.js';
 import { withInstallation, type Installation } from './installation.js';
 import { count, silencingOthers, warn } from './output.js';
 import { judgeThread, type Verdict } from './replay-thread.js';
-import { readHead, visitThreads, type Unreadable } from './stored-threads.js';
+import { visitThreads, type Unreadable } from './stored-threads.js';
 import { UpdateReport } from './update-report.js';
 import { whileLocked } from './while-locked.js';
 

@@ -3,8 +3,9 @@ import type { DueThread } from '../../store.js';
 import { parcelAt } from '../../uploads/parcel-keys.js';
 import { postpone, removeParcel } from '../../uploads/parcels.js';
 import { isOwned } from '../state/head.js';
-import { parcelsOf, readHolder } from './held-parcels.js';
+import { parcelsOf } from './held-parcels.js';
 import { fence } from './operator.js';
+import { readHead } from './read-head.js';
 
 /** A parcel that is held is looked at this often, in case the node that drops it dies before it has removed it. */
 const restSeconds = 3600;
@@ -24,7 +25,7 @@ export async function attendToParcel(runtime: Runtime, { key, revision }: DueThr
 
 async function review(runtime: Runtime, key: string, revision: string): Promise<void> {
   const { holder } = parcelAt(key);
-  const thread = await readHolder(runtime.store, holder);
+  const thread = await readHead(runtime.store, holder);
   if (thread) {
     if (parcelsOf(thread.head).includes(key)) return void (await postpone(runtime, key, revision, restSeconds));
     // The commit that names it may still be on its way: from the thread's owner, or with an answer.

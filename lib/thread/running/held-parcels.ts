@@ -1,26 +1,21 @@
 import { StoreException } from '../../exceptions.js';
 import type { Runtime } from '../../runtime.js';
-import { StoreFull, type Store } from '../../store.js';
+import { StoreFull } from '../../store.js';
 import { contentOf, type Content } from '../../uploads/content.js';
 import { discardParcels, parcelContent } from '../../uploads/parcels.js';
 import type { Shipment } from '../../uploads/shipment.js';
 import type { Head } from '../state/head.js';
-import { parseHead } from '../state/stored-head.js';
+import { readHead } from './read-head.js';
 
 export function parcelsOf(head: Head | undefined): string[] {
   return Object.values(head?.parcels ?? {});
-}
-
-export async function readHolder(store: Store, key: string): Promise<{ revision: string; head: Head } | undefined> {
-  const stored = await store.readPage(key);
-  return stored && { revision: stored.revision, head: parseHead(stored.head) };
 }
 
 /** An upload is a blob of its thread, or else the head names its parcel. */
 export async function readUpload(runtime: Runtime, key: string, name: string): Promise<Content | undefined> {
   const bytes = await runtime.store.readBlob(key, name);
   if (bytes) return contentOf(bytes);
-  const parcel = (await readHolder(runtime.store, key))?.head.parcels?.[name];
+  const parcel = (await readHead(runtime.store, key))?.head.parcels?.[name];
   return parcel === undefined ? undefined : parcelContent(runtime, parcel);
 }
 
@@ -51,7 +46,7 @@ export async function deliver(runtime: Runtime, key: string, shipments: Shipment
     // A commit that got no answer may yet be applied, so its parcels are left to the sweeper.
     if (error instanceof StoreException && !(error instanceof StoreFull)) throw error;
     // One that was sent again may be called refused although it was applied.
-    const held = parcelsOf((await readHolder(runtime.store, key))?.head);
+    const held = parcelsOf((await readHead(runtime.store, key))?.head);
     await discardParcels(
       runtime,
       keys.filter((each) => !held.includes(each)),

@@ -3,9 +3,10 @@ import { dueInMs, now, storeTime, type Runtime } from '../../runtime.js';
 import type { ThreadChange } from '../../store.js';
 import { randomToken } from '../../tokens.js';
 import type { Farewell, Head } from '../state/head.js';
-import { headText, parseHead, unknownDeadline } from '../state/stored-head.js';
+import { headText, unknownDeadline } from '../state/stored-head.js';
 import { bookBlob } from './book.js';
 import { discardDropped } from './held-parcels.js';
+import { readHead } from './read-head.js';
 import { commitDue } from './writer.js';
 
 /** Changes a stored thread without replaying it. False if it is no longer at `revision`. */
@@ -65,9 +66,8 @@ async function untilApplied(
   apply: (revision: string, head: Head) => Promise<boolean>,
 ) {
   for (;;) {
-    const stored = await store.readPage(key);
-    const head = stored && parseHead(stored.head);
-    if (!head || (await apply(stored.revision, head))) return head;
+    const stored = await readHead(store, key);
+    if (!stored || (await apply(stored.revision, stored.head))) return stored?.head;
   }
 }
 

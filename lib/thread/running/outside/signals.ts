@@ -2,16 +2,16 @@ import { dueInMs, type Runtime } from '../../../runtime.js';
 import { randomToken } from '../../../tokens.js';
 import { isSignalOf, parseReference, secretOf } from '../../references.js';
 import { parseEntry } from '../../replay/journal.js';
-import { parseHead } from '../../state/stored-head.js';
 import { Mailbox } from '../mailbox.js';
+import { readHead } from '../read-head.js';
 import type { Sweeper } from '../sweeper.js';
 import { commitDue } from '../writer.js';
 
 /** A stored thread, with what checks the references that it has handed out. */
 export async function findReferred({ store }: Runtime, key: string) {
-  const stored = await store.readPage(key);
+  const stored = await readHead(store, key);
   if (!stored) return undefined;
-  const head = parseHead(stored.head);
+  const { head } = stored;
   // A step that is still running may have handed out the first one.
   const start = head.secret === undefined ? (await store.readThread(key))?.entries[0] : undefined;
   const secret = head.secret ?? (start && secretOf(parseEntry(start).id!));
@@ -30,9 +30,9 @@ export async function sendSignal(runtime: Runtime, sweeper: Sweeper, id: unknown
 
   // A thread that is not waiting for it now looks for it when it begins to.
   for (;;) {
-    const stored = await runtime.store.readPage(key);
+    const stored = await readHead(runtime.store, key);
     if (!stored) return mailbox.clear().then(() => false);
-    const { state } = parseHead(stored.head);
+    const { state } = stored.head;
     if (state.status !== 'waiting' || state.signal !== tag) return true;
     const revision = randomToken(9);
     if (await commitDue(runtime, key, { expected: stored.revision, revision, dueInMs: dueInMs(runtime, 0) })) {
