@@ -4,7 +4,7 @@ import { parcelAt } from '../../uploads/parcel-keys.js';
 import { postpone, removeParcel } from '../../uploads/parcels.js';
 import { isOwned } from '../state/head.js';
 import { parcelsOf } from './held-parcels.js';
-import { fence } from './operator.js';
+import { barLateAnswers } from './operator.js';
 import { readHead } from './read-head.js';
 
 /** A parcel that is held is looked at this often, in case the node that drops it dies before it has removed it. */
@@ -29,7 +29,7 @@ async function review(runtime: Runtime, key: string, revision: string): Promise<
   if (thread) {
     if (parcelsOf(thread.head).includes(key)) return void (await postpone(runtime, key, revision, restSeconds));
     // The commit that names it may still be on its way: from the thread's owner, or with an answer.
-    if (isOwned(thread.head.state) || !(await fence(runtime, holder, thread.revision, thread.head))) return;
+    if (isOwned(thread.head.state) || !(await barLateAnswers(runtime, holder, thread.revision, thread.head))) return;
   }
   await removeParcel(runtime, key, revision);
 }

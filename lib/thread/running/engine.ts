@@ -19,7 +19,7 @@ import { findEarlier } from './journey/earlier-pages.js';
 import { JourneyPages } from './journey/journey-pages.js';
 import { rebuildWithAnswer } from './journey/rebuilding.js';
 import { newLiveThread, type LiveThread } from './live-thread.js';
-import { fence, rewrite } from './operator.js';
+import { barLateAnswers, rewrite } from './operator.js';
 import { Hosts } from './outside/hosts.js';
 import { Visitors } from './outside/visitors.js';
 import { applyAnswer, receiptOf, retry, startThread } from './perform/answering.js';
@@ -100,7 +100,7 @@ export class Engine {
         if (outcome) return outcome;
       } catch (error) {
         const isTurnedAway = error instanceof Mismatch && !isUnread && thread.revision === revision;
-        if (isTurnedAway && !(await fence(this.runtime, key, revision!, head))) continue;
+        if (isTurnedAway && !(await barLateAnswers(this.runtime, key, revision!, head))) continue;
         // What an unread copy refuses, the store's may know as an answer that was applied.
         if (!(error instanceof Displaced || (isUnread && !(error instanceof StoreException)))) throw error;
       }

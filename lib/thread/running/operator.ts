@@ -79,7 +79,12 @@ function changeTo(runtime: Runtime, expected: string, head: Head, dueInSeconds: 
  * Gives a waiting page a new revision, so that an answer which is still on its way to the store finds it changed. The
  * head is left as it is, for the nodes that can go on with it. False if that answer has come first.
  */
-export async function fence(runtime: Runtime, key: string, expected: string, { state }: Head): Promise<boolean> {
+export async function barLateAnswers(
+  runtime: Runtime,
+  key: string,
+  expected: string,
+  { state }: Head,
+): Promise<boolean> {
   if (!('deadline' in state) || state.deadline === unknownDeadline) return true;
   const seconds = (state.deadline - storeTime(runtime)) / 1000;
   // It is late now, and its revision may say since when the thread has been set aside.
