@@ -1,10 +1,9 @@
 import { createInterface } from 'node:readline';
 import type { Runtime } from '../lib/runtime.js';
 import { ServiceSettings, serviceSpaces } from '../lib/service/settings.js';
-import type { Store } from '../lib/store.js';
+import { overwriteRecords, type Store } from '../lib/store.js';
 import { forgetBelongings } from '../lib/thread/running/belongings.js';
 import { readHead } from '../lib/thread/running/read-head.js';
-import { randomToken } from '../lib/tokens.js';
 import { EXIT, Failure } from './failure.js';
 import { checkSecrets, findService, recordCounts } from './find-service.js';
 import type { Flags } from './flags.js';
@@ -74,6 +73,6 @@ async function removeRecords(store: Store, space: string): Promise<void> {
   const names = await store.recordNames(space);
   while (names.length > 0) {
     const writes = new Map(names.splice(-RECORDS_PER_COMMIT).map((name) => [name, null]));
-    await store.commitRecords(space, { expected: new Map(), revision: randomToken(), writes });
+    await overwriteRecords(store, space, writes);
   }
 }

@@ -1,4 +1,5 @@
 import { StoreException } from './exceptions.js';
+import { randomToken } from './tokens.js';
 
 export const STORE_VERSION = 1;
 
@@ -146,4 +147,14 @@ export async function insist<Change extends { evenIfFull?: boolean }>(
     onFull(error);
     return commit({ ...change, evenIfFull: true });
   }
+}
+
+/** Writes records whatever their revisions are. */
+export async function overwriteRecords(
+  store: Store,
+  space: string,
+  writes: RecordsChange['writes'],
+  options?: Pick<RecordsChange, 'evenIfFull'>,
+): Promise<void> {
+  await store.commitRecords(space, { expected: new Map(), revision: randomToken(), writes, ...options });
 }

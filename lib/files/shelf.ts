@@ -1,5 +1,4 @@
-import type { Store } from '../store.js';
-import { randomToken } from '../tokens.js';
+import { overwriteRecords, type Store } from '../store.js';
 import type { Content } from '../uploads/content.js';
 
 /** Named bytes: where a folder keeps its files. */
@@ -15,19 +14,15 @@ export interface Shelf {
   open?(parcel: string): Content;
 }
 
+export const filesSpace = (service: string) => `files:${service}`;
+
 export function serviceShelf(store: Store, service: string): Shelf {
-  const space = `files:${service}`;
+  const space = filesSpace(service);
   return {
     async read(name) {
       const [record] = await store.readRecords(space, [name]);
       return record?.value;
     },
-    async write(name, bytes) {
-      await store.commitRecords(space, {
-        expected: new Map(),
-        revision: randomToken(),
-        writes: new Map([[name, bytes]]),
-      });
-    },
+    write: (name, bytes) => overwriteRecords(store, space, new Map([[name, bytes]])),
   };
 }

@@ -1,5 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type AccessRule, checkedRule } from '../access/rule.js';
+import { filesSpace } from '../files/shelf.js';
+import { dataSpace } from '../shared/records.js';
 import { packRecord, unpackRecord } from '../shared/versioned.js';
 import type { Store } from '../store.js';
 import { randomToken } from '../tokens.js';
@@ -14,9 +16,11 @@ const VALID_MS = 1000;
 // Timers may fire a little early, and two nodes' clocks do not tick at quite the same rate.
 const MARGIN_MS = 25;
 
+const settingsSpace = (service: string) => `settings:${service}`;
+
 /** Every space of records that belongs to a service. */
 export function serviceSpaces(name: string): string[] {
-  return [`data:${name}`, `files:${name}`, `settings:${name}`];
+  return [dataSpace(name), filesSpace(name), settingsSpace(name)];
 }
 
 /**
@@ -33,7 +37,7 @@ export class ServiceSettings {
   constructor(store: Store, service: string) {
     this.#store = store;
     this.#service = service;
-    this.#space = `settings:${service}`;
+    this.#space = settingsSpace(service);
   }
 
   /** Reads ahead while requests keep coming, so that they do not wait, and an idle node does not read. */

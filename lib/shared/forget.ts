@@ -1,14 +1,7 @@
-import type { Store } from '../store.js';
-import { randomToken } from '../tokens.js';
-import { THREAD } from './records.js';
+import { overwriteRecords, type Store } from '../store.js';
+import { dataSpace, THREAD } from './records.js';
 
 /** Removes what `runOnce` keeps for a thread. Any node collects any thread, so this needs only the service's name. */
-export async function forgetThread(store: Store, service: string, thread: string): Promise<void> {
-  const writes = new Map([[THREAD + thread, null]]);
-  await store.commitRecords(`data:${service}`, {
-    expected: new Map(),
-    revision: randomToken(),
-    writes,
-    evenIfFull: true,
-  });
+export function forgetThread(store: Store, service: string, thread: string): Promise<void> {
+  return overwriteRecords(store, dataSpace(service), new Map([[THREAD + thread, null]]), { evenIfFull: true });
 }

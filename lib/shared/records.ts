@@ -12,6 +12,8 @@ export const FIELD = 'field:';
 export const PART = 'part:';
 export const THREAD = 'thread:';
 
+export const dataSpace = (service: string) => `data:${service}`;
+
 export type Writes = Map<string, Buffer | null>;
 
 /** Records as they were at one instant. A name that maps to `undefined` was read, and is absent. */
@@ -29,7 +31,7 @@ export class DataRecords {
 
   constructor(store: Store, service: string, onFault: (error: unknown) => void) {
     this.#store = store;
-    this.#space = `data:${service}`;
+    this.#space = dataSpace(service);
     this.#onFault = onFault;
   }
 

@@ -1,6 +1,7 @@
 import { LimitException } from '../../exceptions.js';
 import type { Runtime } from '../../runtime.js';
 import { packRecord, unpackRecord } from '../../shared/versioned.js';
+import { overwriteRecords } from '../../store.js';
 import { randomToken } from '../../tokens.js';
 
 const TAGS = 'tags';
@@ -59,13 +60,7 @@ export class Mailbox {
   async clear(): Promise<void> {
     const { store } = this.runtime;
     const writes = new Map((await store.recordNames(this.#space)).map((name) => [name, null]));
-    if (writes.size > 0)
-      await store.commitRecords(this.#space, {
-        expected: new Map(),
-        revision: randomToken(),
-        writes,
-        evenIfFull: true,
-      });
+    if (writes.size > 0) await overwriteRecords(store, this.#space, writes, { evenIfFull: true });
   }
 
   #checkSize(text: string, what: string): void {

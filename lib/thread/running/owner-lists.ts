@@ -1,6 +1,6 @@
 import { packRecord } from '../../shared/versioned.js';
-import type { Store } from '../../store.js';
-import { digest, randomToken } from '../../tokens.js';
+import { overwriteRecords, type Store } from '../../store.js';
+import { digest } from '../../tokens.js';
 
 /** Each owner has a space of records, named by their threads' keys. A listing so costs nothing for other owners. */
 const spaceOf = (owner: string) => `owner:${owner}`;
@@ -11,26 +11,20 @@ export function ownerDigestOf(owner: string | number | bigint): string {
 }
 
 /** Done before the thread's own commit, so a list may name too many threads, and never too few. */
-export async function addToList(store: Store, owner: string, key: string): Promise<void> {
-  await write(store, owner, key, packRecord({}));
+export function addToList(store: Store, owner: string, key: string): Promise<void> {
+  return write(store, owner, key, packRecord({}));
 }
 
-export async function removeFromList(store: Store, owner: string, key: string): Promise<void> {
-  await write(store, owner, key, null);
+export function removeFromList(store: Store, owner: string, key: string): Promise<void> {
+  return write(store, owner, key, null);
 }
 
 export function listOf(store: Store, owner: string): Promise<string[]> {
   return store.recordNames(spaceOf(owner));
 }
 
-function write(store: Store, owner: string, key: string, value: Buffer | null): Promise<boolean> {
-  const writes = new Map([[key, value]]);
-  return store.commitRecords(spaceOf(owner), {
-    expected: new Map(),
-    revision: randomToken(),
-    writes,
-    evenIfFull: true,
-  });
+function write(store: Store, owner: string, key: string, value: Buffer | null): Promise<void> {
+  return overwriteRecords(store, spaceOf(owner), new Map([[key, value]]), { evenIfFull: true });
 }
 
 export function isOwnerName(name: unknown): name is string | number | bigint {
