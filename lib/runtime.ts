@@ -7,8 +7,7 @@ import type { Mailer } from './mail/mail.js';
 import type { StoreClock } from './store-clock.js';
 import type { Store, StoreFull } from './store.js';
 import type { BlobStore } from './uploads/blob-store.js';
-
-export type Doctype = 'xhtml1' | 'html5';
+import type { Doctype } from './validity/rules.js';
 
 /** What one middleware's services have in common: its options with their defaults, and the parts made from them. */
 export interface Runtime {

@@ -5,12 +5,12 @@ import { defaultLimits, type Limits } from '../lib/limits.js';
 import type { Logger } from '../lib/log.js';
 import type { MailOptions } from '../lib/mail/mail.js';
 import { isShowable } from '../lib/page/view.js';
-import type { Doctype } from '../lib/runtime.js';
 import { STORE_VERSION, type Store } from '../lib/store.js';
 import { nearestName } from '../lib/suggest.js';
 import type { HostRequest } from '../lib/thread/request.js';
 import type { BlobStore } from '../lib/uploads/blob-store.js';
 import { areAttributePatterns, attributePatternsInWords } from '../lib/validity/allowed-attributes.js';
+import type { Doctype } from '../lib/validity/rules.js';
 import { defaultPages, type Pages } from './built-in-pages.js';
 import type { FormState } from './views/form-state.js';
 

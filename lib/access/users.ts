@@ -1,3 +1,4 @@
+import { LRUCache } from 'lru-cache';
 import { IOException } from '../exceptions.js';
 import type { Folder } from '../files/folder.js';
 import { digest, randomToken } from '../tokens.js';
@@ -10,8 +11,8 @@ const MOST_FILES = 100;
 const MOST_VERDICTS = 10_000;
 
 // Both caches go by content, so a changed file needs no invalidation, on this node or any other.
-const parsedFiles = new Map<string, ReadonlyMap<string, UserEntry>>();
-const verdicts = new Map<string, Promise<boolean>>();
+const parsedFiles = new LRUCache<string, ReadonlyMap<string, UserEntry>>({ max: MOST_FILES });
+const verdicts = new LRUCache<string, Promise<boolean>>({ max: MOST_VERDICTS });
 const pepper = randomToken();
 
 /** A user file as it is now. */
@@ -29,7 +30,7 @@ export class Users {
     const bytes = await readUserFile(folder, file);
     const key = digest(bytes);
     const entries = parsedFiles.get(key) ?? (await parseHtpasswd(bytes, file));
-    remember(parsedFiles, key, entries, MOST_FILES);
+    parsedFiles.set(key, entries);
     return new Users(file, entries);
   }
 
@@ -48,7 +49,7 @@ export class Users {
 
     const key = digest(JSON.stringify([pepper, name, password, hash, entry !== undefined]), 43);
     const verdict = verdicts.get(key) ?? matchesHash(password, hash).then((matches) => matches && entry !== undefined);
-    remember(verdicts, key, verdict, MOST_VERDICTS);
+    verdicts.set(key, verdict);
     let accepted = false;
     try {
       return (accepted = await verdict);
@@ -61,11 +62,4 @@ export class Users {
     for (const { hash } of this.#entries.values()) if (isKnownHash(hash)) return hash;
     return undefined;
   }
-}
-
-/** Drops the entry that was used longest ago when the cache is full. */
-function remember<T>(cache: Map<string, T>, key: string, value: T, most: number): void {
-  cache.delete(key);
-  cache.set(key, value);
-  if (cache.size > most) cache.delete(cache.keys().next().value as string);
 }

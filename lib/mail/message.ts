@@ -1,7 +1,7 @@
-import { createHash } from 'node:crypto';
 import { findCodec } from '../charsets.js';
 import { JwigException, ShowException } from '../exceptions.js';
 import { renderPage } from '../page/render.js';
+import { digest } from '../tokens.js';
 import { Xml } from '../xml/xml.js';
 
 /** §12's mail. An address is `ann@example.org` or `Ann <ann@example.org>`; several go in an array, never in one string. */
@@ -111,7 +111,7 @@ function oneLine(text: string): string {
 /** A step that is run again after a crash sends the same id, by which mailboxes can drop the second copy. */
 function messageIdFor(key: string, from: Address | undefined): string {
   const domain = /@([a-z\d.-]+)$/i.exec(from?.address ?? '')?.[1] ?? 'jwig.invalid';
-  return `<${createHash('sha256').update(key).digest('base64url')}@${domain}>`;
+  return `<${digest(key, 43)}@${domain}>`;
 }
 
 async function encodeBody(mail: Mail, declaredType?: string): Promise<Body> {

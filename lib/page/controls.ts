@@ -1,12 +1,11 @@
 import { asInPage, type Control } from '../forms/description.js';
+import { setOf } from '../xml/html-facts.js';
 import type { Attributes } from './tag.js';
 
 /** What looks like a form or a control inside these is none to the browser. */
-export const inertElements: ReadonlySet<string> = new Set(
-  'template title textarea iframe noembed noframes xmp'.split(' '),
-);
+export const inertElements = setOf('template title textarea iframe noembed noframes xmp');
 
-const steppedTypes = new Set('number range date month week time datetime-local'.split(' '));
+const steppedTypes = setOf('number range date month week time datetime-local');
 const inputTypes = new Set([
   ...'text search tel url email password hidden color checkbox radio file submit image'.split(' '),
   ...steppedTypes,

@@ -1,4 +1,5 @@
 import type { FormDescription } from '../forms/description.js';
+import type { Doctype } from '../validity/rules.js';
 import type { LiveReference } from '../xml/live.js';
 import type { ThreadLink } from '../xml/thread-link.js';
 import type { ElementNode } from '../xml/tree.js';
@@ -7,7 +8,7 @@ import type { ElementNode } from '../xml/tree.js';
 export type PlaceOf = (element: ElementNode) => string | undefined;
 
 export interface RenderSettings {
-  doctype: 'xhtml1' | 'html5';
+  doctype: Doctype;
   /** UTF-8 by default. */
   encoding?: string;
   /** The URL for the nth form that has no action. Without it, such forms get none. */

@@ -1,7 +1,8 @@
 import type { Log } from '../log.js';
-import type { Doctype, Runtime } from '../runtime.js';
+import type { Runtime } from '../runtime.js';
 import type { SharedData } from '../shared/shared-data.js';
 import type { HostRequest } from '../thread/request.js';
+import type { Doctype } from '../validity/rules.js';
 import type { Place } from './place.js';
 import type { ServiceSettings } from './settings.js';
 

@@ -1,10 +1,10 @@
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import type { Doctype } from '../runtime.js';
 import type { Migration } from '../shared/migrations.js';
 import { Page, Seslet } from '../thread/authoring/one-shot-threads.js';
 import { Session } from '../thread/authoring/session.js';
 import type { HostRequest } from '../thread/request.js';
+import type { Doctype } from '../validity/rules.js';
 import type { ThreadType } from './bound.js';
 
 /** The static members that a service or a thread class may have. */

@@ -1,11 +1,10 @@
 import { ValidateException } from '../exceptions.js';
+import type { PlaceOf } from '../page/settings.js';
 import type { ElementNode } from '../xml/tree.js';
 import { allowingAttributes } from './allowed-attributes.js';
 import { rulesFor } from './doctypes.js';
 import { findFaults, type Fault } from './faults.js';
 import type { Doctype } from './rules.js';
-
-type PlaceOf = (element: ElementNode) => string | undefined;
 
 const MOST_FAULTS_LISTED = 5;
 /** Finding a place may mean reading a template's source, so a page with a fault on every row is not gone through. */

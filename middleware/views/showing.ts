@@ -1,4 +1,4 @@
-import type { Doctype } from '../../lib/runtime.js';
+import type { Doctype } from '../../lib/validity/rules.js';
 
 /** What a recipe cannot know of the place where it is shown. */
 export interface Showing {

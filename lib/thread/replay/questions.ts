@@ -9,9 +9,10 @@ import { Cursor } from '../../xml/cursor.js';
 import { liveReferenceOf } from '../../xml/live.js';
 import { isUnnamedShow, type ShowInstruction } from '../authoring/operation.js';
 import { replacePageLinks } from '../authoring/page-paths.js';
-import { Execution } from './execution.js';
+import type { Execution } from './execution.js';
 import { interactionKeyFrom } from './seeds.js';
 import type { SessionHost } from './session-host.js';
+import { copyOf } from './trial.js';
 
 /** A digest of all that the page at which the code stands says, and for a journey of which showing it is. */
 export function wordingOf(execution: Execution): string {
@@ -43,14 +44,9 @@ export async function wordingsFrom(
   digestPage = wordingOf,
 ): Promise<Map<number, string>> {
   const wordings = new Map<number, string>();
-  const { type, uploads, entries } = execution;
-  const copy = new Execution(
-    type,
-    uploads,
-    entries.map((entry) => ({ ...entry })),
-  );
+  const copy = copyOf(execution);
   copy.aroundEntry = (at, feed) => {
-    if (at >= position && entries[at]!.kind === 'answer') wordings.set(at, digestPage(copy));
+    if (at >= position && copy.entries[at]!.kind === 'answer') wordings.set(at, digestPage(copy));
     feed();
   };
   await copy.catchUp();

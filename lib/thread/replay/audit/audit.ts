@@ -1,10 +1,11 @@
 import { types } from 'node:util';
 import { lineageOf } from '../../../codec/error-notes.js';
+import { isObject } from '../../../codec/plain.js';
 import { ReplayException } from '../../../exceptions.js';
 import { Mismatch, type Execution } from '../execution.js';
 import { describePending } from '../pending.js';
 import { copyOf } from '../trial.js';
-import { capturesOf, isObject } from './captures.js';
+import { capturesOf } from './captures.js';
 import { Findings, frameOf } from './findings.js';
 import { findChange, type Roots } from './lasting-data.js';
 import { otherPlaces, runElsewhere, usesLocality } from './locality.js';

@@ -1,4 +1,5 @@
 import { types } from 'node:util';
+import { isObject } from '../../../codec/plain.js';
 import { Session } from '../../authoring/session.js';
 import { internalsOf } from './reflection.js';
 
@@ -80,10 +81,6 @@ function exportOf(module: object, name: string): unknown {
 
 function isModule(value: object): boolean {
   return Object.hasOwn(value, '__esModule') || Reflect.get(value, Symbol.toStringTag) === 'Module';
-}
-
-export function isObject(value: unknown): value is object {
-  return typeof value === 'object' && value !== null;
 }
 
 /** Its own enumerable fields that hold a value. Reading them runs no code. */

@@ -1,9 +1,9 @@
 import { EventEmitter } from 'node:events';
 import { types } from 'node:util';
 import { stepTo } from '../../../codec/path.js';
-import { isPlainObject } from '../../../codec/plain.js';
+import { isObject, isPlainObject } from '../../../codec/plain.js';
 import { SessionHost } from '../session-host.js';
-import { CACHE, capturesOf, dataFieldsOf, isObject, sourceOf, withBases } from './captures.js';
+import { CACHE, capturesOf, dataFieldsOf, sourceOf, withBases } from './captures.js';
 import { internalsOf } from './reflection.js';
 
 export interface Difference {

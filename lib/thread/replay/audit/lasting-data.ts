@@ -1,12 +1,12 @@
 import { types } from 'node:util';
 import { stepTo } from '../../../codec/path.js';
-import { isPlainObject } from '../../../codec/plain.js';
+import { isObject, isPlainObject } from '../../../codec/plain.js';
 import type { ThreadType } from '../../../service/bound.js';
 import { Helpers } from '../../../service/helpers.js';
 import { Service } from '../../../service/service.js';
 import { Journey } from '../../authoring/journey.js';
 import { Session } from '../../authoring/session.js';
-import { CACHE, capturesOf, dataFieldsOf, isObject, sourceOf, withBases } from './captures.js';
+import { CACHE, capturesOf, dataFieldsOf, sourceOf, withBases } from './captures.js';
 
 /** Values, by the names that the author knows them by. */
 export type Roots = Iterable<[name: string, value: unknown]>;

@@ -55,10 +55,11 @@ export function watchOutsideWorld(code: () => void, onProblem: NonNullable<typeo
     get: readVariable,
     set: (all, name, value) => Reflect.set(all, name, value),
   });
+  const stop = () => {
+    report = outer;
+    if (!outer) hook.disable();
+  };
   report = onProblem;
   hook.enable();
-  during(
-    [replace(process, 'env', variables), ...watchFormatters(noteFormatter), () => (report = outer) ?? hook.disable()],
-    code,
-  );
+  during([replace(process, 'env', variables), ...watchFormatters(noteFormatter), stop], code);
 }
