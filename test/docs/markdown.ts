@@ -14,12 +14,18 @@ export const pages = [
 
 const fence = /^( *)(`{3,})(\w*).*\n([^]*?)^\1\2$/gm;
 
-/** The fenced `ts` blocks that start with `import`, or with the name of their file. `line` is that of the opening fence. */
-export function programsIn(markdown: string) {
+/** The fenced `ts` blocks. A program starts with `import` or the name of its file. `line` is that of the opening fence. */
+export function blocksIn(markdown: string) {
   return [...markdown.matchAll(fence)]
-    .filter(([, , , language, code]) => language === 'ts' && /^\s*(import\b|\/\/ \S+\.ts\n)/.test(code))
-    .map((match) => ({ code: match[4], line: markdown.slice(0, match.index).split('\n').length }));
+    .filter(([, , , language]) => language === 'ts')
+    .map(({ 4: code, index }) => ({
+      code,
+      line: markdown.slice(0, index).split('\n').length,
+      isProgram: /^\s*(import\b|\/\/ \S+\.ts\n)/.test(code),
+    }));
 }
+
+export const programsIn = (markdown: string) => blocksIn(markdown).filter(({ isProgram }) => isProgram);
 
 /** In the order in which each builds on the one before. */
 const guides = ['existing-app', 'check-your-answers', 'payment', 'production', 'deploy'].map(

@@ -3,6 +3,7 @@ import { existsSync, mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync 
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
+import { faultsInBlocks } from './blocks.js';
 import { anchorsIn, filesOf, linksIn, pages, programsIn, read, root, writeFiles } from './markdown.js';
 
 const packed = ['README.md', 'LICENSE', ...JSON.parse(read('package.json')).files];
@@ -16,6 +17,20 @@ test.each(pages)('the relative links of %s lead somewhere in the package', (page
     return anchor !== undefined && target.endsWith('.md') && !anchorsIn(read(target)).has(anchor);
   });
   expect(broken).toEqual([]);
+});
+
+// The analyser's page quotes code to explain its findings.
+test.each(pages.filter((page) => page !== 'docs/analyzer.md'))('the code blocks of %s can be pasted', (page) => {
+  expect(faultsInBlocks(read(page))).toEqual([]);
+});
+
+test.each([
+  ['const [a = ;', 'is no program, and fits neither in a function nor in a class'],
+  ['yield* this.show(terms);', 'the page has not introduced terms'],
+  ['*ask() { return { age }; }', 'the page has not introduced age'],
+  ['class Checkout extends Session {}', 'Checkout has no main'],
+])('the block `%s` cannot be pasted', (code, fault) => {
+  expect(faultsInBlocks(`Text.\n\`\`\`ts\n${code}\n\`\`\`\n`)).toEqual([`line 2: ${fault}`]);
 });
 
 test('every whole program compiles under strict', { timeout: 240_000 }, () => {
