@@ -1,5 +1,5 @@
 import { defineField } from './classes.js';
-import { isKnownPrototype } from './errors.js';
+import { isKnownPrototype, knownErrorName } from './errors.js';
 
 /** What is stored about an error whose class is not in the `classes` option. */
 export interface ErrorNotes {
@@ -55,6 +55,7 @@ function hasInstance(this: { prototype?: object }, value: unknown): boolean {
   if (!stored) return false;
   const asked = lineageOf(this.prototype);
   if (!asked[0] || stored.slice(-asked.length).join() !== asked.join()) return false;
+  if (knownErrorName(value as Error) !== knownErrorName(this.prototype as Error)) return false;
   const held = Object.getPrototypeOf(value) as object;
   return Object.prototype.isPrototypeOf.call(held, this.prototype!) && Reflect.setPrototypeOf(value!, this.prototype!);
 }

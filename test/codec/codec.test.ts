@@ -195,6 +195,17 @@ describe('errors', () => {
     expect({ ...stored(text) }).toEqual({ ...harmless, tried: [{}] });
   });
 
+  test('it is not taken for a namesake with another built-in base', () => {
+    const classOn = (Base) => class Refused extends Base {};
+    const [Own, Namesake] = [classOn(Error), classOn(TypeError)];
+    const revived = copy(new Own());
+    expect([revived instanceof Namesake, revived instanceof TypeError, revived instanceof Own]).toEqual([
+      false,
+      false,
+      true,
+    ]);
+  });
+
   test('a getter whose promise rejects does not end the process', async () => {
     class HttpError extends Error {
       detail = new (class Detail {
