@@ -1,17 +1,15 @@
 import type { DueThread, RecordsChange, StoredPage, StoredRecord, StoredThread } from '../../lib/store.js';
 import type { ThreadChange } from '../../lib/store.js';
 import { fromLossless, toLossless } from '../lossless-text.js';
+import { addWrites, whole } from '../sent-values.js';
 import type { Operation } from './batch.js';
 import type { Value } from './binary-array.js';
 
-const FOREVER = 2 ** 50;
 const SMALL_BYTES = 256 * 1024;
 const LARGEST_INT = 2 ** 31 - 1;
 /** Every node must lock the same row for a space, so this is part of the tables' version, like `stripeOf`. */
 const STRIPES = 1024;
 
-/** JSON has no infinity, and Postgres wants whole numbers. */
-const whole = (number: number, most = FOREVER) => Math.max(-most, Math.min(Math.floor(number), most));
 const textOf = (hex: string) => fromLossless(Buffer.from(hex, 'hex').toString());
 const same = <Reply>(reply: Reply) => reply;
 
@@ -57,15 +55,6 @@ export function commitThread(key: string, change: ThreadChange): Operation<boole
     drops: (blobs?.size ?? 0) - puts,
   };
   return { step, values, locks: key, decode: same };
-}
-
-/** Adds the name and bytes of each put, then the name of each removal, and returns the number of puts. */
-function addWrites(values: Value[], writes: ReadonlyMap<string, Buffer | null>): number {
-  const before = values.length;
-  for (const [name, bytes] of writes) if (bytes) values.push(toLossless(name), bytes);
-  const puts = (values.length - before) / 2;
-  for (const [name, bytes] of writes) if (!bytes) values.push(toLossless(name));
-  return puts;
 }
 
 export function removeThread(key: string, expected: string): Operation<boolean, boolean> {

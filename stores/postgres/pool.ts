@@ -1,5 +1,6 @@
 import { JwigException, StoreException } from '../../lib/exceptions.js';
 import { within } from '../../lib/timing.js';
+import { describeArgument } from '../describe-argument.js';
 import { binaryArray, type Value } from './binary-array.js';
 
 /** A `Pool` of the package pg, of version 8 or later. */
@@ -72,16 +73,11 @@ function borrowing(pool: Pool): Database {
 function checkPool(value: unknown): Pool {
   const pool = value as Partial<Pool> | null | undefined;
   if (typeof pool?.totalCount === 'number' && typeof pool.query === 'function') return pool as Pool;
-  throw new JwigException(`postgresStore() takes a postgres:// URL or a Pool of pg, but got ${describe(value)}.`);
-}
-
-function describe(value: unknown): string {
-  if (value === undefined || value === null) return `${value}. Check that the variable with the URL is set`;
-  if (typeof value !== 'object') return `a ${typeof value}`;
-  if ('then' in value) return 'a promise. Await it first';
-  if ('connectionParameters' in value) return "a single Client, on which jwig's commits would join your transactions";
-  if ('destroy' in value && 'get' in value) return 'an express-session store. Use sessionStore() for that';
-  return 'another kind of object. For connection options, pass `new Pool(options)`';
+  const given =
+    'connectionParameters' in Object(value)
+      ? "a single Client, on which jwig's commits would join your transactions"
+      : describeArgument(value, 'new Pool(options)');
+  throw new JwigException(`postgresStore() takes a postgres:// URL or a Pool of pg, but got ${given}.`);
 }
 
 export function isPostgresUrl(text: string): boolean {

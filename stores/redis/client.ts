@@ -1,4 +1,5 @@
 import { JwigException } from '../../lib/exceptions.js';
+import { describeArgument } from '../describe-argument.js';
 import type { Driver } from './driver.js';
 import { ioredisDriver, isIoredis } from './ioredis.js';
 import { isNodeRedis, nodeRedisDriver } from './node-redis.js';
@@ -7,21 +8,13 @@ export function driverFor(value: unknown): Driver {
   if (isNodeRedis(value)) return nodeRedisDriver(value);
   if (!isIoredis(value)) {
     throw new JwigException(
-      `redisStore() takes a redis:// URL, or an ioredis or node-redis client, but got ${describe(value)}.`,
+      `redisStore() takes a redis:// URL, or an ioredis or node-redis client, but got ${describeArgument(value, 'new Redis(options)')}.`,
     );
   }
   if (value.options?.role === 'slave') {
     throw new JwigException("redisStore() must write, but its client has role: 'slave'. Give it one for the master.");
   }
   return ioredisDriver(value);
-}
-
-function describe(value: unknown): string {
-  if (value === undefined || value === null) return `${value}. Check that the variable with the URL is set`;
-  if (typeof value !== 'object') return `a ${typeof value}`;
-  if ('then' in value) return 'a promise. Await it first';
-  if ('destroy' in value && 'get' in value) return 'an express-session store. Use sessionStore() for that';
-  return 'another kind of object. For connection options, pass `new Redis(options)`';
 }
 
 export function checkUrl(text: string): string {

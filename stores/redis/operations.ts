@@ -1,5 +1,6 @@
 import type { RecordsChange, StoredPage, StoredRecord, StoredThread, ThreadChange } from '../../lib/store.js';
 import { fromLossless, toLossless } from '../lossless-text.js';
+import { addWrites, whole } from '../sent-values.js';
 import type { Operation } from './batcher.js';
 import type { Bucket } from './keys.js';
 
@@ -9,13 +10,7 @@ type PageReply = [] | [state: string, head: string, page: string];
 type ThreadReply = [] | [state: string, head: string, offset: Integer, entries: string[]];
 type RecordReply = [] | [revision: Buffer, value: Buffer];
 
-const FOREVER_MS = 2 ** 50;
 const SMALL_BLOB_BYTES = 2 ** 20 - 1;
-
-/** JSON has no infinity, and Redis wants whole numbers. */
-function whole(number: number): number {
-  return Math.max(-FOREVER_MS, Math.min(Math.floor(number), FOREVER_MS));
-}
 
 const isTrue = (reply: Integer) => Number(reply) === 1;
 
@@ -76,15 +71,6 @@ export function commitThread(bucket: Bucket, key: string, change: ThreadChange):
   return { name: 'commitThread', keys, parameters, values, alone: evenIfFull, decode: isTrue };
 }
 
-/** Adds the name and bytes of each put, then the name of each removal, and returns the number of puts. */
-function addWrites(values: (string | Buffer)[], writes: ReadonlyMap<string, Buffer | null>): number {
-  const before = values.length;
-  for (const [name, bytes] of writes) if (bytes) values.push(toLossless(name), bytes);
-  const puts = (values.length - before) / 2;
-  for (const [name, bytes] of writes) if (!bytes) values.push(toLossless(name));
-  return puts;
-}
-
 export function removeThread(bucket: Bucket, key: string, expected: string): Operation<Integer, boolean> {
   const keys = [bucket.thread + key, bucket.due, bucket.blobs + key, bucket.bytes];
   return { name: 'removeThread', keys, parameters: [key, expected], decode: isTrue };
@@ -131,7 +117,7 @@ export function dueThreads({ named, neighbours, isProven }: Span, limit: number,
   return {
     name: 'dueThreads',
     keys: named.map(({ due }) => due),
-    parameters: [named.length, neighbours, isProven, Math.min(Math.floor(limit), 2 ** 31), whole(aheadMs)],
+    parameters: [named.length, neighbours, isProven, whole(limit, 2 ** 31), whole(aheadMs)],
     decode: (members: string[]) => members.map(decodeMember),
   };
 }
