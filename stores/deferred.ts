@@ -1,20 +1,16 @@
 import { StoreException } from '../lib/exceptions.js';
 import { STORE_VERSION, type Store } from '../lib/store.js';
 import { within } from '../lib/timing.js';
-import { storeFailure } from './local/logged-store.js';
+import { storeFailure } from './store-failure.js';
 
 const WAIT_MS = 10_000;
 const RETRY_AFTER_MS = 1000;
 
 /**
  * A store that takes some work to get. The first call begins that work, calls wait for it, and after a failure a later
- * call begins it again. `close` ends what `open` may have left, whether or not it succeeded.
+ * call begins it again.
  */
-export function deferredStore(
-  name: string,
-  open: (closing: AbortSignal) => Promise<Store>,
-  close?: () => Promise<void>,
-): Store {
+export function deferredStore(name: string, open: (closing: AbortSignal) => Promise<Store>): Store {
   const closing = new AbortController();
   let store: Store | undefined;
   let opening: Promise<unknown> | undefined;
@@ -56,7 +52,6 @@ export function deferredStore(
       closing.abort();
       if (opening) await within(WAIT_MS, opening).catch(() => {});
       await store?.close();
-      await close?.();
     },
   };
 }

@@ -3,7 +3,8 @@ import { fileURLToPath } from 'node:url';
 import { JwigException } from '../lib/exceptions.js';
 import type { Store } from '../lib/store.js';
 import { Directory } from './file/directory.js';
-import { loggedStore, storeFailure } from './local/logged-store.js';
+import { loggedStore } from './local/logged-store.js';
+import { storeFailure } from './store-failure.js';
 
 /** Keeps everything in a directory, which it creates, for one process. Throws at once if another is using it. */
 export function fileStore(dir: string | URL): Store {

@@ -1,6 +1,8 @@
 import { StoreException } from '../../lib/exceptions.js';
 import { STORE_VERSION, type Store, type ThreadChange } from '../../lib/store.js';
+import { within } from '../../lib/timing.js';
 import { randomToken } from '../../lib/tokens.js';
+import { storeFailure } from '../store-failure.js';
 import { LogState } from './entries.js';
 import { LogWriter } from './log-writer.js';
 import type { BlobRef, Medium } from './medium.js';
@@ -104,22 +106,9 @@ export function loggedStore(medium: Medium): Store {
         }),
       ),
 
-    close: () =>
-      (closing ??= new Promise((resolve) => {
-        // A medium that hangs must not hold up the process's exit.
-        const timer = setTimeout(resolve, DEADLINE_MS);
-        const done = () => resolve(clearTimeout(timer));
-        shutDown().then(done, done);
-      })),
+    // A medium that hangs must not hold up the process's exit.
+    close: () => (closing ??= within(DEADLINE_MS, shutDown()).catch(() => {})),
   };
-}
-
-/** Another library's error may quote what was being stored, so only its code is passed on. */
-export function storeFailure(name: string, error: unknown): StoreException {
-  if (error instanceof StoreException) return error;
-  const { code, name: kind, syscall } = Object(error) as Partial<NodeJS.ErrnoException>;
-  if (syscall) return new StoreException(`${name} failed: ${(error as Error).message}.`, { cause: error });
-  return new StoreException(`${name} failed (${code ?? kind ?? 'unknown error'}).`);
 }
 
 async function openLog(medium: Medium): Promise<Log> {

@@ -1,6 +1,5 @@
 import { StoreException } from '../../lib/exceptions.js';
 import type { Store, StoredRecord, ThreadChange } from '../../lib/store.js';
-import { deferredStore } from '../deferred.js';
 import { LogState } from '../local/entries.js';
 import { checkFormat, piecesOf, readLog, readPieces, segmentName, type Root } from './log.js';
 import { MoveLease, type Leftovers } from './move-lease.js';
@@ -8,15 +7,6 @@ import { Shelf, type ExpressSessionStore } from './shelf.js';
 import { Tenancy } from './tenancy.js';
 
 const AT_ONCE = 32;
-
-/** `target`, once it has whatever a single process kept in `sessions` as a log. */
-export function movedInto(target: Store, sessions: ExpressSessionStore): Store {
-  return deferredStore(
-    'The session store',
-    (closing) => moveLog(sessions, target, closing).then(() => target),
-    () => target.close(),
-  );
-}
 
 /**
  * Any number of nodes may call this at once, and any may die in it: one moves, and none returns before all is there.

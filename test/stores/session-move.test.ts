@@ -2,9 +2,10 @@ import { promisify } from 'node:util';
 import session from 'express-session';
 import { afterEach, beforeEach, expect, onTestFinished, test, vi } from 'vitest';
 import { StoreException } from '../../lib/exceptions.js';
+import { deferredStore } from '../../stores/deferred.js';
 import { memoryStore } from '../../stores/memory.js';
 import { sessionStore } from '../../stores/session.js';
-import { movedInto } from '../../stores/session/move.js';
+import { moveLog } from '../../stores/session/move.js';
 import { blob, change, closedAfterTest, patiently, recordChange, recordText } from './helpers.js';
 
 beforeEach(() => void vi.spyOn(process, 'emitWarning').mockImplementation(() => {}));
@@ -12,6 +13,9 @@ afterEach(() => void vi.restoreAllMocks());
 
 const large = Buffer.alloc(600_000, 'upload');
 const keys = Array.from({ length: 100 }, (_, number) => `k${number}`);
+
+const movedInto = (target, sessions) =>
+  deferredStore('The session store', (closing) => moveLog(sessions, target, closing).then(() => target));
 
 /** A session store with a log in it, whose process is still running. */
 async function logged() {
