@@ -15,8 +15,8 @@ export function fileStore(dir: string | URL): Store {
   // The text is left out because it may hold a password.
   if (/^[a-z][a-z\d+.-]+:\/\//i.test(path)) {
     throw new JwigException(
-      'fileStore() takes the path of a directory, but got a URL. Pass a file: URL as `new URL(text)`, and a redis:// ' +
-        'URL to redisStore().',
+      'fileStore() takes the path of a directory, but got a URL. Pass a file: URL as `new URL(text)`, a redis:// ' +
+        'URL to redisStore(), and a postgres:// URL to postgresStore().',
     );
   }
   try {

@@ -68,7 +68,7 @@ function warnInProduction(): void {
   warned = true;
   process.emitWarning(
     'jwig is using memoryStore() in production: a restart loses every dialogue and all shared data, and other ' +
-      'processes see none of it. Set the `store` option to redisStore(url) or fileStore(dir).',
+      'processes see none of it. Set the `store` option to redisStore(url), postgresStore(url) or fileStore(dir).',
     { code: 'JWIG_MEMORY_STORE' },
   );
 }

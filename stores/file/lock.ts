@@ -84,7 +84,7 @@ export function lockDirectory(dir: string): Lock {
 function inUse(dir: string): StoreException {
   return new StoreException(
     `${dir} is in use by another fileStore(), in this process or another. Close or stop that one first, or use ` +
-      'redisStore() to run several processes.',
+      'redisStore() or postgresStore() to run several processes.',
   );
 }
 

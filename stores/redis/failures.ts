@@ -19,6 +19,7 @@ const EXPLANATIONS: Record<string, string> = {
   CROSSSLOT: 'it keeps the keys of one call in different slots',
   TRYAGAIN: 'a slot is being migrated',
   ECONNREFUSED: 'nothing is listening at its address',
+  ECONNRESET: 'the connection is closed',
   ENOTFOUND: 'its host name is unknown',
 };
 const KNOWN_CODE = new RegExp(`\\b(${Object.keys(EXPLANATIONS).join('|')})\\b`);
