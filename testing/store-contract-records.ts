@@ -92,5 +92,6 @@ export const recordChecks: Checks = {
     assert.equal(await store.commitRecords('s', { expected, revision: 'r', writes }), true);
     const values = (await store.readRecords('s', names)).map((record) => record?.value.toString());
     assert.deepEqual(values, names);
+    assert.deepEqual((await store.recordNames('s')).sort(), names.sort());
   },
 };

@@ -97,7 +97,11 @@ BEGIN
         ) FROM generate_series(op.at + 1, op.at + op.count) i
       )) r (records);
     WHEN 'names' THEN
-      reply := to_json(ARRAY(SELECT encode(name, 'hex') FROM jwig_records WHERE space_id = sha256(v[op.at])));
+      wanted := CASE op.count WHEN 0 THEN '' ELSE sha256(v[op.at + 1]) END;
+      reply := to_json(ARRAY(
+        SELECT encode(name, 'hex') FROM jwig_records WHERE space_id = sha256(v[op.at]) AND name_id > wanted
+        ORDER BY name_id LIMIT op.most
+      ));
     WHEN 'due' THEN
       reply := to_json(ARRAY(
         SELECT json_build_array(key, revision)

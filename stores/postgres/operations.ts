@@ -108,8 +108,13 @@ export function readRecords(
   };
 }
 
-export function recordNames(space: string): Operation<string[], string[]> {
-  return { step: { kind: 'names' }, values: [toLossless(space)], decode: (names) => names.map(textOf) };
+export function namesAfter(space: string, name: string | undefined, most: number): Operation<string[], string[]> {
+  const after = name === undefined ? [] : [name];
+  return {
+    step: { kind: 'names', count: after.length, most },
+    values: [space, ...after].map(toLossless),
+    decode: (names) => names.map(textOf),
+  };
 }
 
 export function commitRecords(

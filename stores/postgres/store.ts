@@ -6,7 +6,7 @@ import * as operations from './operations.js';
 import type { Database } from './pool.js';
 import { identifier, type Tables } from './schema.js';
 
-const KEYS_AT_ONCE = 1000;
+const LISTED_AT_ONCE = 1000;
 
 export function storeIn(database: Database, tables: Tables): Store {
   let closing: Promise<void> | undefined;
@@ -38,6 +38,16 @@ export function storeIn(database: Database, tables: Tables): Store {
     }
   }
 
+  /** However long a list is, each page of it fits a deadline. */
+  async function* pages(after: (last: string | undefined) => Operation<string[], string[]>): AsyncGenerator<string[]> {
+    let last: string | undefined;
+    do {
+      const page = await run(after(last));
+      yield page;
+      last = page[LISTED_AT_ONCE - 1];
+    } while (last !== undefined);
+  }
+
   async function shutDown(): Promise<void> {
     await Promise.all([reads, writes].flatMap(({ small, large }) => [small.drain(), large.drain()]));
     await database.close?.();
@@ -55,15 +65,17 @@ export function storeIn(database: Database, tables: Tables): Store {
     dueThreads: (limit, aheadMs) => run(operations.dueThreads(limit, aheadMs)),
 
     async *threadKeys() {
-      for (let last: string | undefined = ''; last !== undefined;) {
-        const keys: string[] = await run(operations.keysAfter(last, KEYS_AT_ONCE));
-        yield* keys;
-        last = keys[KEYS_AT_ONCE - 1];
-      }
+      for await (const keys of pages((last = '') => operations.keysAfter(last, LISTED_AT_ONCE))) yield* keys;
     },
 
     readRecords: (space, names) => runSized((size) => operations.readRecords(space, names, size)),
-    recordNames: (space) => run(operations.recordNames(space)),
+
+    async recordNames(space) {
+      const all: string[] = [];
+      for await (const names of pages((last) => operations.namesAfter(space, last, LISTED_AT_ONCE))) all.push(...names);
+      return all;
+    },
+
     commitRecords: (space, change) => run(operations.commitRecords(space, change)),
     time: () => run(operations.readNumber('time')),
     close: () => (closing ??= shutDown()),
