@@ -2,10 +2,11 @@ import type { OutgoingHttpHeaders } from 'node:http';
 import { leaveWaitAsset } from '../../lib/page/assets.js';
 import { escapeAttribute } from '../../lib/xml/escape.js';
 import { assetUrlOf } from '../assets.js';
+import { edited } from '../edits.js';
 import type { Exchange } from '../exchange.js';
 import { encodeForUrl } from '../request-facts.js';
 import { htmxWantsWholePage, isFromHtmx } from './swaps.js';
-import { edited, findTag, tagsOf } from './tags.js';
+import { findTag, tagsOf } from './tags.js';
 
 const turboLoadsForReal = '<meta name="turbo-visit-control" content="reload" />';
 

@@ -3,10 +3,11 @@ import { escapeAttribute } from '../../lib/xml/escape.js';
 import { programId } from '../../powerforms/language/program.js';
 import { formIndexOf } from '../../powerforms/markup.js';
 import { assetUrlOf, findAsset, scriptedName } from '../assets.js';
+import { edited, type Edit } from '../edits.js';
 import type { Exchange } from '../exchange.js';
 import { nonceAttribute } from './nonces.js';
 import { isSwap } from './swaps.js';
-import { edited, findTag, tagsOf, type Edit, type FoundTag } from './tags.js';
+import { findTag, tagsOf, type FoundTag } from './tags.js';
 
 // Just as we write them. One more attribute, and the tag is somebody else's.
 const scriptTag = /^<script(?: type="text\/javascript")? src="([^"]*)"(?: defer="defer")?><\/script>$/;

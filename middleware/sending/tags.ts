@@ -27,21 +27,3 @@ export function tagsOf(html: string): FoundTag[] {
 export function findTag(tags: FoundTag[], name: string): FoundTag | undefined {
   return tags.find((tag) => tag.name === name);
 }
-
-export interface Edit {
-  start: number;
-  /** Absent for an insertion. */
-  end?: number;
-  markup: string;
-}
-
-/** The places are those of the text as it was given. */
-export function edited(html: string, edits: Edit[]): string {
-  let result = '';
-  let copied = 0;
-  for (const { start, end = start, markup } of edits.toSorted((a, b) => a.start - b.start)) {
-    result += html.slice(copied, start) + markup;
-    copied = end;
-  }
-  return result + html.slice(copied);
-}

@@ -6,11 +6,12 @@ import { renderPart } from '../../lib/page/render.js';
 import type { RenderedPage } from '../../lib/page/settings.js';
 import { attributeMarkup } from '../../lib/page/tag.js';
 import { modelWith } from '../../lib/page/view.js';
+import { edited } from '../edits.js';
 import { formStateOf } from './form-state.js';
 import { renderByHost } from './host-render.js';
 import type * as Scanner from './scan-markup.js';
 import type { Scene } from './scene.js';
-import { checkAnswerable, documentFormMark, edited, readViewForms } from './view-forms.js';
+import { checkAnswerable, documentFormMark, readViewForms } from './view-forms.js';
 
 type ViewSource = Source & { kind: 'view' };
 
@@ -57,15 +58,14 @@ export async function presentView(source: ViewSource, recipe: Recipe, scene: Sce
     if (!filled) continue;
     edits = [
       ...edits.filter(({ start }) => start < range.start || start >= range.end),
-      { ...range, text: filled.body },
+      { ...range, markup: filled.body },
     ];
     if (!additions.includes(filled.head)) additions += filled.head;
   }
   if (forms.some(({ controls }) => controls.some(({ type }) => type === 'anchor'))) {
     additions += `<script${attributeMarkup('src', settings.assetUrl(submitAnchorAsset))}></script>`;
   }
-  const end = scan.placeForAssets ?? html.length;
-  if (additions) edits.push({ start: end, end, text: additions });
+  if (additions) edits.push({ start: scan.placeForAssets ?? html.length, markup: additions });
   return { html: edited(html, edits), forms };
 }
 

@@ -8,23 +8,18 @@ import type { FormPart } from '../../lib/page/form-reader.js';
 import type { Filling } from '../../lib/page/recipe.js';
 import type { RenderSettings } from '../../lib/page/settings.js';
 import { attributeMarkup, type Attributes } from '../../lib/page/tag.js';
+import type { Edit } from '../edits.js';
 import type { Scan, Span } from './scan-markup.js';
 
 /** Ends the action of a form that came from a document in the model. */
 export const documentFormMark = '#jwig-document';
 
-export interface Edit {
-  start: number;
-  end: number;
-  text: string;
-}
-
-export interface ViewForms {
+interface ViewForms {
   forms: FormDescription[];
   /** What gives the tags all that post-processing would on an `Xml` page. */
   edits: Edit[];
   /** By form: its whole element, if it came from a document in the model. */
-  documentForms: (Omit<Edit, 'text'> | undefined)[];
+  documentForms: ({ start: number; end: number } | undefined)[];
 }
 
 /** The forms of a view that post to `action`. */
@@ -62,8 +57,8 @@ export function readViewForms(
       const target = written && !leading.has(part) ? undefined : (changes.action ?? formAction(action, index));
       Object.assign(changes, formChanges(attributes, form, target));
     }
-    const text = rewritten(tag, attributes, changes);
-    if (text) found.edits.push({ start: tag.start, end: tag.end, text });
+    const markup = rewritten(tag, attributes, changes);
+    if (markup) found.edits.push({ start: tag.start, end: tag.end, markup });
   }
   return found;
 }
@@ -108,16 +103,6 @@ function rewritten({ name }: Span, attributes: Attributes, changes: AttributeCha
   if (Object.entries(changes).every(([attribute, value]) => attributes.get(attribute) === value)) return undefined;
   const all = [...new Map([...attributes, ...Object.entries(changes)])];
   return `<${name}${all.map(([attribute, value]) => (value === undefined ? '' : attributeMarkup(attribute, value))).join('')}>`;
-}
-
-/** The text from `start` to `end`, with the edits that lie within it. They must not overlap. */
-export function edited(html: string, edits: readonly Edit[], start = 0, end = html.length): string {
-  let result = '';
-  for (const edit of edits.filter((each) => each.start >= start && each.end <= end).sort((a, b) => a.start - b.start)) {
-    result += html.slice(start, edit.start) + edit.text;
-    start = edit.end;
-  }
-  return result + html.slice(start, end);
 }
 
 /** Outside production, a view that cannot be answered is the author's mistake. */

@@ -3,8 +3,9 @@ import fc from 'fast-check';
 import { visit } from 'jwig/testing';
 import { parse } from 'parse5';
 import { expect, it } from 'vitest';
+import { edited } from '../../middleware/edits.js';
 import { scanMarkup } from '../../middleware/views/scan-markup.js';
-import { edited, readViewForms } from '../../middleware/views/view-forms.js';
+import { readViewForms } from '../../middleware/views/view-forms.js';
 
 const action = '/S/T/0123/key';
 const oneOf = fc.constantFrom;
