@@ -8,7 +8,7 @@ import { sendJson, sendRecipe } from './send-document.js';
 import { fitDefaultStyle } from './sending/default-style.js';
 import { present } from './views/present.js';
 
-export interface BuiltInReply extends Omit<PageReply, 'encoding'>, Pick<PageFacts, 'awayUrl' | 'returnUrl'> {
+interface BuiltInReply extends Omit<PageReply, 'encoding'>, Pick<PageFacts, 'awayUrl' | 'returnUrl'> {
   message?: string;
   /** The interaction key for the page's form. */
   key?: string;

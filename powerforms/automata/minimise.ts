@@ -1,3 +1,4 @@
+import { append } from '../../lib/forms/roles.js';
 import type { Automaton, Edge, State } from './automaton.js';
 import type { Range } from './regexp.js';
 
@@ -54,7 +55,7 @@ function partition(states: State[], live: Set<number>, incoming: Edge[][]): Int3
       if (blocks[block]!.size === 1) continue;
       const groups = groupsByBlock.get(block) ?? new Map<string, number[]>();
       groupsByBlock.set(block, groups);
-      addTo(groups, signature(ranges), source);
+      append(groups, signature(ranges), source);
     }
 
     for (const [block, groups] of groupsByBlock) {
@@ -79,7 +80,7 @@ function partition(states: State[], live: Set<number>, incoming: Edge[][]): Int3
 
 function rangesInto(block: Set<number>, incoming: Edge[][]): Map<number, Range[]> {
   const bySource = new Map<number, Range[]>();
-  for (const state of block) for (const [low, high, source] of incoming[state]!) addTo(bySource, source, [low, high]);
+  for (const state of block) for (const [low, high, source] of incoming[state]!) append(bySource, source, [low, high]);
   return bySource;
 }
 
@@ -87,10 +88,4 @@ function signature(ranges: Range[]): string {
   const merged: Edge[] = [];
   for (const [low, high] of ranges.sort((a, b) => a[0] - b[0])) appendEdge(merged, low, high, 0);
   return merged.join();
-}
-
-function addTo<Key, Value>(lists: Map<Key, Value[]>, key: Key, value: Value): void {
-  const list = lists.get(key);
-  if (list) list.push(value);
-  else lists.set(key, [value]);
 }

@@ -1,4 +1,5 @@
 import { createContext, Script, type Context } from 'node:vm';
+import { LRUCache } from 'lru-cache';
 import { graphOf, type PatternGraph, type PatternNode } from './pattern-graph.js';
 
 interface Compiled {
@@ -15,9 +16,8 @@ interface Position {
 
 const maxSteps = 500_000;
 const maxMilliseconds = 100;
-const maxCached = 200;
 
-const cache = new Map<string, Compiled | undefined>();
+const cache = new LRUCache<string, Compiled | false>({ max: 200, memoMethod: compile });
 let sandbox: { context: Context; script: Script } | undefined;
 
 /**
@@ -32,7 +32,7 @@ export class PatternMatcher {
 
   /** Whether every one of the values matches. */
   matches(pattern: string, values: string[]): boolean {
-    const compiled = compile(pattern);
+    const compiled = cache.memo(pattern);
     // Browsers ignore a malformed pattern.
     if (!compiled) return true;
     for (const value of values) {
@@ -130,13 +130,10 @@ function processorTime(): number {
   return (user + system) / 1000;
 }
 
-function compile(pattern: string): Compiled | undefined {
-  if (!cache.has(pattern)) {
-    if (cache.size >= maxCached) cache.delete(cache.keys().next().value!);
-    const whole = wholeValueRegExp(pattern);
-    cache.set(pattern, whole && { whole, graph: graphOf(pattern) });
-  }
-  return cache.get(pattern);
+/** False if the pattern is malformed. */
+function compile(pattern: string): Compiled | false {
+  const whole = wholeValueRegExp(pattern);
+  return whole ? { whole, graph: graphOf(pattern) } : false;
 }
 
 function wholeValueRegExp(pattern: string): RegExp | undefined {

@@ -9,7 +9,7 @@ import type { Declaration } from './syntax.js';
 
 export type { Fault, FieldUse, ReadOptions };
 
-export interface DocumentReading {
+interface DocumentReading {
   faults: Fault[];
   /** Each use of a field whose name is known. `submit` is the pressed button. */
   fields: FieldUse[];

@@ -11,7 +11,7 @@ export interface Model {
 }
 
 /** How a row's names differ from those of its models: `[0]` has become `[2]`, or nothing has become `_2`. */
-export interface Numbering {
+interface Numbering {
   from: string;
   to: string;
 }
