@@ -211,7 +211,9 @@ end
 function run.scanRecords(cursor)
   local records, names = KEYS[k + 1], {}
   local page, step = { '0' }, 1
-  if cursor == '0' and call('HLEN', records) <= SCAN_COUNT then
+  -- An ACL that was written for the first release may deny HLEN.
+  local size = tonumber(redis.pcall('HLEN', records)) or 0
+  if cursor == '0' and size <= SCAN_COUNT then
     page[2] = call('HKEYS', records)
   else
     page, step = call('HSCAN', records, cursor, 'MATCH', 'r*', 'COUNT', SCAN_COUNT), 2

@@ -163,7 +163,13 @@ describe('the ACL in the docs', () => {
   ];
   const dump = async () =>
     Promise.all((await master.admin.keys('*')).sort().map((key) => master.admin.dumpBuffer(key)));
-  const optional = ['+info', '+exists', '+persist'];
+  const optional = ['+info', '+exists', '+persist', '+hlen'];
+
+  test('one that allows only what the first release needed still lists a large space', async () => {
+    const store = await storeOn('a URL', await urlWith('-exists', '-persist', '-hlen', '-hscan'));
+    await store.commitRecords('large', { expected: new Map(), revision: 'r', writes: manyRecords });
+    expect(await store.recordNames('large')).toHaveLength(manyRecords.size);
+  });
 
   test.each(rules.filter((rule) => rule.startsWith('+') && !optional.includes(rule)))(
     'without %s, the error names it, and nothing is half done',
