@@ -56,7 +56,11 @@ export function analyzeWith(m: Interpreter, { doctype, allowAttributes }: Requir
     });
     if (forms) formsOf.set(show, forms);
   }
-  checkReceives(summary.receives, formsOf, findings);
+  checkReceives(
+    summary.receives.filter((receive) => !m.rounds.isSuperseded(receive)),
+    formsOf,
+    findings,
+  );
   for (const journey of summary.journeys) checkJourney(journey, findings);
   return findings.list(files.sources);
 }

@@ -4,7 +4,7 @@ import type { Attribute, Gap, Hole } from '../../lib/xml/tree.js';
 import type { Atom, Value } from '../domain/atoms.js';
 import { isLive, isXml } from '../domain/documents.js';
 import { isFixed, itemsOf } from '../domain/lists.js';
-import { ANY, joinPatterns, patternOf } from '../domain/strings.js';
+import { ANY, joinPatterns, patternOf, SOLID, TOKEN } from '../domain/strings.js';
 import { isNullish, MISS, UNDEFINED } from '../domain/values.js';
 import type { Case } from './cases.js';
 import { holdsXml } from './gaps.js';
@@ -14,7 +14,7 @@ import { holeOf } from './templates.js';
 /** The patterns that an attribute may have, with undefined where it may be left out. */
 export type Possibilities = readonly (string | undefined)[];
 
-/** Data of no known type is taken to suit these, as a number is. */
+/** Data of no known type and a formatted date are taken to suit these, as a number is. */
 const numericAttributes =
   /^(min|max|step|(min|max)length|(col|row)?span|width|height|rows|cols|size|tabindex|start|low|high)$/;
 
@@ -83,7 +83,8 @@ export function possibilitiesOf(
     if (isNullish(atom)) return [undefined];
     if (isFlag && atom.kind === 'constant' && typeof atom.value === 'boolean')
       return [atom.value ? name.toLowerCase() : undefined];
-    if (atom.kind === 'opaque' && numericAttributes.test(name)) return [];
+    const isUnspaced = atom.kind === 'text' && (atom.pattern === TOKEN || atom.pattern === SOLID);
+    if ((atom.kind === 'opaque' || isUnspaced) && numericAttributes.test(name)) return [];
     // Data of no known type in a flag is taken for a boolean.
     return atom.kind === 'opaque' && isFlag ? [name.toLowerCase(), undefined] : textsOf(atom);
   });

@@ -2,7 +2,7 @@ import { asFileDetail, fileDetailNames } from '../../lib/forms/derived-names.js'
 import type { Control } from '../../lib/forms/description.js';
 import { continuesSession, describeControl, isButton } from '../../lib/page/controls.js';
 import type { Answer } from '../domain/atoms.js';
-import { ALWAYS } from '../domain/guards.js';
+import { ALWAYS, type Guard } from '../domain/guards.js';
 import { isExact, overlap } from '../domain/strings.js';
 import { remember } from '../domain/values.js';
 import { inSomeCase, type Case } from './cases.js';
@@ -118,6 +118,12 @@ export class Forms {
   /** Whether a control whose name is computed, or any control if `name` is, may have this name. */
   mayBeComputed(name: string): boolean {
     return this.names.some((other) => (!isExact(other) || !isExact(name)) && overlap(other, name));
+  }
+
+  /** Whether the controls with this computed name are made for the items of one list. */
+  areForEach(name: string, list: Guard | undefined): boolean {
+    const named = [...(this.byName.get(name) ?? [])];
+    return list !== undefined && named.length > 0 && named.every((element) => this.page.isForEach(element, list));
   }
 
   mayLackForm(): boolean {

@@ -106,13 +106,14 @@ export class Grammar {
   }
 
   /** Whether a value from outside may be a template, in which case it is reported. */
-  doubts({ origin }: Opaque, site: t.Node): boolean {
+  doubts({ origin, call }: Opaque, usedAt: t.Node): boolean {
     if (origin.trust === 'data') return false;
     this.uncertain = true;
     if (origin.trust === 'foreign') {
+      const site = call?.site ?? usedAt;
       const shown = describePlace(placeOf(this.show.site), placeOf(site).file);
       const message = `This value comes from ${origin.name}, which the analysis cannot follow, so the page at ${shown} is not proved. If it is text, give it a type or wrap it in String().`;
-      this.surroundings.findings.reportOnce('unknown', site, message, { cause: origin.name });
+      this.surroundings.findings.reportOnce('unknown', site, message, { cause: origin.name, seenAt: usedAt });
     }
     return true;
   }

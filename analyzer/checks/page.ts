@@ -1,5 +1,6 @@
 import { inertElements } from '../../lib/page/controls.js';
 import { bitOf, needsOf } from '../../lib/page/post-processing.js';
+import type { Guard } from '../domain/guards.js';
 import { ANY } from '../domain/strings.js';
 import { remember } from '../domain/values.js';
 import { possibilitiesOf, type Possibilities } from './attributes.js';
@@ -94,6 +95,13 @@ export class Page {
 
   mayGo(element: Element): boolean {
     return this.fates(element).includes(0);
+  }
+
+  /** Whether an element is made for each item of the list that has this guard. */
+  isForEach(element: Element, list: Guard): boolean {
+    const above = new Set<Part>([element]);
+    for (const part of above) for (const parent of this.parents.get(part) ?? []) above.add(parent);
+    return [...above].some((part) => part.kind === 'guarded' && part.condition.guard === list);
   }
 
   mayHold(element: Element, within: Case): boolean {

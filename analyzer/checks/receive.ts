@@ -92,7 +92,9 @@ function checkName(
   const tallied = readings.map((reading) => {
     const tally = tallyOf(reading, name);
     const { uncertain } = reading.forms.page.grammar;
-    const isComputed = !isExact(name) || !(tally.one || tally.several) ? reading.forms.mayBeComputed(name) : false;
+    // A name that is built alike for each item of one list, on the page and here, is taken to be the same.
+    const isPaired = !tally.none && reading.forms.areForEach(name, reading.receive.walked);
+    const isComputed = (isExact(name) ? !(tally.one || tally.several) : !isPaired) && reading.forms.mayBeComputed(name);
     return { reading, tally, isComputed, uncertain, linked: reading.answer.show.linked && !reading.answer.pressed };
   });
   const reached = tallied.filter(({ tally, linked }) => tally.none || tally.one || tally.several || linked);

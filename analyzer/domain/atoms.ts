@@ -81,6 +81,8 @@ export interface Origin {
    */
   trust: 'data' | 'foreign' | 'unreached';
   readonly atoms: Map<unknown, Opaque>;
+  /** It is a module of Node's or a package. */
+  isModule?: boolean;
   /** Its values are stored copies, such as a step's results, so calling their methods does no I/O. */
   readonly isStored?: boolean;
   /** It is one call of a package whose callbacks gave templates. A package makes none, so its result holds these. */

@@ -1,5 +1,6 @@
 import type * as t from '@babel/types';
 import type { Atom, Content, Plug, Template, Value } from './atoms.js';
+import type { Guard } from './guards.js';
 import { itemsOf } from './lists.js';
 import { ANY } from './strings.js';
 
@@ -10,6 +11,8 @@ export interface Receive {
   readonly method: 'receive' | 'receiveOr' | 'receiveAll' | 'file' | 'files' | 'everything';
   answers: Value;
   names: Value;
+  /** The guard of the list for each of whose items it is read, if it is. */
+  walked?: Guard;
 }
 
 export function isXml(atom: Atom): atom is Template | Plug {

@@ -41,9 +41,11 @@ export class Unknown {
   /** The guard that is `yes` if this holds and `no` if not. They must speak only of older unknowns. */
   decide(yes: Guard, no: Guard): Guard {
     if (yes === no) return yes;
-    const key = yes.id * 2 ** 26 + (no.id % 2 ** 26);
-    let made = (this.nodes ??= new Map<number, Guard>()).get(key);
-    if (made?.yes !== yes || made.no !== no) this.nodes.set(key, (made = guardOn(this, yes, no)));
+    const key = hashOf(yes, no);
+    const first = (this.nodes ??= new Map<number, Guard>()).get(key);
+    for (let known = first; known; known = known.namesake) if (known.yes === yes && known.no === no) return known;
+    const made = guardOn(this, yes, no, first);
+    this.nodes.set(key, made);
     return made;
   }
 
@@ -58,14 +60,19 @@ export interface Guard {
   readonly unknown: Unknown | undefined;
   readonly yes: Guard | undefined;
   readonly no: Guard | undefined;
-  conjunctions: Map<Guard, Guard> | undefined;
-  disjunctions: Map<Guard, Guard> | undefined;
+  /** Another of its unknown's guards with the same hash. */
+  readonly namesake: Guard | undefined;
 }
 
+const HASH_MASK = 2 ** 30 - 1;
 let guardsMade = 0;
 
-function guardOn(unknown?: Unknown, yes?: Guard, no?: Guard): Guard {
-  return { id: guardsMade++ % 2 ** 26, unknown, yes, no, conjunctions: undefined, disjunctions: undefined };
+function guardOn(unknown?: Unknown, yes?: Guard, no?: Guard, namesake?: Guard): Guard {
+  return { id: guardsMade++ & HASH_MASK, unknown, yes, no, namesake };
+}
+
+function hashOf(a: Guard, b: Guard): number {
+  return (Math.imul(a.id, 40_503) + b.id) & HASH_MASK;
 }
 
 export const ALWAYS = guardOn();
@@ -74,6 +81,21 @@ export const NEVER = guardOn();
 /** A diagram can grow exponentially, so an operation that takes more steps than this gives a weaker guard. */
 const MAX_STEPS = 400;
 let stepsLeft = 0;
+let work = 0;
+
+/** Counts the work on guards, which a budget must allow for. */
+export function guardWork(): number {
+  return work;
+}
+
+/** Recent operations, each as its two operands, its decisive guard and its result. A newer one may take its place. */
+const RECENT = 2 ** 14;
+const recent = Array.from<Guard | undefined>({ length: 4 * RECENT });
+
+/** Lets go of an earlier analysis. */
+export function clearRecentGuards(): void {
+  recent.fill(undefined);
+}
 
 /** The conjunction if `decisive` is NEVER, and the disjunction if it is ALWAYS. */
 function combine(a: Guard, b: Guard, decisive: Guard): Guard | undefined {
@@ -81,15 +103,18 @@ function combine(a: Guard, b: Guard, decisive: Guard): Guard | undefined {
   if (a === b || !b.unknown) return a;
   if (!a.unknown) return b;
   if (a.unknown.id < b.unknown.id) return combine(b, a, decisive);
-  const known =
-    decisive === NEVER ? (a.conjunctions ??= new Map<Guard, Guard>()) : (a.disjunctions ??= new Map<Guard, Guard>());
-  let result = known.get(b);
-  if (result || stepsLeft-- < 0) return result;
+  const at = 4 * ((hashOf(a, b) + decisive.id) % RECENT);
+  if (recent[at] === a && recent[at + 1] === b && recent[at + 2] === decisive) return recent[at + 3];
+  if (stepsLeft-- < 0) return undefined;
+  work++;
   const isShared = a.unknown === b.unknown;
   const yes = combine(a.yes!, isShared ? b.yes! : b, decisive);
   const no = yes && combine(a.no!, isShared ? b.no! : b, decisive);
-  if (yes && no) known.set(b, (result = a.unknown.decide(yes, no)));
-  return result;
+  if (!yes || !no) return undefined;
+  recent[at] = a;
+  recent[at + 1] = b;
+  recent[at + 2] = decisive;
+  return (recent[at + 3] = a.unknown.decide(yes, no));
 }
 
 export function and(a: Guard, b: Guard): Guard {
@@ -108,6 +133,7 @@ export function forgetting(time: number): (guard: Guard) => Guard {
   return function forget(guard): Guard {
     if (!guard.unknown) return guard;
     if (!known.has(guard)) {
+      work++;
       const [yes, no] = [forget(guard.yes!), forget(guard.no!)];
       known.set(guard, guard.unknown.isNewerThan(time) ? or(yes, no) : guard.unknown.decide(yes, no));
     }

@@ -3,7 +3,7 @@ import type * as t from '@babel/types';
 import type { Atom, List, Value } from '../domain/atoms.js';
 import { listOf } from '../domain/lists.js';
 import { patternsOf } from '../domain/strings.js';
-import { guardOf, isCallable, isClass, keep, NOTHING, remember, UNDEFINED } from '../domain/values.js';
+import { isCallable, isClass, keep, NOTHING, remember, UNDEFINED, unionOf } from '../domain/values.js';
 import type { Invocation } from '../machine/frames.js';
 import { makeIterator } from '../machine/iteration.js';
 import type { Machine } from '../machine/machine.js';
@@ -21,19 +21,19 @@ import { throughMemo } from './memos.js';
 export function callMethod(m: Machine, object: Value, key: Value, args: List, site: t.Node): Value {
   const receivers = new Map<Atom, Atom[]>();
   const access = isCall(site) ? site.callee : site;
-  for (const receiver of object) {
+  const found = unionOf(object, (receiver) => {
     if (receiver.kind === 'opaque' && patternsOf(key).some((name) => isChangingMethod(receiver, name)))
       noteOutsideChange(m, [receiver], undefined, access, site);
     const modelled = receiver.kind === 'opaque' ? outsideMethod(m, receiver, patternsOf(key), args) : undefined;
-    for (const method of modelled ?? getProperty(m, [receiver], key, access))
-      remember(receivers, method, () => []).push(receiver);
-  }
-  const methods = callable([...receivers.keys()]);
+    const own = modelled ?? getProperty(m, [receiver], key, access);
+    for (const method of own) remember(receivers, method, () => []).push(receiver);
+    return own;
+  });
+  const methods = callable(found);
   // An item of a list that is always empty is nothing, but a field is never meant to be.
   if (object.length > 0 || spelling(site).startsWith('this.')) noteCall(m, site, methods);
   const result = m.fork(methods, (method) => {
     const self = keep(object, (atom) => receivers.get(method)!.includes(atom));
-    if (self !== object) m.assume(guardOf(self, () => true));
     return callAtom(m, method, self, args, site);
   });
   return answerOfQuery(m, object, key, args, site, result);

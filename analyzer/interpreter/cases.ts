@@ -8,14 +8,17 @@ import { declaredNames } from '../source/syntax-tree.js';
 // Guards say what goes with what, but a name that is built from a value, or a list that is read from it, is joined all the
 // same. So where a stretch of statements uses one of a few names or objects twice, it is read once for each of them.
 
-const MAX_CASES = 8;
-/** No more cases are made in a context that is one of this many already. */
-const MAX_NESTED_CASES = 24;
+/** How many cases there may be at once, with those of the loops and cases around. A helper gets only a few. */
+const [MAX_CASES, MAX_HELPER_CASES] = [100, 8];
 
 /** The atoms of a variable that is one of a few names or objects, such as the rows of a table. */
 function casesOf(m: Machine, address: Binding | undefined, at: t.Node): Value | undefined {
   const value = typeof address === 'number' ? m.cell(address)?.value : undefined;
-  if (!value || value.length < 2 || value.length > MAX_CASES || m.frame.context.copies >= MAX_NESTED_CASES)
+  if (
+    !value ||
+    value.length < 2 ||
+    value.length * m.frame.context.copies > (m.files.isOwn(at) ? MAX_CASES : MAX_HELPER_CASES)
+  )
     return undefined;
   // Objects that the cases themselves have made would call for more cases without end.
   const newest = m.slot(at, 'newest', () => m.newAddress());

@@ -5,7 +5,7 @@ import type { Atom, List, Segment, Value } from '../domain/atoms.js';
 import { listOf, MAX_SEGMENTS, renumber } from '../domain/lists.js';
 import { assuming, joinEndings, joinStores, type Store } from '../domain/store.js';
 import { concatenate } from '../domain/strings.js';
-import { awaited, BIGINT, constant, isNullish, keep, NOTHING, NULL, UNDEFINED } from '../domain/values.js';
+import { BIGINT, constant, isNullish, keep, NOTHING, NULL, UNDEFINED } from '../domain/values.js';
 import { annotated } from '../machine/annotations.js';
 import { feasible, guardsOfTest, identify } from '../machine/identities.js';
 import { delegateTo, iterate, runFlow } from '../machine/iteration.js';
@@ -14,6 +14,7 @@ import { asPrimitive, getProperty } from '../machine/properties.js';
 import { pushed, settle } from '../machine/widening.js';
 import { addStar } from '../mends.js';
 import { refuseLiveText } from '../models/live.js';
+import { settledValue } from '../models/promises.js';
 import { makeRegExp } from '../models/regexps.js';
 import { makeTemplate, toContent, xmlTag } from '../models/templates.js';
 import { isCall, isMember, spelling, unwrapped } from '../source/syntax-tree.js';
@@ -97,7 +98,7 @@ export function evaluate(m: Machine, node: t.Node): Value {
     case 'SequenceExpression':
       return node.expressions.map((expression) => evaluate(m, expression)).at(-1)!;
     case 'AwaitExpression':
-      return awaited(evaluate(m, node.argument));
+      return settledValue(m, evaluate(m, node.argument), node);
     case 'YieldExpression':
       return identify(m, evaluateYield(m, node), node);
     case 'ImportExpression':

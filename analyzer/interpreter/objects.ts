@@ -6,6 +6,7 @@ import { notePlacesOfKeys, put, type Draft } from '../machine/drafts.js';
 import type { Machine } from '../machine/machine.js';
 import { spreadInto } from '../machine/spreading.js';
 import { declare } from '../machine/variables.js';
+import { setPrototype } from '../models/objects.js';
 import { keyOf } from './patterns.js';
 
 /** A getter and a setter share their key. */
@@ -38,6 +39,8 @@ export function evaluateObject(m: Machine, node: t.ObjectExpression): Value {
     }
   }
   const object = m.allocate(node, '', 'plain', draft);
+  const parents = draft.properties.get('__proto__');
+  if (parents) setPrototype([object], parents);
   notePlacesOfKeys(object, places);
   return [object];
 }

@@ -21,6 +21,7 @@ import type { Invocation } from '../machine/frames.js';
 import { runFlow } from '../machine/iteration.js';
 import type { Machine } from '../machine/machine.js';
 import { getNamed, getProperty } from '../machine/properties.js';
+import type { Series } from '../machine/rounds.js';
 import { Context, Scope } from '../machine/scope.js';
 import { isJourneyClass, isServiceClass, threadKindOf } from '../models/class-kinds.js';
 import { copyOf } from '../models/copies.js';
@@ -33,7 +34,7 @@ import type { Interpreter } from './interpreter.js';
 import { guarded } from './limits.js';
 
 /** A way into the program once it has loaded. */
-interface Entry {
+interface Entry extends Series {
   readonly at: t.Node;
   readonly context: Context;
   readonly run: () => void;
@@ -42,7 +43,7 @@ interface Entry {
 }
 
 const UNREACHED_STEPS = 10_000;
-const LEFTOVER_STEPS = 100_000;
+const LEFTOVER_STEPS = 60_000;
 
 const entry = (at: t.Node, run: () => void): Entry => ({ at, run, context: new Context() });
 
@@ -104,7 +105,7 @@ function runEntry(m: Interpreter, next: Entry): void {
   m.summary.thread = undefined;
   m.replay.begin('host');
   m.files.progress('Following the code of', at.loc!.filename);
-  if (!m.summary.unread.has(at) && !m.enter(at, () => guarded(m, at, () => m.rounds.run(m.world.madeAt, run))))
+  if (!m.summary.unread.has(at) && !m.enter(at, () => guarded(m, at, () => m.rounds.run(next, run))))
     m.summary.unread.add(at);
   next.isStale = m.world.close();
 }

@@ -50,7 +50,7 @@ export function activate(m: Machine, invocation: Invocation, body: (self: Value,
     round: 0,
   };
   m.activations.push(active);
-  let value = body(self, args);
+  let value = m.rounds.run(active, () => body(self, args));
   if (active.recursive) value = solve(m, active, body);
   m.activations.pop();
   return value;
@@ -67,7 +67,7 @@ function solve(m: Machine, active: Activation, body: (self: Value, args: List) =
     const [before, version] = [{ ...active }, m.version];
     let value = NOTHING;
     m.state = active.entry;
-    const caught = m.catching(() => (value = m.rounds.run(active.time, () => body(active.self, active.args))));
+    const caught = m.catching(() => (value = m.rounds.run(active, () => body(active.self, active.args))));
     const end = m.state;
     active.returned = outlasting(active.returned, before, end, value);
     active.thrown = outlasting(active.thrown, before, joinStores(caught.state, caught.stateAtThrow), caught.thrown);

@@ -1,3 +1,5 @@
+import { guardWork } from '../domain/guards.js';
+
 /** A piece of code has taken more steps than it was given. */
 export class TooComplex extends Error {}
 
@@ -6,7 +8,9 @@ const MAX_ENTRY_STEPS = 1_500_000;
 const STEPS_PER_CHARACTER = 10;
 /** What a call of a helper may always take, and what it may take while the reserve lasts. */
 const [FEW_STEPS, MANY_STEPS] = [1500, 30_000];
-const RESERVE = 200_000;
+const RESERVE = 120_000;
+/** Eight operations on guards take about as long as one step. */
+const GUARD_WORK_BITS = 3;
 
 /** Counts the steps of the interpreter, so that it finishes on any program. */
 export class Budget {
@@ -17,8 +21,13 @@ export class Budget {
   /** What helpers may yet take in long calls, between them all. */
   private reserve = RESERVE;
 
-  tick(steps = 1): void {
-    if ((this.steps += steps) > this.deadline) throw new TooComplex();
+  private guardSteps = guardWork() >>> GUARD_WORK_BITS;
+
+  tick(): void {
+    const guardSteps = guardWork() >>> GUARD_WORK_BITS;
+    this.steps += 1 + Math.max(0, guardSteps - this.guardSteps);
+    this.guardSteps = guardSteps;
+    if (this.steps > this.deadline) throw new TooComplex();
   }
 
   allowFor(characters: number): void {

@@ -1,6 +1,7 @@
 import type * as t from '@babel/types';
 import type { Environment, List, Reference, Value } from '../domain/atoms.js';
 import type { Ending, Store } from '../domain/store.js';
+import type { Series } from './rounds.js';
 import type { Context } from './scope.js';
 
 /** A `break`, `continue` or `return` on its way to where it lands. */
@@ -28,7 +29,7 @@ export interface Invocation {
 }
 
 /** A call in progress. If it turns out to be recursive, it stands for all the calls below it as well. */
-export interface Activation {
+export interface Activation extends Series {
   readonly invocation: Invocation;
   /** The count of steps when it began. */
   readonly startedAt: number;

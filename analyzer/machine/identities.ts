@@ -4,6 +4,7 @@ import { alternatives, ALWAYS, and, NEVER, type Guard, type Unknown } from '../d
 import { STRING } from '../domain/strings.js';
 import {
   BOOLEAN,
+  guardAt,
   guardOf,
   isNullish,
   keep,
@@ -28,8 +29,14 @@ export function lacksIdentity(value: Value): boolean {
 
 /** Names a value, so that what a test shows about it holds wherever else it has gone. */
 export function identified(value: Value, identity: Unknown): Value {
-  const isChoice = !value.guards && value.length > 1 && value.length <= MAX_ALTERNATIVES;
-  return linked(value.slice(), isChoice ? alternatives(identity, value.length) : value.guards, identity);
+  const isOpen =
+    value.length > 1 &&
+    value.length <= MAX_ALTERNATIVES &&
+    and(guardAt(value, 0), guardAt(value, value.length - 1)) !== NEVER;
+  const guards = isOpen
+    ? alternatives(identity, value.length).map((guard, index) => and(guardAt(value, index), guard))
+    : value.guards;
+  return linked(value.slice(), guards, identity);
 }
 
 export function identify(m: Machine, value: Value, at: t.Node, tag?: string): Value {

@@ -1,6 +1,6 @@
 import type * as t from '@babel/types';
 import type { Atom, Flow, List, Reference, Segment, Value } from '../domain/atoms.js';
-import { NEVER, or, type Guard } from '../domain/guards.js';
+import { ALWAYS, NEVER, or, type Guard } from '../domain/guards.js';
 import {
   absenceOf,
   blend,
@@ -14,7 +14,7 @@ import {
   sieved,
   UNKNOWN_LENGTH,
 } from '../domain/lists.js';
-import { STRING } from '../domain/strings.js';
+import { ANY, SOLID, STRING, text } from '../domain/strings.js';
 import {
   ABSENT,
   constant,
@@ -33,7 +33,7 @@ import { itemsOfOpaque } from './annotations.js';
 import { identify } from './identities.js';
 import type { Machine } from './machine.js';
 import { partOfOutside } from './outside-changes.js';
-import { mutate, ownMethod } from './properties.js';
+import { linkedItems, mutate, ownMethod } from './properties.js';
 
 export function iteratorMethod(m: Machine, object: Reference, at: t.Node): Value {
   return unionOf(['iterator', 'asyncIterator'], (name) => ownMethod(m, object, symbolKey(name), at));
@@ -134,9 +134,10 @@ function itemsOfAtom(m: Machine, atom: Atom, at: t.Node): List {
       iterators.every((made) => made.kind === 'flow' || (made.kind === 'object' && made.isIterator));
     return isFollowed ? iterate(m, iterators, at) : manyOf(m.unread('an iterable of the program'));
   }
+  const items = linkedItems(m, atom.address, at);
   if (atom.isIterator) spend(m, atom, at);
-  if (atom.shape !== 'map') return cell.items;
-  return cell.items.map((keys) => pair(m, at, keys, keys.value, mapValues(m, atom, keys.value)));
+  if (atom.shape !== 'map') return items;
+  return items.map((keys) => pair(m, at, keys, keys.value, mapValues(m, atom, keys.value)));
 }
 
 /** The items that `for … of` or a spread gets from a value. */
@@ -155,11 +156,14 @@ export function iterate(m: Machine, value: Value, at: t.Node): List {
   return joinAll(value, lists);
 }
 
+/** A key that is not known is taken not to be empty. */
+const KEY = text(SOLID + ANY);
+
 /** An object's own keys, in order. */
 function ownKeys(m: Machine, atom: Atom, at: t.Node): List {
   if (atom.kind === 'constant' && typeof atom.value !== 'string') return [];
   if (atom.kind === 'native' && atom.keys) return listOf(atom.keys().map(constant));
-  if (atom.kind !== 'object' || atom.shape === 'array') return manyOf(STRING);
+  if (atom.kind !== 'object' || atom.shape === 'array') return manyOf(KEY);
   m.replay.read(atom.address, undefined, at);
   const cell = m.cell(atom.address);
   const named = [...(cell?.properties ?? [])]
@@ -168,7 +172,7 @@ function ownKeys(m: Machine, atom: Atom, at: t.Node): List {
       const [present, absent] = [guardOf(value, (held) => held !== ABSENT), guardOf(value, (held) => held === ABSENT)];
       return sieved({ order: 0, value: constant(key), count: 'one' }, present, absent);
     });
-  return renumber(cell?.value.length === 0 ? named : [...named, ...manyOf(STRING)]);
+  return renumber(cell?.value.length === 0 ? named : [...named, ...manyOf(KEY)]);
 }
 
 export function keysOf(m: Machine, value: Value, at: t.Node): List {
@@ -194,9 +198,22 @@ export function forEachItem(
     const index = isFixed(list.slice(0, position)) && segment.count !== 'many' ? constant(position) : NUMBER;
     const round = () => visit(identify(m, segment.value, at, 'item'), index, segment);
     m.within(context.child(at, segment.order, list.length), () => {
-      if (segment.count === 'many') m.repeat(round);
+      if (segment.count === 'many') forMany(m, segment, round);
       else if (segment.count === 'optional') m.maybe(round, presenceOf(segment), absenceOf(segment));
       else if (m.state) round();
     });
   });
+}
+
+function forMany(m: Machine, { present }: Segment, round: () => void): void {
+  const outer = m.walked;
+  m.walked = present;
+  try {
+    m.repeat(() => {
+      m.assume(present ?? ALWAYS);
+      if (m.state) round();
+    });
+  } finally {
+    m.walked = outer;
+  }
 }

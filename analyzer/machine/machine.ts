@@ -3,7 +3,7 @@ import { ReplayWatch } from '../checks/replay.js';
 import { Aging } from '../domain/aging.js';
 import type { Atom, Environment, List, Opaque, Origin, Pending, Reference, Value } from '../domain/atoms.js';
 import { collectGarbage } from '../domain/garbage.js';
-import { ALWAYS, now, Unknown, type Guard } from '../domain/guards.js';
+import { ALWAYS, clearRecentGuards, now, Unknown, type Guard } from '../domain/guards.js';
 import { blend, joinLists } from '../domain/lists.js';
 import {
   assuming,
@@ -54,6 +54,8 @@ export abstract class Machine {
   activations: Activation[] = [];
   /** The array that takes what the running generator yields, unless that is a session. */
   yieldsTo: Reference | undefined;
+  /** While a stretch of many items is walked: the guard that it has any, which tells it from other lists. */
+  walked: Guard | undefined;
   readonly world = new World(() => this.newAddress());
   /** Values from outside have no cells, so this one has a property for each name that was assigned in any of them. */
   readonly outsideCell = this.newAddress();
@@ -74,6 +76,7 @@ export abstract class Machine {
     readonly findings: Findings,
   ) {
     this.replay = new ReplayWatch(findings);
+    clearRecentGuards();
     this.create(this.outsideCell, { value: NOTHING });
   }
 
@@ -315,11 +318,11 @@ export abstract class Machine {
   repeat(body: () => void): void {
     const base = this.state;
     if (!base) return;
-    const time = now();
+    const [time, series] = [now(), {}];
     for (let head = base, round = 0; ; round++) {
       const version = this.growth;
       this.budget.tick();
-      this.rounds.run(time, body);
+      this.rounds.run(series, body);
       const next = joinRound(head, this.state && collectGarbage(base, this.state, new Aging(time)), round);
       this.state = next;
       if (next === head && version === this.growth) return;

@@ -3,7 +3,7 @@ import type { Atom, List, Reference, Segment, Value } from '../domain/atoms.js';
 import { and, NEVER, or } from '../domain/guards.js';
 import { absenceOf, blend, isFixed, itemAt, itemsOf, listOf, manyOf, presenceOf } from '../domain/lists.js';
 import { contentsOf, type Cell } from '../domain/store.js';
-import { ANY, DIGITS, isExact, overlap, patternOf, patternsOf, toText } from '../domain/strings.js';
+import { ANY, isExact, overlap, patternOf, patternsOf, toText } from '../domain/strings.js';
 import {
   ABSENT,
   BOOLEAN,
@@ -48,9 +48,8 @@ export function getNamed(m: Machine, object: Value, name: string, at: t.Node): V
   return isLength ? linked(LENGTH.slice(), [part.is(false), part.is(true)], part) : identified(found, part);
 }
 
-/** A test of an array's length tells which of its items are there. */
-function lengthOf(m: Machine, { address }: Reference, at: t.Node): Value {
-  if (isFixed(m.cell(address, 'shape')!.items!)) return constant(m.cell(address, 'shape')!.items!.length);
+/** The items of a collection. Each stretch that may be empty gets an unknown for that, so that two uses of it agree. */
+export function linkedItems(m: Machine, address: number, at: t.Node, depth?: 'shape'): List {
   const isLinked = (segment: Segment) => and(presenceOf(segment), absenceOf(segment)) === NEVER;
   m.learn(address, (cell) => {
     if (cell.items!.every(isLinked)) return cell;
@@ -65,7 +64,13 @@ function lengthOf(m: Machine, { address }: Reference, at: t.Node): Value {
     });
     return { ...cell, items };
   });
-  const items = m.cell(address, 'shape')!.items!;
+  return m.cell(address, depth)!.items!;
+}
+
+/** A test of an array's length tells which of its items are there. */
+function lengthOf(m: Machine, { address }: Reference, at: t.Node): Value {
+  if (isFixed(m.cell(address, 'shape')!.items!)) return constant(m.cell(address, 'shape')!.items!.length);
+  const items = linkedItems(m, address, at, 'shape');
   const guards = [items.map(absenceOf).reduce(and), items.map(presenceOf).reduce(or)];
   return keep(linked(LENGTH.slice(), guards), (_, index) => guards[index] !== NEVER);
 }
@@ -223,7 +228,7 @@ export function setProperty(m: Machine, object: Value, key: Value, value: Value,
     m.maybe(callSetters);
   }
 
-  const isElement = names.some((each) => each === 'length' || each === ANY || each === DIGITS || isIndex(each));
+  const isElement = names.some((each) => each === 'length' || isIndex(each) || !isExact(each));
   mutate(m, object, isElement ? undefined : name, at, (cell, { shape }) => {
     if (shape === 'array' && isElement) return { ...cell, items: withItem(cell.items ?? [], name ?? ANY, value) };
     const draft = { ...cell, properties: new Map(cell.properties) };

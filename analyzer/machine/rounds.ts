@@ -1,31 +1,47 @@
 import type { Value } from '../domain/atoms.js';
-import { now } from '../domain/guards.js';
 import { union } from '../domain/values.js';
 
+interface Round {
+  readonly outer: Round | undefined;
+  isSuperseded: boolean;
+}
+
+/** The rounds of one fixed point. */
+export interface Series {
+  last?: Round;
+}
+
 /**
- * The fixed points that are under way. Each round of one covers all that its earlier rounds did, and knows more exactly
- * what goes with what, so its guards may replace theirs.
+ * Each round of a fixed point covers all that its earlier rounds did, and knows more exactly what goes with what. So
+ * what it finds may replace what they found.
  */
 export class Rounds {
-  /** For each, the stretch of time that its earlier rounds took. */
-  private readonly earlier: { from: number; to: number }[] = [];
-  private readonly visits = new WeakMap<object, number>();
+  private current: Round | undefined;
+  private readonly visits = new WeakMap<object, Round | undefined>();
 
-  /** Runs one round of a fixed point that began at `from`. */
-  run<T>(from: number, round: () => T): T {
-    this.earlier.push({ from, to: now() });
+  run<T>(series: Series, body: () => T): T {
+    const outer = this.current;
+    if (series.last) series.last.isSuperseded = true;
+    this.current = series.last = { outer, isSuperseded: false };
     try {
-      return round();
+      return body();
     } finally {
-      this.earlier.pop();
+      this.current = outer;
     }
   }
 
-  /** Notes that something outside the store is being added to. Gives whether that last happened in an earlier round. */
+  /** Whether something outside the store was last added to in a round that has been run again since. */
+  isSuperseded(record: object): boolean {
+    let round = this.visits.get(record);
+    while (round && !round.isSuperseded) round = round.outer;
+    return round !== undefined;
+  }
+
+  /** Notes that it is being added to, and gives whether it was superseded until now. */
   revisit(record: object): boolean {
-    const last = this.visits.get(record) ?? 0;
-    this.visits.set(record, now());
-    return this.earlier.some(({ from, to }) => from < last && last < to);
+    const wasSuperseded = this.isSuperseded(record);
+    this.visits.set(record, this.current);
+    return wasSuperseded;
   }
 }
 

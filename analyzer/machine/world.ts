@@ -29,7 +29,7 @@ function isSameShape(a: Cell, b: Cell): boolean {
 export class World {
   /** Undefined until the modules have loaded. */
   store: Store | undefined;
-  madeAt = 0;
+  private madeAt = 0;
   private setAside: number | undefined;
   private reads: Reads = { whole: new Set(), shape: new Set() };
   /** What the running entry point has written to it, and all that can be reached from there. */

@@ -70,6 +70,7 @@ function note({ m, node, self, arg }: Call, method: Receive['method']): void {
   });
   const isLaterRound = m.rounds.revisit(receive);
   receive.answers = renewed(receive.answers, under(self, m.state?.path ?? ALWAYS), isLaterRound);
+  receive.walked = m.walked;
   receive.names = renewed(receive.names, arg(0), isLaterRound);
 }
 

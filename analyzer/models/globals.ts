@@ -234,6 +234,7 @@ const partlyModelled = new Map<string, Value>();
 
 export function outsideModule(m: Machine, name: string, mayMakeXml: boolean): Value {
   const members = modelledModules[name];
-  if (!Object.hasOwn(modelledModules, name)) return opaque(m.origin(name, mayMakeXml ? 'foreign' : 'data'));
+  const origin = Object.assign(m.origin(name, mayMakeXml ? 'foreign' : 'data'), { isModule: true });
+  if (!Object.hasOwn(modelledModules, name)) return opaque(origin);
   return remember(partlyModelled, name, () => partly(name, undefined, members!, 'data'));
 }

@@ -70,7 +70,7 @@ function groupBy(call: Call, shape: 'plain' | 'map'): Value {
   ];
 }
 
-function setPrototype(objects: Value, parents: Value): Value {
+export function setPrototype(objects: Value, parents: Value): Value {
   for (const object of references(objects)) {
     const isParent = (atom: Atom) =>
       atom.kind === 'opaque' || (atom.kind === 'object' && atom !== object && !inherits(atom, [object]));

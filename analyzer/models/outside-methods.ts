@@ -1,6 +1,6 @@
 import type { List, Opaque, Value } from '../domain/atoms.js';
 import { itemAt } from '../domain/lists.js';
-import { STRING } from '../domain/strings.js';
+import { SOLID, STRING, text } from '../domain/strings.js';
 import { BOOLEAN, isCallable, NUMBER, unionOf } from '../domain/values.js';
 import { isTypedList, memberOfOpaque } from '../machine/annotations.js';
 import type { Machine } from '../machine/machine.js';
@@ -25,10 +25,7 @@ function unfollowed(what: string): (call: Call) => Value {
 
 /** Methods whose names tell what they give. */
 const evidentMethods = natives({
-  ...each(
-    'toString toFixed toPrecision toISOString toDateString toTimeString toUTCString toLocaleString',
-    () => STRING,
-  ),
+  ...each('toString toFixed toPrecision toDateString toTimeString toUTCString toLocaleString', () => STRING),
   ...each(
     'toLocaleDateString toLocaleTimeString toLowerCase toUpperCase padStart padEnd substring charAt',
     () => STRING,
@@ -39,6 +36,7 @@ const evidentMethods = natives({
   ),
   ...each('getUTCFullYear getUTCMonth getUTCDate getUTCDay getUTCHours getUTCMinutes getUTCSeconds', () => NUMBER),
   ...each('includes startsWith endsWith', () => BOOLEAN),
+  toISOString: () => text(SOLID),
   plug: unfollowed('a document'),
 });
 /** These are evident only with no argument or a plain one: a query builder has a `join` too. */
@@ -51,7 +49,9 @@ const withoutCallback = /^(slice|concat|at|toSorted|sort|toReversed|entries|keys
 /** The model for a method of an outside value, where its name and arguments show what kind of value that is. */
 export function outsideMethod(m: Machine, receiver: Opaque, names: readonly string[], args: List): Value | undefined {
   const [name] = names;
-  if (name === undefined || names.length > 1) return undefined;
+  // The `map` of a package is no array's.
+  const isPackage = receiver.origin.isModule && receiver.path === '' && withCallback.test(name ?? '');
+  if (name === undefined || names.length > 1 || isPackage) return undefined;
   if (memberOfOpaque(m, receiver, name).some((atom) => atom.kind === 'opaque' && atom.type)) return undefined;
   const takesFunction = itemAt(args, 0).some(isCallable);
   if (takesFunction ? withCallback.test(name) : isTypedList(receiver) && withoutCallback.test(name))

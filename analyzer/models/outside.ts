@@ -4,7 +4,7 @@ import type { Atom, List, Opaque, Origin, Value } from '../domain/atoms.js';
 import { isXml } from '../domain/documents.js';
 import { itemsOf, manyOf } from '../domain/lists.js';
 import { text, TOKEN } from '../domain/strings.js';
-import { awaited, isClass, NOTHING, opaque, remember, union, unionOf } from '../domain/values.js';
+import { awaited, isClass, NOTHING, opaque, remember, soleConstant, union, unionOf } from '../domain/values.js';
 import { declaredResult } from '../machine/annotations.js';
 import type { Machine } from '../machine/machine.js';
 import { reachable } from '../machine/properties.js';
@@ -20,6 +20,8 @@ export function noteEscape(m: Machine, { origin }: Opaque, value: Value): void {
   if (origin.trust === 'data' && origin.name !== 'console' && holdsOurs(m, value)) origin.trust = 'foreign';
 }
 
+/** A helper that hands over more of its functions than this is handing over a whole module. */
+const MAX_HELPER_CALLBACKS = 4;
 const keptForLater = /\b(transform|refine|superRefine|preprocess|test|custom|external|check|\w+Async)\(…\)$/;
 
 /** Calls the functions among `atoms`, as outside code may at any time. `took` gets what each gives. */
@@ -31,10 +33,13 @@ function callBack(
   took: (result: Value) => void,
 ): void {
   const argument = opaque(origin, '.(callback)');
+  const isInHelper = !m.files.isOwn(site);
+  let calls = 0;
   for (const atom of atoms) {
     if (atom.kind === 'flow') m.replay.delegated(atom);
     if (atom.kind !== 'object' || !atom.code || isClass(atom)) continue;
     if (m.replay.mode === 'loading') m.summary.callbacks.set(atom, { site, argument });
+    if (isInHelper && !m.files.isOwn(atom.code.node) && ++calls > MAX_HELPER_CALLBACKS) continue;
     const call = () => m.repeat(() => took(m.call([atom], argument, manyOf(argument), site)));
     // A schema keeps its async refinement for later, when the session's own code is not running.
     if ((atom.code.node as t.Function).async && keptForLater.test(spelling(site)))
@@ -92,6 +97,16 @@ function followCall(m: Machine, callee: Opaque, args: Value, atoms: readonly Ato
   return passing;
 }
 
+/** A date in a format such as `yyyy-MM-dd`. */
+function formatsAsToken({ origin, path }: Opaque, args: List): boolean {
+  const format = soleConstant(args.at(-1)?.value ?? NOTHING)?.value;
+  return (
+    /^(date-fns|dayjs|moment|luxon)\b/.test(origin.name) &&
+    /format/i.test(path) &&
+    /^[yYMdDHhms_-]+$/.test(String(format))
+  );
+}
+
 export function callOutside(m: Machine, callee: Opaque, args: List, site: t.Node): Value {
   m.replay.callOutside(callee, site);
   if (callee.origin.trust === 'unreached') {
@@ -101,6 +116,7 @@ export function callOutside(m: Machine, callee: Opaque, args: List, site: t.Node
   const atoms = [...reachable(m, itemsOf(args))];
   const origin = followCall(m, callee, itemsOf(args), atoms, site);
   if (makesTokens.test(origin.name + callee.path)) return text(TOKEN);
+  if (formatsAsToken(callee, args)) return text(TOKEN);
   const declared = declaredResult(m, callee, site);
   if (declared) return declared;
   const path = '.(result)';
@@ -108,7 +124,7 @@ export function callOutside(m: Machine, callee: Opaque, args: List, site: t.Node
   const result = call
     ? [remember(origin.atoms, site, (): Opaque => ({ kind: 'opaque', origin, path, call }))]
     : opaque(origin, path);
-  if (makesItsOwnResults.test(origin.name)) return origin === callee.origin ? result : opaque(callee.origin, path);
+  if (makesItsOwnResults.test(origin.name)) return result;
   const foreign = atoms
     .filter((atom) => atom.kind === 'opaque')
     .filter((atom) => atom.origin.trust === 'foreign' && atom.origin !== origin);

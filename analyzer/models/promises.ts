@@ -1,9 +1,12 @@
-import type { Pending, Value } from '../domain/atoms.js';
+import type * as t from '@babel/types';
+import type { Atom, Pending, Value } from '../domain/atoms.js';
 import { itemsOf, listOf, manyOf, mapItems } from '../domain/lists.js';
 import { STRING } from '../domain/strings.js';
-import { awaited, isCallable, NOTHING, UNDEFINED } from '../domain/values.js';
+import { awaited, isCallable, NOTHING, UNDEFINED, unionOf } from '../domain/values.js';
 import { iterate } from '../machine/iteration.js';
+import type { Machine } from '../machine/machine.js';
 import { each, native, natives, type Call } from '../machine/natives.js';
+import { ownMethod } from '../machine/properties.js';
 
 function chain({ m, node, self }: Call, onValue: Value, onError: Value): Value {
   m.replay.promise(node);
@@ -62,3 +65,12 @@ export const promiseFunctions = natives({
     return m.array(node, manyOf([m.allocate(node, '', 'plain', { properties, many: true })]));
   }),
 });
+
+/** What `await` gives. An object of the program's that has a `then` is not followed. */
+export function settledValue(m: Machine, value: Value, at: t.Node): Value {
+  const isThenable = (atom: Atom) => atom.kind === 'object' && ownMethod(m, atom, 'then', at).length > 0;
+  const result = awaited(value);
+  return result.some(isThenable)
+    ? unionOf(result, (atom) => (isThenable(atom) ? m.unread('an object with a `then` of its own') : [atom]))
+    : result;
+}

@@ -6,7 +6,7 @@ import { Session } from '../../lib/thread/authoring/session.js';
 import type { Value } from '../domain/atoms.js';
 import { listOf } from '../domain/lists.js';
 import { STRING, text, TOKEN, URL_TEXT } from '../domain/strings.js';
-import { awaited, BOOLEAN, constant, NUMBER, UNDEFINED, unionOf } from '../domain/values.js';
+import { BOOLEAN, constant, NUMBER, UNDEFINED, unionOf } from '../domain/values.js';
 import { annotated } from '../machine/annotations.js';
 import type { Machine } from '../machine/machine.js';
 import { each, native, natives, type Call, type Model } from '../machine/natives.js';
@@ -14,6 +14,7 @@ import { copyOf } from './copies.js';
 import { uncheckedFields } from './fields.js';
 import { checkStepInSection, journeyMember } from './journeys.js';
 import { operation, optionOf, promised } from './operations.js';
+import { settledValue } from './promises.js';
 import { send, show } from './shows.js';
 import { loadTemplate } from './templates.js';
 import { waitingMethods } from './waiting.js';
@@ -21,7 +22,7 @@ import { waitingMethods } from './waiting.js';
 /** Runs the function of a step or a shared block. What it returns is stored, so the thread gets a copy. */
 function recorded({ m, node }: Call, mode: 'step' | 'shared block', work: Value, argument: Value): Value {
   const result = m.replay.apart(mode, m.state, () =>
-    copyOf(m, awaited(m.call(work, UNDEFINED, listOf([argument]), node)), node),
+    copyOf(m, settledValue(m, m.call(work, UNDEFINED, listOf([argument]), node), node), node),
   );
   m.mayThrow();
   return annotated(m, result, (node as t.CallExpression).typeParameters?.params[0]);

@@ -28,7 +28,7 @@ const OWN_CODE = /\w`\s*<|(?:xml|Xml)[`(]|\.plug\(|\.receive|yield\s*\*|\bstatic
 /** In characters. A larger helper is a bundle or a table of data. */
 const MAX_HELPER = 150_000;
 /** How many more characters of helpers are read than there are of own code. */
-const MAX_HELPERS = 400_000;
+const MAX_HELPERS = 300_000;
 
 export function specifiersIn(text: string): string[] {
   return [...new Set(Array.from(text.matchAll(SPECIFIER), (found) => found[2]!))];

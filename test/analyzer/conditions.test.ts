@@ -193,3 +193,16 @@ test('every receive that fails in a run of a random session is reported', async 
   // Reporting everything, or running nothing, must not pass.
   expect(Math.min(counts.failing, counts.proved)).toBeGreaterThan(10);
 });
+
+test('a reducer reads the page of the state that it is given', () =>
+  verifyMain(code`
+    const views = { cart: () => form(input('count')), pay: () => form(input('card')) };
+    function reduce(state, f) {
+      switch (state.step) {
+        case 'cart': return { step: 'pay', count: f.receive('count') };
+        case 'pay': return f.receive('card') ? { step: 'done' } : { step: 'cart' };
+        default: return state;
+      }
+    }
+    let state = { step: 'cart' };
+    while (state.step !== 'done') state = reduce(state, yield* this.show(views[state.step]()));`));

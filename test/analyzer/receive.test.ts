@@ -127,16 +127,19 @@ describe('flow', () => {
       Object.keys(spec).forEach((key) => f.receive('to-' + key));
       for (let i = 0; i < 3; i++) f.receive(´q#{i}´); //! receive: "q0"`));
 
-  test('a computed name is unknown, unless there is a fallback', () =>
+  test('a computed name is unknown, unless it has a fallback or is built for each item of one list', () =>
     verifyMain(code`
       const ids = this.args.receiveAll('id');
       const f = yield* this.show(form([input('note'), ids.map((id) => input('qty-' + id))]));
       f.receive('note');
       for (const id of ids) {
         f.receive('qty-' + id, '0');
-        f.receive('qty-' + id); //! unknown: computed
+        f.receive('qty-' + id);
         f.receive('amount-' + id, '0'); //! receive: never sent
-      }`));
+      }
+      for (const id of this.args.receiveAll('other')) f.receive('qty-' + id); //! unknown: computed
+      const g = yield* this.show(form(ids.map((id) => (coin() ? input('qty-' + id) : ''))));
+      for (const id of ids) g.receive('qty-' + id); //! unknown: computed`));
 
   test('fields from a code gap, and in an element that post-processing may remove', () =>
     verifyMain(code`

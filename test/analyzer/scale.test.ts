@@ -51,7 +51,7 @@ test('only the code near a thread is read', async () => {
   expect(
     runAnalysis([folder], {}, (doing, path) => doing === 'Reading' && read.push(path.slice(folder.length + 1))),
   ).toEqual([]);
-  expect(read.sort()).toEqual(['far0.js', 'far1.js', 'far10.js', 'far11.js', 'server.js']);
+  expect(read.sort()).toEqual(['far0.js', 'far1.js', 'far10.js', 'server.js']);
 });
 
 test('a thread is found behind any number of files that pass jwig on', () =>
