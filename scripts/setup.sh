@@ -20,7 +20,7 @@ need() { command -v "$1" >/dev/null || [ -e "$1" ] || [ -x "/usr/sbin/$1" ] || m
 if [ $# -gt 0 ]; then
   need redis-server redis-server
   need nginx nginx-light
-  need /usr/lib/postgresql postgresql
+  compgen -G '/usr/lib/postgresql/*/bin/initdb' >/dev/null || need initdb postgresql
 fi
 if [ "${1:-}" = test ]; then
   need "${CHROMIUM:-chromium}" chromium

@@ -1,0 +1,39 @@
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { dirname, join, sep } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+const folder = fileURLToPath(new URL('..', import.meta.url));
+const needsMoreThanNode = /from '(node:child_process|node:worker_threads|playwright-core)'|\/usr\/share\//;
+const changesItsProcess = /\bvi\.(mock|doMock|resetModules|useFakeTimers|stubGlobal)\(/;
+const takesSeconds =
+  /\/(analyzer|compatibility|editor|examples|failures|package|property)\/|(cost|large|types|engines|frameworks)\.test/;
+
+/** The text of a test, and of the tests' own modules that it imports. */
+function textOf(file, seen = new Set()) {
+  if (seen.has(file) || !file.startsWith(folder) || !existsSync(file)) return '';
+  seen.add(file);
+  const text = readFileSync(file, 'utf8');
+  const imports = [...text.matchAll(/from '(\.[^']+)\.js'/g)].map(([, path]) => join(dirname(file), `${path}.ts`));
+  return text + imports.map((imported) => textOf(imported, seen)).join('');
+}
+
+function kindOf(path) {
+  const text = textOf(join(folder, '..', path));
+  if (needsMoreThanNode.test(text) || changesItsProcess.test(text)) return 'isolated';
+  return takesSeconds.test(path) ? 'in-process' : 'quick';
+}
+
+const tests = readdirSync(folder)
+  .flatMap((name) =>
+    name === 'bench'
+      ? []
+      : readdirSync(join(folder, name), { recursive: true }).map((path) => join('test', name, path)),
+  )
+  .filter((path) => path.endsWith('.test.ts'))
+  .map((path) => path.replaceAll(sep, '/'));
+
+/** Tests that start no other program share their workers, which saves loading jwig again for each file. */
+export const projects = ['isolated', 'in-process', 'quick'].map((name) => ({
+  extends: true,
+  test: { name, include: tests.filter((path) => kindOf(path) === name), isolate: name === 'isolated' },
+}));
