@@ -61,7 +61,7 @@ async function fateOf({ catalogue }: Installation, key: string, stored: StoredTh
     // Only the name of what the code threw is given, since its message may hold a field's value.
     const thrown = error.cause instanceof Error ? ` (${error.cause.name})` : '';
     const reason = withoutIds(error.message.replace(/\. Either the code has changed.*$/s, '').replace(/\.$/, ''));
-    const stranded = type.isJourney ? ' The journey cannot be rebuilt, and is stranded.' : '';
+    const stranded = type.isJourney ? ' The journey cannot be rebuilt.' : '';
     const location = locationOf(error.cause) ?? locationOf(error);
     return { outcome: 'diverges', reason: `${reason}${thrown}.${stranded}`, location };
   }

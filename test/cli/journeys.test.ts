@@ -72,7 +72,7 @@ test(
       const verdict = threads.find(({ thread }) => thread === name);
       expect([name, verdict.outcome, /asks "(.*)"/.exec(verdict.reason)?.[1]]).toEqual([name, outcome, page]);
     }
-    expect(text.stdout).toMatch(/Paid .* is stranded.*7 of 8 waiting threads can continue.*asked more: 3/s);
+    expect(text.stdout).toMatch(/Paid .* cannot be rebuilt.*7 of 8 waiting threads can continue.*asked more: 3/s);
     expect([await everything(), existsSync(join(project.dir, 'ran'))]).toEqual([before, false]);
 
     expect((await jwig('update office.js --terminate')).code).toBe(0);
