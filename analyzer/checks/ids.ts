@@ -30,15 +30,20 @@ export class IdCheck {
     }
   }
 
+  /** An id such as `row-${slug}` may come out as "row-", but is a computed one all the same. */
+  private isComputed(element: Element, attribute: string, id: string): boolean {
+    return (
+      isExact(id) &&
+      this.page.attribute(element, attribute).some((other) => other && !isExact(other) && overlap(other, id))
+    );
+  }
+
   checkDuplicates(): void {
     for (const [id, owners] of this.owners) {
-      // An id such as `row-${slug}` may come out as "row-", but is a computed one all the same.
-      const isComputed = (owner: Element) =>
-        this.page.attribute(owner, 'id').some((other) => other && !isExact(other) && overlap(other, id));
       if (isExact(id))
         this.checkUnique(
           id,
-          [...owners].filter((owner) => !isComputed(owner)),
+          [...owners].filter((owner) => !this.isComputed(owner, 'id', id)),
         );
     }
   }
@@ -47,6 +52,8 @@ export class IdCheck {
     if (this.page.grammar.uncertain) return;
     const computed = [...this.owners.keys()].filter((id) => !isExact(id));
     for (const [id, users] of this.users) {
+      if ([...users].every(([user, attribute]) => attribute === 'for' && this.isComputed(user, attribute, id)))
+        continue;
       const candidates = isExact(id) ? computed : [...this.owners.keys()];
       if (!candidates.some((other) => overlap(other, id))) this.checkDefined(id, users);
     }

@@ -2,7 +2,7 @@ import type * as t from '@babel/types';
 import { isSubmitName } from '../../lib/forms/derived-names.js';
 import type { Answer, Show } from '../domain/atoms.js';
 import { atomsBelow, type Receive } from '../domain/documents.js';
-import { and, NEVER, type Guard } from '../domain/guards.js';
+import { and, forgetting, NEVER, type Guard } from '../domain/guards.js';
 import { holdsPageUrl } from '../domain/journeys.js';
 import { display, isExact, patternOf, toText } from '../domain/strings.js';
 import { guardAt, keep, MISS, remember } from '../domain/values.js';
@@ -162,12 +162,13 @@ export function checkReceives(
       if (answer.show.mayBeView) readingViews.add(receive.site);
       const forms = formsOf.get(answer.show);
       if (!forms) return;
-      const reading = { receive, answer, forms, given: guardAt(receive.answers, index) };
+      const forget = answer.isEarlier ? forgetting(answer.show.outlivedSince ?? 0) : (guard: Guard) => guard;
+      const reading = { receive, answer, forms, given: forget(guardAt(receive.answers, index)) };
       if (receive.method === 'everything' && tallyOf(reading, '').skipped)
         reportSkipped(reading, 'The answer', findings);
       const byName = remember(bySite, receive.site, () => new Map<string, Reading[]>());
       names.forEach((atom, position) => {
-        const [name, given] = [patternOf(atom), and(reading.given, guardAt(names, position))];
+        const [name, given] = [patternOf(atom), and(reading.given, forget(guardAt(names, position)))];
         if (given !== NEVER && !isSubmitName(name)) remember(byName, name, () => []).push({ ...reading, given });
       });
     });

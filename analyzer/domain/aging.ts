@@ -1,7 +1,8 @@
 import type { Atom, List, Value } from './atoms.js';
+import { answerTo } from './documents.js';
 import { forgetting, type Guard } from './guards.js';
 import { mapCell, type Cell } from './store.js';
-import { linked } from './values.js';
+import { linked, redescribe } from './values.js';
 
 /**
  * Code that runs again, in a loop or by recursion, makes its unknowns anew under the same names. So what outlives a round
@@ -14,7 +15,10 @@ export class Aging {
     this.guard = forgetting(time);
   }
 
-  readonly value = (value: Value): Value => {
+  readonly value = (given: Value): Value => {
+    const value = given.some(({ kind }) => kind === 'answer')
+      ? redescribe(given, (atom) => [this.earlier(atom)])
+      : given;
     if (!value.guards && !value.identity) return value;
     const identity = value.identity?.isNewerThan(this.time) ? undefined : value.identity;
     const guards = value.guards?.map(this.guard);
@@ -46,14 +50,19 @@ export class Aging {
     if (atom.kind === 'template') atom.holes.forEach((hole, index) => (atom.holes[index] = this.value(hole)));
     else if (atom.kind === 'sequence') atom.items = this.list(atom.items);
     else if (atom.kind === 'flow')
-      Object.assign(atom, { self: plain(atom.self), args: plainList(atom.args), hasOutlived: true });
+      Object.assign(atom, {
+        self: plain(this.value(atom.self)),
+        args: plainList(this.list(atom.args)),
+        hasOutlived: true,
+      });
     else if (atom.kind === 'plug') [atom.target, atom.value] = [this.value(atom.target), this.value(atom.value)];
-    else if (atom.kind === 'promise') atom.value = plain(atom.value);
-    else if (atom.kind === 'answer') {
-      const { show } = atom;
-      show.document = this.value(show.document);
-      for (const [gap, result] of show.gapResults) show.gapResults.set(gap, this.value(result));
-    }
+    else if (atom.kind === 'promise') atom.value = plain(this.value(atom.value));
+  }
+
+  private earlier(atom: Atom): Atom {
+    if (atom.kind !== 'answer') return atom;
+    atom.show.outlivedSince = Math.min(atom.show.outlivedSince ?? Infinity, this.time);
+    return answerTo(atom.show, { ...atom, isEarlier: true });
   }
 }
 

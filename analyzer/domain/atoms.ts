@@ -128,6 +128,8 @@ export interface Answer {
   readonly skipped?: boolean;
   /** It is `fields.unchecked`. */
   readonly unchecked?: boolean;
+  /** It has outlived the round in which its page was shown. */
+  readonly isEarlier?: boolean;
 }
 
 /** The result of `receive('submit')` or `skipped`. Testing it tells us more about the `Fields` in `variable`. */
@@ -207,6 +209,8 @@ export interface Show {
   fragments: Value;
   powerforms: Value;
   readonly gapResults: Map<CodeGap, Value>;
+  /** The unknowns made since this time may be others for an earlier answer than they were for its page. */
+  outlivedSince?: number;
   /** Interns what is known about its answer. */
   readonly atoms: Map<string, Answer | Probe>;
 }

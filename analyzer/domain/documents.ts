@@ -1,8 +1,9 @@
 import type * as t from '@babel/types';
-import type { Atom, Content, Plug, Template, Value } from './atoms.js';
+import type { Answer, Atom, Content, Plug, Show, Template, Value } from './atoms.js';
 import type { Guard } from './guards.js';
 import { itemsOf } from './lists.js';
 import { ANY } from './strings.js';
+import { remember } from './values.js';
 
 /** A place where a field is read. */
 export interface Receive {
@@ -46,3 +47,13 @@ export function isLive(atom: Atom): boolean {
 
 /** The text of an object that `JSON.stringify` refuses. */
 export const NOT_JSON: Value = [{ kind: 'text', pattern: ANY }];
+
+export function answerTo(show: Show, facts: Partial<Answer> = {}): Answer {
+  const { pressed, notPressed = [], skipped, unchecked, isEarlier } = facts;
+  const answer: Answer = { kind: 'answer', show, pressed, notPressed, skipped, unchecked, isEarlier };
+  return remember(
+    show.atoms,
+    JSON.stringify([pressed, notPressed, skipped, unchecked, isEarlier]),
+    () => answer,
+  ) as Answer;
+}

@@ -11,7 +11,6 @@ function heldBy(atom: Atom): Value {
   if (isContent(atom)) return partsOf(atom);
   if (atom.kind === 'object') return atom.prototype;
   if (atom.kind === 'accessor') return [atom.method];
-  if (atom.kind === 'answer') return [...atom.show.document, ...[...atom.show.gapResults.values()].flat()];
   if (atom.kind === 'promise') return atom.value;
   if (atom.kind === 'flow') return [...atom.self, ...itemsOf(atom.args), ...(atom.unspent ? [atom.unspent] : [])];
   return (atom.kind === 'native' && atom.held) || NOTHING;

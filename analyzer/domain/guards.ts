@@ -60,6 +60,8 @@ export interface Guard {
   readonly unknown: Unknown | undefined;
   readonly yes: Guard | undefined;
   readonly no: Guard | undefined;
+  /** How many ways there are through it to ALWAYS. */
+  readonly ways: number;
   /** Another of its unknown's guards with the same hash. */
   readonly namesake: Guard | undefined;
 }
@@ -68,14 +70,14 @@ const HASH_MASK = 2 ** 30 - 1;
 let guardsMade = 0;
 
 function guardOn(unknown?: Unknown, yes?: Guard, no?: Guard, namesake?: Guard): Guard {
-  return { id: guardsMade++ & HASH_MASK, unknown, yes, no, namesake };
+  return { id: guardsMade++ & HASH_MASK, unknown, yes, no, ways: yes && no ? yes.ways + no.ways : 0, namesake };
 }
 
 function hashOf(a: Guard, b: Guard): number {
   return (Math.imul(a.id, 40_503) + b.id) & HASH_MASK;
 }
 
-export const ALWAYS = guardOn();
+export const ALWAYS: Guard = { ...guardOn(), ways: 1 };
 export const NEVER = guardOn();
 
 /** A diagram can grow exponentially, so an operation that takes more steps than this gives a weaker guard. */
@@ -160,4 +162,25 @@ export function alternatives(unknown: Unknown, count: number): Guard[] {
     rest = and(rest, choice.is(false));
     return guard;
   });
+}
+
+const MAX_WAYS = 24;
+
+/** Each early return adds to a path for good. One that has grown intricate keeps only the unknowns that it settles. */
+export function simplified(path: Guard): Guard {
+  if (path.ways <= MAX_WAYS) return path;
+  const known = new Map<Guard, ReadonlySet<Guard>>();
+  function settledBy(guard: Guard): ReadonlySet<Guard> {
+    const { unknown, yes, no } = guard;
+    if (!unknown) return new Set();
+    if (known.has(guard)) return known.get(guard)!;
+    const [ifYes, ifNo] = [settledBy(yes!), settledBy(no!)];
+    const isSettled = yes === NEVER || no === NEVER;
+    known.set(
+      guard,
+      new Set(isSettled ? [...ifYes, ...ifNo, unknown.is(no === NEVER)] : [...ifYes].filter((each) => ifNo.has(each))),
+    );
+    return known.get(guard)!;
+  }
+  return [...settledBy(path)].reduce(and, ALWAYS);
 }

@@ -79,7 +79,7 @@ export function evaluate(m: Machine, node: t.Node): Value {
     case 'OptionalCallExpression':
       return feasible(m, identify(m, evaluateChain(m, node), node));
     case 'NewExpression':
-      return construct(m, evaluate(m, node.callee), evaluateList(m, node.arguments), node);
+      return identify(m, construct(m, evaluate(m, node.callee), evaluateList(m, node.arguments), node), node);
     case 'ConditionalExpression': {
       const { whenTrue, whenFalse } = test(m, node.test);
       return m.fork([node.consequent, node.alternate], (branch) => {

@@ -181,6 +181,8 @@ export function keysOf(m: Machine, value: Value, at: t.Node): List {
 
 /** How many copies of its body a loop, with the loops around it, may be unrolled into. */
 export const MAX_COPIES = 400;
+/** A table of questions may be long. */
+const MAX_OWN_COPIES = 2000;
 
 /**
  * Visits a list stretch by stretch, each in a context of its own. So a list of three known names makes three fields
@@ -193,7 +195,9 @@ export function forEachItem(
   visit: (item: Value, index: Value, segment: List[number]) => void,
 ): void {
   const { context } = m.frame;
-  const list = context.copies * items.length > MAX_COPIES ? blend(items) : items;
+  // That there is a first item still matters, as to a group of radio buttons.
+  const isLong = items.length > 2 && context.copies * items.length > (m.files.isOwn(at) ? MAX_OWN_COPIES : MAX_COPIES);
+  const list = isLong ? renumber([items[0]!, ...blend(items.slice(1))]) : items;
   list.forEach((segment, position) => {
     const index = isFixed(list.slice(0, position)) && segment.count !== 'many' ? constant(position) : NUMBER;
     const round = () => visit(identify(m, segment.value, at, 'item'), index, segment);

@@ -1,6 +1,6 @@
 import type * as t from '@babel/types';
-import type { Answer, Primitive, Probe, Show, Value } from '../domain/atoms.js';
-import type { Receive } from '../domain/documents.js';
+import type { Answer, Primitive, Probe, Value } from '../domain/atoms.js';
+import { answerTo, type Receive } from '../domain/documents.js';
 import { ALWAYS } from '../domain/guards.js';
 import { listOf, manyOf } from '../domain/lists.js';
 import { DIGITS, patternsOf, STRING, text } from '../domain/strings.js';
@@ -10,12 +10,6 @@ import { native, natives, type Call } from '../machine/natives.js';
 import { renewed } from '../machine/rounds.js';
 import { variableOf } from '../machine/variables.js';
 import { isCall, isMember, unwrapped } from '../source/syntax-tree.js';
-
-export function answerTo(show: Show, facts: Partial<Answer> = {}): Answer {
-  const { pressed, notPressed = [], skipped, unchecked } = facts;
-  const answer: Answer = { kind: 'answer', show, pressed, notPressed, skipped, unchecked };
-  return remember(show.atoms, JSON.stringify([pressed, notPressed, skipped, unchecked]), () => answer) as Answer;
-}
 
 /** A probe if the `Fields` are read straight from a variable, which a test of the result can then narrow. */
 function probe(m: Machine, answers: Value, of: Probe['of'], access: t.Node, otherwise: Value): Value {

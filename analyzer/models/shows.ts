@@ -1,6 +1,6 @@
 import type * as t from '@babel/types';
 import type { CodeGap, Show, Value } from '../domain/atoms.js';
-import { atomsBelow, isXml } from '../domain/documents.js';
+import { answerTo, atomsBelow, isXml } from '../domain/documents.js';
 import { listOf } from '../domain/lists.js';
 import {
   awaited,
@@ -19,7 +19,6 @@ import {
 import type { Machine } from '../machine/machine.js';
 import type { Call } from '../machine/natives.js';
 import { renewed } from '../machine/rounds.js';
-import { answerTo } from './fields.js';
 import { notePage } from './journeys.js';
 import { optionOf } from './operations.js';
 import { toContent } from './templates.js';
@@ -73,13 +72,15 @@ export function send(m: Machine, site: t.Node, given: Value, waits = false): Sho
   const fragments = fragmentsOf(m, views, site);
   show.mayBeView ||= views.length > 0;
   show.fragments = union(show.fragments, fragments);
+  const isLaterRound = m.rounds.revisit(show);
+  if (isLaterRound) show.outlivedSince = undefined;
   show.document = renewed(
     show.document,
     under(
       keep(document, (atom) => !isView(atom) && (waits ? atom !== MISS : !isUndefined(atom))),
       m.state.path,
     ),
-    m.rounds.revisit(show),
+    isLaterRound,
   );
   m.replay.apart('code gap', m.state, () => runCodeGaps(m, show, union(document, fragments), []));
   m.mayThrow();

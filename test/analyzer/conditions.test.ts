@@ -206,3 +206,18 @@ test('a reducer reads the page of the state that it is given', () =>
     }
     let state = { step: 'cart' };
     while (state.step !== 'done') state = reduce(state, yield* this.show(views[state.step]()));`));
+
+test('a long dialogue, with early returns and answers that outlive their loops', () => {
+  const asking = (n) => code`
+    let f${n}, isWrong${n};
+    do {
+      f${n} = yield* this.show(form([input('a'), isWrong${n} ? input('why') : '', given.a${n - 1} === 'y' ? input('x') : '']));
+      if (isWrong${n}) f${n}.receive('why');
+      given.a${n} = f${n}.receive('a');
+      isWrong${n} = !given.a${n} || (coin() && given.a${n}.length > 9);
+    } while (isWrong${n});
+    if (given.a${n - 1} === 'y') f${n}.receive('x');
+    if (coin() && given.a${n} === 'stop') return;`;
+  return verifyMain(`const given = {}; ${Array.from({ length: 12 }, (_, n) => asking(n)).join('')}
+    f11.receive('x'); //! receive`);
+});
