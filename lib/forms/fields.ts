@@ -49,8 +49,14 @@ type Value = Answer['values'][number][1];
 const NAMES_LISTED = 30;
 const NAME_LENGTH_SHOWN = 60;
 
-export function createFields<Data = undefined>(answer: Answer, uploads: UploadSource, data?: Data): Fields<Data> {
-  return new AnswerFields(answer, uploads, data as Data, answer.skipped === true);
+/** `warn` is told of a fallback that seems to hide a misspelt name. */
+export function createFields<Data = undefined>(
+  answer: Answer,
+  uploads: UploadSource,
+  data?: Data,
+  warn?: (problem: string) => void,
+): Fields<Data> {
+  return new AnswerFields(answer, uploads, data as Data, answer.skipped === true, warn);
 }
 
 /** Replay makes one of these for every answer in the journal, so all indexing waits until it is asked for. */
@@ -59,12 +65,14 @@ class AnswerFields<Data> implements Fields<Data> {
   readonly #answer: Answer;
   readonly #uploads: UploadSource;
   readonly #data: Data;
+  readonly #warn: ((problem: string) => void) | undefined;
   #index: Map<string, Value[]> | undefined;
   #argList: Arg[] | undefined;
   #argMap: Map<string, Arg[]> | undefined;
   #unchecked: Fields | undefined;
 
-  constructor(answer: Answer, uploads: UploadSource, data: Data, skipped: boolean) {
+  constructor(answer: Answer, uploads: UploadSource, data: Data, skipped: boolean, warn?: (problem: string) => void) {
+    this.#warn = warn;
     this.#answer = answer;
     this.#uploads = uploads;
     this.#data = data;
@@ -78,7 +86,10 @@ class AnswerFields<Data> implements Fields<Data> {
     const given = values.filter(isGiven);
     if (given.length > 1) throw this.#repeated(name, given.length, 'receiveAll');
     if (given[0] !== undefined) return this.#text(given[0]);
-    if (fallback.length > 0) return fallback[0];
+    if (fallback.length > 0) {
+      if (this.#warn && values.length === 0) this.#warnOfSlip(name, this.#warn);
+      return fallback[0];
+    }
     if (values.length === 0) throw this.#missing(name, `use receive(${quote(name)}, fallback) or receiveAll`);
     return values[0] === null ? null : '';
   }
@@ -175,6 +186,16 @@ class AnswerFields<Data> implements Fields<Data> {
       ? `Did you mean ${quote(nearest)}?`
       : `For one that is not always sent, such as a checkbox, ${mend}.`;
     return new ReceiveException(`No field ${quote(name)} was sent. ${advice} ${listFields(names)}`);
+  }
+
+  /** Only for a view, whose fields the analyser cannot see. A box that is not ticked is rightly missing. */
+  #warnOfSlip(name: string, warn: (problem: string) => void): void {
+    if (!this.#answer.fields) return;
+    const { switches = [], lists = [] } = this.#answer.fields;
+    const boxes = [...switches, ...lists];
+    const nearest = !boxes.includes(name) && nearestName(name, [...this.#names(), ...boxes]);
+    if (nearest)
+      warn(`receives ${quote(name)}, which was not sent, and so gets its fallback. Did you mean ${quote(nearest)}?`);
   }
 
   #repeated(name: string, count: number, method: string): ReceiveException {

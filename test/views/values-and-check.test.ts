@@ -1,8 +1,9 @@
-import { Session, xml } from 'jwig';
+import { Session, view, xml } from 'jwig';
 import { expect, it, vi } from 'vitest';
 import { z } from 'zod';
 import { ask, html, serveThread } from '../support/app.js';
 import { open } from '../support/client.js';
+import { formView, serveViews } from './support.js';
 
 const showing = (document, options) =>
   class extends Session {
@@ -11,6 +12,19 @@ const showing = (document, options) =>
       yield* this.show(ask('last', 'second'));
     }
   };
+
+it("warns in development of a fallback that hides a slip in a view's field, and not of a box that is not ticked", async () => {
+  class T extends Session {
+    *main() {
+      const form = yield* this.show(view('page'));
+      return html(['adress', 'addresses', 'other'].map((name) => form.receive(name, '-')));
+    }
+  }
+  const page = formView('<input name="address"><input type="checkbox" name="addresses">');
+  const { start, logs } = await serveViews(T, { page });
+  expect((await (await open(start)).submit({ address: 'Here' })).text).toBe('---');
+  expect(logs).toEqual([expect.stringMatching(/receives .*adress.*Did you mean .*address/)]);
+});
 
 it('values fill in the fields that they name, but never a password', async () => {
   const document =

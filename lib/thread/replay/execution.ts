@@ -7,6 +7,7 @@ import { runThreadCode } from '../ambient.js';
 import { constructThread } from '../authoring/host.js';
 import { blameSite, leftOpen, PendingOperation, type Ending, type Instruction } from '../authoring/operation.js';
 import type { Session } from '../authoring/session.js';
+import { Findings } from './audit/findings.js';
 import { Coroutine, unwound } from './coroutine.js';
 import type { Entry } from './journal.js';
 import { SessionHost, type Surroundings } from './session-host.js';
@@ -158,7 +159,9 @@ export class Execution {
       throw new Mismatch(`Entry ${position} of a journal holds a value that this code cannot rebuild.`, { cause });
     }
     if (entry.kind === 'error') (this.thrown ??= new Map()).set(value, position);
-    return entry.answer && entry.kind !== 'start' ? createFields(entry.answer, this.uploads, value) : value;
+    if (!entry.answer || entry.kind === 'start') return value;
+    const warn = this.host.runtime.verifyReplay ? (problem: string) => Findings.of(this.type).warn(problem) : undefined;
+    return createFields(entry.answer, this.uploads, value, warn);
   }
 
   #resume(entry: Entry, value: unknown): IteratorResult<unknown, unknown> {
