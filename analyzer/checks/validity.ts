@@ -249,7 +249,7 @@ export class ValidityCheck {
 const MAX_ROUTE = 6;
 
 /** The chain of plugs that brings a piece into its page, from the piece outwards. */
-export function describeRoute(route: Route | undefined, from: string): string[] {
+function describeRoute(route: Route | undefined, from: string): string[] {
   const lines: string[] = [];
   for (let step = route; step; step = step.outer) {
     lines.push(

@@ -82,6 +82,8 @@ export const NEVER = guardOn();
 
 /** A diagram can grow exponentially, so an operation that takes more steps than this gives a weaker guard. */
 const MAX_STEPS = 400;
+/** So does a disjunction with more ways through it than this. */
+const MAX_WAYS = 500;
 let stepsLeft = 0;
 let work = 0;
 
@@ -126,7 +128,8 @@ export function and(a: Guard, b: Guard): Guard {
 
 export function or(a: Guard, b: Guard): Guard {
   stepsLeft = MAX_STEPS;
-  return combine(a, b, ALWAYS) ?? ALWAYS;
+  const either = combine(a, b, ALWAYS) ?? ALWAYS;
+  return either === a || either.ways <= MAX_WAYS ? either : settledPart(either);
 }
 
 /** Gives a function that takes out of a guard what it says of unknowns made after `time`. */
@@ -164,11 +167,8 @@ export function alternatives(unknown: Unknown, count: number): Guard[] {
   });
 }
 
-const MAX_WAYS = 24;
-
-/** Each early return adds to a path for good. One that has grown intricate keeps only the unknowns that it settles. */
-export function simplified(path: Guard): Guard {
-  if (path.ways <= MAX_WAYS) return path;
+/** A guard that says only which unknowns this one settles, and how. */
+export function settledPart(whole: Guard): Guard {
   const known = new Map<Guard, ReadonlySet<Guard>>();
   function settledBy(guard: Guard): ReadonlySet<Guard> {
     const { unknown, yes, no } = guard;
@@ -182,5 +182,5 @@ export function simplified(path: Guard): Guard {
     );
     return known.get(guard)!;
   }
-  return [...settledBy(path)].reduce(and, ALWAYS);
+  return [...settledBy(whole)].reduce(and, ALWAYS);
 }

@@ -29,6 +29,8 @@ export interface Store {
   readonly path: Guard;
 }
 
+/** Where paths more intricate than this meet, as at the end of a function with many returns, cells get no new guards. */
+const MAX_MERGED_WAYS = 48;
 const BITS = 4;
 const MASK = 2 ** BITS - 1;
 const TOP = BITS * 5;
@@ -112,7 +114,8 @@ function joinTries(a: Trie, b: Trie, paths: Paths | undefined, covered: Trie | u
 export function joinStores(a: Store | undefined, b: Store | undefined, covered?: Store): Store | undefined {
   if (a === b || !b) return a;
   if (!a) return b;
-  const paths: Paths | undefined = a.path === b.path || covered ? undefined : [a.path, b.path];
+  const paths: Paths | undefined =
+    a.path === b.path || covered || a.path.ways + b.path.ways > MAX_MERGED_WAYS ? undefined : [a.path, b.path];
   const cells = a.cells === b.cells ? a.cells : joinTries(a.cells, b.cells, paths, covered?.cells, TOP);
   const path = or(a.path, b.path);
   return cells === a.cells && path === a.path ? a : { cells, path };

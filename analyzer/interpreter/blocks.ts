@@ -1,5 +1,6 @@
 import type * as t from '@babel/types';
 import type { Value } from '../domain/atoms.js';
+import { ALWAYS, and, settledPart } from '../domain/guards.js';
 import { joinStores, type Store } from '../domain/store.js';
 import { NOTHING, symbolKey, union, unionOf } from '../domain/values.js';
 import { annotated } from '../machine/annotations.js';
@@ -26,10 +27,21 @@ export function hoistFunctions(m: Machine, statements: readonly t.Node[]): void 
 /** Runs a block whose names are already in scope. `bound` are the parameters or loop variables that lead into it. */
 export function runBlock(m: Machine, block: t.BlockStatement | t.StaticBlock, bound: readonly string[]): void {
   hoistFunctions(m, block.body);
-  const body = () => runByCases(m, block, block.body, bound, (statement) => m.run(statement));
+  const body = () => runByCases(m, block, block.body, bound, (statement) => runStatement(m, statement));
   const resources = resourcesOf(block);
   if (resources.length === 0) body();
   else runFinally(m, block, body, () => resources.forEach((resource) => dispose(m, resource)));
+}
+
+const MAX_PATH_WAYS = 6;
+
+/** Each early return adds to the path for good. Once that is intricate, it takes in only the unknowns that are settled. */
+function runStatement(m: Machine, statement: t.Node): void {
+  const before = m.state?.path ?? ALWAYS;
+  m.run(statement);
+  const after = m.state?.path ?? ALWAYS;
+  if (after.ways > Math.max(before.ways, MAX_PATH_WAYS))
+    m.state = { ...m.state!, path: and(before, settledPart(after)) };
 }
 
 /** The variables that a block declares with `using`, the last first. */

@@ -204,7 +204,7 @@ function evaluateLiteral(m: Machine, node: t.TaggedTemplateExpression): Value {
   return makeTemplate(m, node, '', { literal: node.quasi }, holes);
 }
 
-export function evaluateTagged(m: Machine, node: t.TaggedTemplateExpression): Value {
+function evaluateTagged(m: Machine, node: t.TaggedTemplateExpression): Value {
   return m.fork(evaluate(m, node.tag), (tag) => {
     if (tag === xmlTag) return evaluateLiteral(m, node);
     const strings = m.array(

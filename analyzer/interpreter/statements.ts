@@ -1,6 +1,5 @@
 import type * as t from '@babel/types';
 import type { Value } from '../domain/atoms.js';
-import { simplified } from '../domain/guards.js';
 import { joinStores } from '../domain/store.js';
 import { constant, keep, NOTHING, NUMBER, references, soleConstant, UNDEFINED } from '../domain/values.js';
 import type { Setting } from '../machine/frames.js';
@@ -30,8 +29,6 @@ function breakable(m: Machine, label: string | undefined, body: () => void): voi
 
 export function run(m: Machine, node: t.Node, { labels = [], bound = [] }: Setting = {}): void {
   if (!m.state || ('declare' in node && node.declare)) return;
-  const path = simplified(m.state.path);
-  if (path !== m.state.path) m.state = { ...m.state, path };
   m.mayThrow();
   switch (node.type) {
     case 'ExpressionStatement':

@@ -17,7 +17,7 @@ import type { Machine } from './machine.js';
 import { getNamed, getProperty, hasProperty, mutate } from './properties.js';
 
 /** Gives an object a property of its own, past any setter. */
-export function defineOwn(m: Machine, object: Value, key: Value, value: Value, at: t.Node): void {
+function defineOwn(m: Machine, object: Value, key: Value, value: Value, at: t.Node): void {
   mutate(m, object, soleConstant(key) && String(soleConstant(key)!.value), at, (cell) => {
     const draft = { ...cell, properties: new Map(cell.properties) };
     put(draft, key, value);
