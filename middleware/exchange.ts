@@ -155,12 +155,12 @@ export class Exchange implements Visit {
     return new Folder(readOnlyThreadShelf(this.site.engine.runtime, key));
   }
 
-  async submission(form?: FormDescription, encoding?: string): Promise<Submission> {
-    return decodeBody(await this.#readBody(), encoding, form);
+  submission(form?: FormDescription, encoding?: string): Promise<Submission> {
+    return this.#readBody().then((body) => decodeBody(body, encoding, form));
   }
 
-  async fingerprint(): Promise<string> {
-    return fingerprintOf(await this.#readBody());
+  fingerprint(): Promise<string> {
+    return this.#readBody().then(fingerprintOf);
   }
 
   #readBody(): Promise<RawBody> {

@@ -43,9 +43,12 @@ export function mountPathOf(req: FrameworkRequest, url: string): string {
   return mount && encodeForUrl(mount.replaceAll('\\', '%5C').replace(/^\/+/, '/').replace(/\/$/, ''));
 }
 
+const unfitForUrl = /[^\x21\x23-\x3b=\x3f-\x7e]+/g;
+
 /** Percent-encodes what cannot stand in a URL or a header, and leaves the escapes that are there. */
 export function encodeForUrl(url: string): string {
-  return url.replace(/[^\x21\x23-\x3b=\x3f-\x7e]+/g, (run) => encodeURIComponent(Buffer.from(run).toString()));
+  if (url.search(unfitForUrl) < 0) return url;
+  return url.replace(unfitForUrl, (run) => encodeURIComponent(Buffer.from(run).toString()));
 }
 
 export function factsOf(req: FrameworkRequest, user: string | undefined): RequestFacts {

@@ -31,18 +31,24 @@ export function routeOf(url: string, catalogue: Catalogue, request: { method?: s
 
   const query = url.indexOf('?');
   const path = url.slice(serviceEnd + 1, query < 0 ? undefined : query);
-  const [first = '', id, ...more] = path.split('/');
-  const rest = more.join('/');
+  const [first, below] = splitAtSlash(path);
+  const [id, more] = splitAtSlash(below ?? '');
+  const rest = more ?? '';
   const type = service.threads.get(nameIn(first));
 
-  if (type && !id && more.length === 0) return { kind: 'start', service, type };
+  if (type && !id && more === undefined) return { kind: 'start', service, type };
   const reference = id === returnFolder && parseReference(rest);
   if (type?.kind === 'session' && reference) return { kind: 'return', service, type, reference };
-  if (type?.kind === 'session' && sessionId.test(id!) && rest === extendPath && request.method === 'POST')
-    return { kind: 'extend', service, type, id: id! };
-  if (type?.kind === 'session' && sessionId.test(id!)) return sessionRoute(type, id!, more.length > 0, rest);
-  if (first === assetFolder) return id && more.length === 0 ? { kind: 'asset', service, name: id } : undefined;
+  if (type?.kind === 'session' && rest === extendPath && sessionId.test(id) && request.method === 'POST')
+    return { kind: 'extend', service, type, id };
+  if (type?.kind === 'session' && sessionId.test(id)) return sessionRoute(type, id, more !== undefined, rest);
+  if (first === assetFolder) return id && more === undefined ? { kind: 'asset', service, name: id } : undefined;
   return /[._]|%2e|%5f/i.test(path) ? { kind: 'serviceFile', service, path } : undefined;
+}
+
+function splitAtSlash(path: string): [segment: string, rest: string | undefined] {
+  const slash = path.indexOf('/');
+  return slash < 0 ? [path, undefined] : [path.slice(0, slash), path.slice(slash + 1)];
 }
 
 function sessionRoute(type: ThreadType, id: string, hasSlash: boolean, rest: string): Route {

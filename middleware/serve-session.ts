@@ -134,7 +134,8 @@ export async function serveThreadFile(exchange: Exchange, type: ThreadType, id: 
 async function readAdmitted(exchange: Exchange, type: ThreadType, id: string): Promise<CurrentPage> {
   const stored = await exchange.site.engine.read(type, id);
   if (!stored) throw new Refusal(410, 'expired');
-  await exchange.admit(stored.head);
+  const admitting = exchange.admit(stored.head);
+  if (admitting) await admitting;
   return stored;
 }
 

@@ -34,15 +34,15 @@ export async function serve(exchange: Exchange): Promise<void | boolean> {
   switch (route.kind) {
     case 'start':
       if (locked) throw unavailable(30);
-      return start(exchange, route.type);
+      return await start(exchange, route.type);
     case 'answer':
       if (method === 'HEAD') break;
-      return answerSession(exchange, route.type, route.id, route.action);
+      return await answerSession(exchange, route.type, route.id, route.action);
     case 'journeyPage':
     case 'session':
       // With no interaction key, this cannot be an answer to the current page.
       if (method === 'POST') throw new Refusal(409, 'outOfDate');
-      return showSession(exchange, route.type, route.id, route.kind === 'journeyPage' ? route.page : undefined);
+      return await showSession(exchange, route.type, route.id, route.kind === 'journeyPage' ? route.page : undefined);
     case 'return':
       return serveReturn(exchange, route.type, route.reference);
     case 'extend':
@@ -63,7 +63,7 @@ async function start(exchange: Exchange, type: ThreadType): Promise<void> {
   const { method, response } = exchange;
   if (method === 'HEAD' && type.kind === 'page') return describePage(exchange, type);
   if (method === 'HEAD') return void response.writeHead(200, withReferrerPolicy(response, privateHeaders)).end();
-  if (type.kind === 'session') return startSession(exchange, type, owner);
+  if (type.kind === 'session') return await startSession(exchange, type, owner);
   return type.kind === 'page' ? servePage(exchange, type) : serveSeslet(exchange, type);
 }
 

@@ -2,7 +2,7 @@ import type { Decoder } from '../../lib/charsets.js';
 import type { Limits } from '../../lib/limits.js';
 import { tooLarge } from './bad-request.js';
 
-const NEEDS_DECODING = /[%+\x80-\xff]/;
+const NEEDS_DECODING = /[%\x80-\xff]/;
 const PERCENT = 0x25;
 const PLUS = 0x2b;
 const SPACE = 0x20;
@@ -46,7 +46,7 @@ function forEachField(text: string, visit: (start: number, end: number) => void)
 }
 
 function decodeComponent(text: string, decode: Decoder): string {
-  return NEEDS_DECODING.test(text) ? decode(percentDecode(text, SPACE)) : text;
+  return NEEDS_DECODING.test(text) ? decode(percentDecode(text, SPACE)) : text.replaceAll('+', ' ');
 }
 
 /** A `%` without two hex digits after it stands for itself. */

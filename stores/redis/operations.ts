@@ -36,11 +36,11 @@ export function readThread(
 function decodeThread(reply: ThreadReply): StoredThread | undefined {
   if (reply.length === 0) return undefined;
   const [state, head, offset, entries] = reply;
-  const [revision, epoch] = state.split(' ', 2);
+  const space = state.indexOf(' ');
   return {
-    revision: revision!,
+    revision: state.slice(0, space),
     head: fromLossless(head),
-    epoch: Number(epoch),
+    epoch: Number.parseInt(state.slice(space), 10),
     offset: Number(offset),
     entries: entries.map(fromLossless),
   };

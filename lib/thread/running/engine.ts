@@ -117,7 +117,7 @@ export class Engine {
   ): Promise<Outcome | void> {
     const { head, execution } = thread;
     await visit.admit(head);
-    const sending = { visit, action, receipt: await receiptOf(id, action, visit) };
+    const sending = { visit, action, receipt: receiptOf(id, action, await visit.fingerprint()) };
     if (!isCurrent(head, action)) {
       const isItsPage = (entry: Entry) => entry.page?.key === action.key;
       const position = execution.type.isJourney && head.state.status === 'showing' && findEarlier(execution, isItsPage);
@@ -135,7 +135,7 @@ export class Engine {
     if (isOverdue(this.runtime, head)) return this.#resumer.expire(thread);
     if (head.state.status === 'failed')
       return this.#resumer.resume(thread, visit, (run) => retry(run, sending.receipt));
-    return this.#resumer.resume(
+    return await this.#resumer.resume(
       thread,
       visit,
       // A copy that was not read was made by this process's code.

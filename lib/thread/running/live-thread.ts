@@ -69,7 +69,8 @@ export async function replay({ execution, head }: LiveThread): Promise<void> {
         `but this thread was started under ${head.version ?? '0.0'}.`,
     );
   }
-  await execution.catchUp();
+  const fetching = execution.catchUp();
+  if (fetching) await fetching;
   if (!isSamePage(head, execution.pending)) execution.expect(head.op);
 }
 

@@ -31,7 +31,8 @@ export async function feed(run: Run, fields: EntryFields, seed?: string): Promis
   trace(run.thread, op === undefined ? 'starts' : `at "${op}": ${entry.kind}`);
   execution.append(entry);
   try {
-    await catchUp(run);
+    const fetching = catchUp(run);
+    if (fetching) await fetching;
   } finally {
     // Only now does the entry hold all that the code read.
     writer.append(entry);
@@ -64,7 +65,10 @@ export function catchUp({ execution, writer }: Run): void | Promise<void> {
 
 /** Cuts the journal short. The answers that go are remembered just enough to know them if they are sent again. */
 export function cutJournal(run: Run, length: number): void {
-  const receipts = run.execution.entries.slice(length).flatMap((entry) => entry.receipt ?? []);
+  const receipts = run.execution.entries
+    .slice(length)
+    .map(({ receipt }) => receipt)
+    .filter((receipt) => receipt !== undefined);
   run.head = transitions.withReceipts(run.head, receipts);
   takeBack(run, length);
 }

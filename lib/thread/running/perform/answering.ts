@@ -21,8 +21,8 @@ import { hasNewFields, missesFieldsOfView } from './outdated-pages.js';
 import { performShow, showAgain } from './showing.js';
 import { admitUploads, uploadBlobName } from './upload-accounts.js';
 
-export async function receiptOf(id: string, { key, form }: Action, visit: Visit): Promise<string> {
-  return digest(`${id} ${key} ${form} ${await visit.fingerprint()}`, 11);
+export function receiptOf(id: string, { key, form }: Action, fingerprint: string): string {
+  return digest(`${id} ${key} ${form} ${fingerprint}`, 11);
 }
 
 /** Runs a new thread up to its first page. */
@@ -86,7 +86,7 @@ export function applyAnswer(
     const story = run.head.discarded && storyOf([...execution.entries, entry]);
     await feed(run, entry, run.head.discarded?.find(([other]) => other === story)?.[1]);
     if (shown.kept) await tidyUploads(run);
-    return drive(run);
+    return await drive(run);
   });
 }
 

@@ -46,7 +46,7 @@ export async function returnFromMain(run: Run, document: unknown): Promise<Outco
     return new Unshowable(error);
   }
   const page = await render(run, document);
-  return page instanceof Unshowable ? page : exit(run, page.html);
+  return page instanceof Unshowable ? page : await exit(run, page.html);
 }
 
 async function exit(run: Run, page: string | undefined): Promise<Outcome> {

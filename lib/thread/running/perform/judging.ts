@@ -91,8 +91,10 @@ export async function judge(
   return { value };
 }
 
-export async function contextOf(run: Run, visit: Visit): Promise<string | undefined> {
+export function contextOf(run: Run, visit: Visit): Promise<string | undefined> | undefined {
   const given = visit.context();
-  const context: unknown = given === undefined ? given : await bounded(run, 'context(req)', () => given);
-  return context === undefined ? undefined : run.runtime.codec.encode(context, 'context(req)');
+  if (given === undefined) return undefined;
+  return bounded(run, 'context(req)', () => given).then((context: unknown) =>
+    context === undefined ? undefined : run.runtime.codec.encode(context, 'context(req)'),
+  );
 }

@@ -15,7 +15,8 @@ export async function hasNewFields(run: Run, forms: FormDescription[]): Promise<
   const { op, document } = pending as ShowInstruction;
   if (op !== run.head.op) return true;
   if (document instanceof View) return false;
-  const shownNames = new Set(forms.flatMap(({ controls }) => controls.map(({ name }) => name)));
+  const shownNames = new Set<string>();
+  for (const { controls } of forms) for (const { name } of controls) shownNames.add(name);
   if (fieldNamesOf(document).every((name) => shownNames.has(name))) return false;
   // Post-processing or a transform may have taken the others out.
   const made = await sketchForms(type, document);

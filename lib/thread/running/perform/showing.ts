@@ -46,7 +46,7 @@ export async function performShow(
   const answer = typed ?? (run.head.drafts && (await takeDraft(run, op)));
   const filled = answer ? await fillIn(run, blank.shown, html, withoutComputed(answer, page.forms), [], rules) : blank;
   if (tidies) await tidyUploads(run, filled.shown);
-  return leaveShowing(run, filled);
+  return await leaveShowing(run, filled);
 }
 
 export function replySettingsOf({ host }: Execution, document: Showable): Pick<Shown, 'encoding' | 'cookies'> {
