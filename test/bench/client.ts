@@ -37,11 +37,11 @@ let visitors = 0;
 export function visitor(ports, answersAlternate = true) {
   const connections = ports.map(connection);
   const home = visitors++;
-  let [turn, number, page, cookies] = [0, 0, '', ''];
+  let [turn, number, page, cookies, jar] = [0, 0, '', '', {}];
 
   function keepCookies({ head }) {
-    const set = [...head.matchAll(/set-cookie: ([^;\r]*)/gi)].map(([, cookie]) => cookie);
-    if (set.length > 0) cookies = set.join('; ');
+    for (const [, cookie, name] of head.matchAll(/set-cookie: (([^=]*)[^;\r]*)/gi)) jar[name] = cookie;
+    cookies = Object.values(jar).join('; ');
   }
 
   async function interact(path, form, said) {
@@ -60,7 +60,7 @@ export function visitor(ports, answersAlternate = true) {
 
   return {
     start(path) {
-      [number, cookies] = [0, ''];
+      [number, cookies, jar] = [0, '', {}];
       return interact(path, undefined, '');
     },
     answer() {
