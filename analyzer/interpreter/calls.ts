@@ -1,4 +1,3 @@
-import { basename } from 'node:path';
 import type * as t from '@babel/types';
 import type { Atom, List, Value } from '../domain/atoms.js';
 import { listOf } from '../domain/lists.js';

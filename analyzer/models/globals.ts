@@ -121,7 +121,7 @@ const numbers = natives({
 const arithmetic = natives(
   Object.fromEntries(
     (['floor', 'ceil', 'round', 'trunc', 'abs', 'min', 'max'] as const).map((name) => {
-      const compute: (...numbers: number[]) => number = Math[name];
+      const compute: (...numbers: number[]) => number = Math[name].bind(Math);
       const model: Model = ({ args }) => {
         const known = args.map(({ value }) => soleConstant(value)?.value);
         return isFixed(args) && known.every((number) => typeof number === 'number')

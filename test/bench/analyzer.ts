@@ -166,8 +166,8 @@ function copyIn(folder: string, name: string): number {
   });
   writeFileSync(
     join(folder, 'user.ts'),
-    `import { Page } from 'jwig'; import { page } from './layout.js'; ${imports}
-    export class User extends Page { main() { const text = this.args.receive('text', ''); return page('Result', ${use}); } static doctype = 'html5'; }`,
+    `import { Page, xml } from 'jwig'; import { page } from './layout.js'; ${imports}
+    export class User extends Page { main() { const text = this.args.receive('text', ''); return page('Result', xml\`<p>\${${use}}</p>\`); } static doctype = 'html5'; }`,
   );
   const sources = readdirSync(copied, { recursive: true }).filter((file) => file.endsWith('.js'));
   return sources.reduce((lines, file) => lines + readFileSync(join(copied, file), 'utf8').split('\n').length, 0);
@@ -194,6 +194,7 @@ async function measure(threads: number, neighbour?: string) {
       beside: neighbour ?? '',
       linesBeside,
       firstMs: runs[0].ms,
+      firstCpuMs: runs[0].cpuMs,
       medianMs: median.ms,
       medianCpuMs: median.cpuMs,
       peakMbSoFar: Math.round(process.resourceUsage().maxRSS / 1024),
