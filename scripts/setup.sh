@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs what is missing: npm's packages always, and Debian's for "cluster", "bench" or "test".
+# Installs what is missing: npm's packages, only the examples' for "start", and also Debian's for "cluster", "bench" or "test".
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -10,6 +10,23 @@ install_npm_packages() {
   npm ci --ignore-scripts --include=dev --no-audit --no-fund "$@"
   cp package-lock.json "$stamp"
 }
+
+# A first look needs none of the tests' packages. The lock file still chooses the versions.
+install_for_examples() {
+  local stamp=node_modules/.jwig-installed-for-examples scratch=node_modules/.jwig-scratch
+  cmp -s package-lock.json "$stamp" && return
+  rm -rf node_modules && mkdir -p "$scratch"
+  node scripts/examples-manifest.js >"$scratch/package.json"
+  cp package-lock.json "$scratch"
+  npm install --prefix "$scratch" --ignore-scripts --include=dev --no-audit --no-fund
+  mv "$scratch"/node_modules/{*,.bin} node_modules && rm -rf "$scratch"
+  cp package-lock.json "$stamp"
+}
+
+if [ "${1:-}" = start ]; then
+  if [ -e node_modules/vitest ]; then install_npm_packages; else install_for_examples; fi
+  exit 0
+fi
 
 # The benchmarks' peers ask for a newer Node than they need.
 if [ "${1:-}" = bench ]; then (cd test/bench && install_npm_packages --loglevel=error); fi
