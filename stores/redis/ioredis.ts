@@ -64,12 +64,11 @@ export function ioredisDriver(client: Ioredis): Driver {
       }
     },
 
-    async openLine(slot) {
+    openLine(slot) {
       const master = servers().find(
         ({ options }) => !isCluster || `${options?.host}:${options?.port}` === masterOf(slot),
       );
-      if (!master) throw new Error('CLUSTERDOWN');
-      return lineLike(master);
+      return master ? Promise.resolve(lineLike(master)) : Promise.reject(new Error('CLUSTERDOWN'));
     },
   };
 }
