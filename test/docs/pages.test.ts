@@ -20,7 +20,7 @@ test.each(pages)('the relative links of %s lead somewhere in the package', (page
 });
 
 // The analyser's page quotes code to explain its findings.
-test.each(pages.filter((page) => page !== 'docs/analyzer.md'))('the code blocks of %s can be pasted', (page) => {
+test.each(pages)('the code blocks of %s can be pasted', (page) => {
   expect(faultsInBlocks(read(page))).toEqual([]);
 });
 
