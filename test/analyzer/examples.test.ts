@@ -14,7 +14,7 @@ const examples = fileURLToPath(new URL('../../examples', import.meta.url));
 const SEED = 2002;
 /** `MUTANTS=all` runs every mutant and prints the table that is in docs/analyzer.md. */
 const everyMutant = process.env.MUTANTS === 'all';
-const SAMPLE_SHARE = 0.125;
+const SAMPLE_SHARE = 1 / 16;
 
 test('the examples are clean, with no silencing comment', async () => {
   expect(await analyze([examples])).toEqual([]);

@@ -32,6 +32,15 @@ export async function copyToRepository(folder: string) {
   for (const file of listed.split('\0')) {
     if (file && existsSync(join(root, file))) cpSync(join(root, file), join(folder, file));
   }
+  // npm installs these before it builds, and all but a few are only for tests.
+  const manifest = JSON.parse(read('package.json'));
+  const forBuilding = Object.entries(manifest.devDependencies).filter(([name]) =>
+    /^(tsx|typescript|esbuild)$/.test(name),
+  );
+  writeFileSync(
+    join(folder, 'package.json'),
+    JSON.stringify({ ...manifest, devDependencies: Object.fromEntries(forBuilding) }),
+  );
   const settings = ['user.name=test', 'user.email=test@example.invalid', 'commit.gpgsign=false'];
   await run(folder, 'git', 'init', '--quiet');
   await run(folder, 'git', 'add', '.');

@@ -4,7 +4,7 @@ import { fileURLToPath } from 'node:url';
 
 const folder = fileURLToPath(new URL('..', import.meta.url));
 const needsMoreThanNode = /from '(node:child_process|node:worker_threads|playwright-core)'|\/usr\/share\//;
-const changesItsProcess = /\bvi\.(mock|doMock|resetModules|useFakeTimers|stubGlobal)\(/;
+const changesItsProcess = /\bvi\.(mock|doMock|resetModules|useFakeTimers|stubGlobal|stubEnv)\(/;
 const takesSeconds =
   /\/(analyzer|compatibility|editor|examples|failures|package|property)\/|(cost|large|types|engines|frameworks)\.test/;
 
@@ -19,8 +19,9 @@ function textOf(file, seen = new Set()) {
 
 function kindOf(path) {
   const text = textOf(join(folder, '..', path));
-  if (needsMoreThanNode.test(text) || changesItsProcess.test(text)) return 'isolated';
-  return takesSeconds.test(path) ? 'in-process' : 'quick';
+  // The hook that test/nodes/setup.ts registers when it is loaded would hold for a worker's first file alone.
+  if (changesItsProcess.test(text) || path.startsWith('test/nodes/')) return 'isolated';
+  return needsMoreThanNode.test(text) || takesSeconds.test(path) ? 'slow' : 'quick';
 }
 
 const tests = readdirSync(folder)
@@ -32,8 +33,8 @@ const tests = readdirSync(folder)
   .filter((path) => path.endsWith('.test.ts'))
   .map((path) => path.replaceAll(sep, '/'));
 
-/** Tests that start no other program share their workers, which saves loading jwig again for each file. */
-export const projects = ['isolated', 'in-process', 'quick'].map((name) => ({
+/** Most tests share their workers, which saves loading jwig again for each file. */
+export const projects = ['slow', 'isolated', 'quick'].map((name) => ({
   extends: true,
   test: { name, include: tests.filter((path) => kindOf(path) === name), isolate: name === 'isolated' },
 }));

@@ -30,4 +30,5 @@ export const sharedStores = {
 export async function stopSharedStores() {
   await (await postgres)?.stop();
   await (await cluster)?.stop();
+  postgres = cluster = undefined;
 }
