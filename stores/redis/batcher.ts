@@ -142,8 +142,12 @@ export class Batcher {
       server: this.serverOf(keys[0]!),
       deadline: undefined,
       succeed: (replies) => (mark ? this.#confirm(batch, replies, mark) : answerAll(calls, replies)),
-      fail: (error) =>
-        error instanceof AcrossSlots && !wasSlotted ? this.#split(calls, error) : failAll(calls, error),
+      fail: (error) => {
+        if (error instanceof AcrossSlots && !wasSlotted) return this.#split(calls, error);
+        if (calls.length === 1 || !error.message.includes('TRYAGAIN')) return failAll(calls, error);
+        // In a slot that is being migrated, each call may still find all its own keys on one master.
+        for (const call of calls) this.#send(new Batch().add(call));
+      },
     });
   }
 

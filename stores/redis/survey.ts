@@ -45,7 +45,11 @@ export class Survey {
   async #askServer<Result>(buckets: Bucket[], question: Ask<Result>): Promise<PromiseSettledResult<Result>[]> {
     const { isSlotted } = this.batcher;
     const run = (named: Bucket[], others: Bucket[] = []) =>
-      this.batcher.run(question({ named, neighbours: others.map(({ number }) => number), isProven: this.#isProven }));
+      this.batcher.run({
+        ...question({ named, neighbours: others.map(({ number }) => number), isProven: this.#isProven }),
+        // It speaks for a whole master, so it must not wait with a commit for their slot's migration.
+        alone: others.length > 0,
+      });
     if (performance.now() - this.#refusedAt < WARY_MS) return Promise.allSettled(buckets.map((each) => run([each])));
     const [answer] = await Promise.allSettled([isSlotted ? run(buckets.slice(0, 1), buckets.slice(1)) : run(buckets)]);
     if (answer.status === 'fulfilled') this.#isProven ||= isSlotted && buckets.length > 1;

@@ -129,7 +129,8 @@ describe('Cluster', () => {
       () => store.commitRecords('s', recordChange('r1', 'r2', null)),
     ];
     const during = Promise.allSettled(changes.map((send) => send()));
-    await store.dueThreads(9, 0);
+    // A look starts at a random bucket, and one of these may share its slot with a commit.
+    await Promise.all(Array.from({ length: 100 }, () => store.dueThreads(9, 0)));
     expect(await migration.finish()).toBe(4);
     for (const { value, reason } of await during) expect([true, 'StoreException']).toContain(value ?? reason?.name);
     for (const send of changes) expect(await send()).toBe(true);
