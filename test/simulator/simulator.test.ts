@@ -35,8 +35,7 @@ it('replays a world exactly: after another world, and in a fresh process that tr
 describe('fails without the mend by which', () => {
   it.each(Object.values(mends))('$promise', slow, async ({ mutations, checks, faults }) => {
     const failed = new Set<string>();
-    const stopAt = ({ seed, violations }) => {
-      if (violations.some(({ check }) => checks.includes(check) && !failed.has(check))) console.log('HINT', checks, seed);
+    const stopAt = ({ violations }) => {
       for (const { check } of violations) failed.add(check);
       return checks.every((check) => failed.has(check));
     };

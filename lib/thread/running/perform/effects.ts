@@ -36,8 +36,7 @@ async function runStep(run: Run, step: StepInstruction): Promise<Outcome | void>
   const { crossings } = run.head;
   const key = repeatable && crossings ? digest(`${host.effectKey(op)} ${crossings}`, 32) : host.effectKey(op);
   // Now is the last moment at which old code can be turned away with no harm done.
-  if (type.service.data.declaresFields && !mustFinish(run))
-    await type.service.data.assertWritable().catch(asMismatch);
+  if (type.service.data.declaresFields && !mustFinish(run)) await type.service.data.assertWritable().catch(asMismatch);
   await claimForEffect(run);
 
   let result: unknown;
