@@ -10,9 +10,12 @@ const root = fileURLToPath(new URL('.', import.meta.url));
 const slow =
   /test\/(chaos|cluster|docs|package|nodes|simulator)\/|(browser|examples|two-processes|reference-checkers)\.test/;
 
+const slowest = /(package|simulator)\.test/;
+const rank = ({ moduleId }) => slow.test(moduleId) + slowest.test(moduleId);
+
 class SlowFirst extends BaseSequencer {
   async sort(files) {
-    return (await super.sort(files)).sort((a, b) => slow.test(b.moduleId) - slow.test(a.moduleId));
+    return (await super.sort(files)).sort((a, b) => rank(b) - rank(a));
   }
 }
 

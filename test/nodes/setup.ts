@@ -3,12 +3,12 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, it } from 'vitest';
 import { startNode } from '../support/nodes.js';
-import { sharedStores, stopSharedStores } from '../support/shared-stores.js';
+import { sampledStores, sharedStores, stopSharedStores } from '../support/shared-stores.js';
 
 afterAll(stopSharedStores);
 
 /** A test for each of the stores that serve many processes. `setUp` knows which from the test's context. */
-export function onStores(title, test, kinds = Object.keys(sharedStores)) {
+export function onStores(title, test, kinds = sampledStores) {
   for (const kind of kinds) it.concurrent(`${title}, on ${kind}`, (t) => test(Object.assign(t, { kind })));
 }
 

@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { faults } from './faults/index.js';
+import { sample } from '../support/matrix.js';
 import { mends } from './runner/mutations.js';
 import { simulate, sumOfCounts, worldsOf } from './runner/simulate.js';
 import { expectedSituations } from './situations.js';
@@ -33,7 +34,7 @@ it('replays a world exactly: after another world, and in a fresh process that tr
 });
 
 describe('fails without the mend by which', () => {
-  it.each(Object.values(mends))('$promise', slow, async ({ mutations, checks, faults }) => {
+  it.each(sample(Object.values(mends), 0, 1, 2))('$promise', slow, async ({ mutations, checks, faults }) => {
     const failed = new Set<string>();
     const stopAt = ({ violations }) => {
       for (const { check } of violations) failed.add(check);

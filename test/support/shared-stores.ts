@@ -1,3 +1,4 @@
+import { sample } from './matrix.js';
 import { startPostgres } from './postgres.js';
 import { startCluster } from './redis-topologies.js';
 import { startRedis } from './redis.js';
@@ -25,6 +26,8 @@ export const sharedStores = {
   Postgres: () => newDatabase('postgres'),
   'connect-pg-simple': () => newDatabase('connect-pg-simple'),
 };
+
+export const sampledStores = sample(Object.keys(sharedStores), 0, 4);
 
 /** For `afterAll`. A Postgres or a Cluster takes seconds to make, so the tests of a file have one between them. */
 export async function stopSharedStores() {

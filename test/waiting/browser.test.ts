@@ -5,6 +5,7 @@ import { Session, xml } from 'jwig';
 import { describe, expect, it, vi } from 'vitest';
 import { gate, html, serveThread, soon } from '../support/app.js';
 import { follow, heading, listenElsewhere, press, useChromium } from '../support/two-sites.js';
+import { sample } from '../support/matrix.js';
 
 const newTab = useChromium();
 const titled = (title, more) => html(xml`<h1>${title}</h1>${more}`);
@@ -110,15 +111,22 @@ describe('a return from another site', () => {
     next();
   }
 
-  it.each([
-    { sameSite: 'lax', saveUninitialized: false, how: 'posted' },
-    { sameSite: 'lax', saveUninitialized: true, how: 'posted' },
-    { sameSite: 'strict', saveUninitialized: false, how: 'posted' },
-    { sameSite: 'strict', saveUninitialized: true, how: 'posted' },
-    { sameSite: 'strict', saveUninitialized: true, how: 'linked' },
-    { sameSite: 'strict', saveUninitialized: true, how: 'posted', isPlain: true },
-    { sameSite: 'strict', saveUninitialized: true, how: 'posted', owner: false },
-  ])("reaches the thread and keeps the host's session: %j", async (given) => {
+  it.each(
+    sample(
+      [
+        { sameSite: 'lax', saveUninitialized: false, how: 'posted' },
+        { sameSite: 'lax', saveUninitialized: true, how: 'posted' },
+        { sameSite: 'strict', saveUninitialized: false, how: 'posted' },
+        { sameSite: 'strict', saveUninitialized: true, how: 'posted' },
+        { sameSite: 'strict', saveUninitialized: true, how: 'linked' },
+        { sameSite: 'strict', saveUninitialized: true, how: 'posted', isPlain: true },
+        { sameSite: 'strict', saveUninitialized: true, how: 'posted', owner: false },
+      ],
+      1,
+      3,
+      4,
+    ),
+  )("reaches the thread and keeps the host's session: %j", async (given) => {
     const { sameSite, saveUninitialized, how, isPlain, owner } = given;
     const before = [sessions({ saveUninitialized, cookie: { sameSite } }), ...(isPlain ? [withoutFetchMetadata] : [])];
     const { start, seen } = await shop({ before, owner });

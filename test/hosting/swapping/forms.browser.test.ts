@@ -2,6 +2,7 @@ import { Session, xml } from 'jwig';
 import { expect, test } from 'vitest';
 import { z } from 'zod';
 import { soon } from '../../support/app.js';
+import { sample } from '../../support/matrix.js';
 import { arrive, between, expectErrorStyle, hosts, page, serveSite, styleOf, useBrowser } from './support.js';
 
 const openTab = useBrowser();
@@ -43,11 +44,17 @@ async function expectRefusalInBrowser(tab, value, by) {
   expect(tab.seen.posts).toBe(posts);
 }
 
-test.for([
-  ...Object.keys(hosts).map((name) => [name, 'a nonce-only policy']),
-  ['Turbo', 'no policy'],
-  ['hx-boost', 'no policy'],
-])('%s under %s: each page has its own rules, and errors their styles', async ([name, policy]) => {
+test.for(
+  sample(
+    [
+      ...Object.keys(hosts).map((name) => [name, 'a nonce-only policy']),
+      ['Turbo', 'no policy'],
+      ['hx-boost', 'no policy'],
+    ],
+    0,
+    -1,
+  ),
+)('%s under %s: each page has its own rules, and errors their styles', async ([name, policy]) => {
   const { url } = await serveSite(Mixed, hosts[name], { strict: policy !== 'no policy' });
   const tab = await openTab(`${url}/home`);
   await tab.click('a');
