@@ -58,7 +58,8 @@ export async function startCrashingCluster({ count = 3, replicas = 0 }) {
   return {
     ports: [...masters, ...standbys].map(({ port }) => port),
     settingsVia: ({ ports, natMap }) => ({ nodes: ports.map((port) => ({ host, port })), natMap }),
-    openStore: () => redisStore(cluster.connect()),
+    // A lone node does not know its own address, which a Cluster client asks it for.
+    openStore: () => redisStore(count === 1 ? `redis://${host}:${masters[0].port}` : cluster.connect()),
     readyFor: () => replicas > 0 && allInSync(),
     faults: (run) => ({
       restartRedis: () => restart(masters[Math.floor(run.random() * count)]),
