@@ -8,7 +8,7 @@ import { subjectOf, wordingOf, wordingsFrom } from '../../replay/questions.js';
 import { progressOf } from '../../state/head.js';
 import { catchUp, feedError } from '../recording.js';
 import type { Run } from '../run.js';
-import { bookOf, cutAndKeep, forgetDrafts } from './keeping.js';
+import { bookOf, countByOp, cutAndKeep, forgetDrafts } from './keeping.js';
 
 /** `back` in a session that is not a journey. */
 export async function goBack(run: Run, name: string | undefined): Promise<void> {
@@ -16,8 +16,8 @@ export async function goBack(run: Run, name: string | undefined): Promise<void> 
   const target = findTarget(execution.entries, name);
   if (target === undefined) return refuseToGoBack(run, 'back', name);
   // A name that stands for several pages, as in a loop, does not say which question a page is.
-  const isAskedOnce = ({ pending }: Execution) =>
-    execution.entries.filter(({ op }) => op === (pending as ShowInstruction).op).length === 1;
+  const showings = countByOp(execution.entries);
+  const isAskedOnce = ({ pending }: Execution) => showings.get((pending as ShowInstruction).op) === 1;
   const digestPage = (copy: Execution) => (isAskedOnce(copy) && subjectOf(copy)) || wordingOf(copy);
   const wordings = await run.writer.persist(() => wordingsFrom(execution, target, digestPage));
   const [own] = await cutAndKeep(run, target, wordings);

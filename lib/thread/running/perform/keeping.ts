@@ -1,5 +1,5 @@
 import * as transitions from '../../state/transitions.js';
-import type { EntryFields } from '../../replay/journal.js';
+import type { Entry, EntryFields } from '../../replay/journal.js';
 import type { Shown } from '../../state/head.js';
 import { bookBlob, isBlank, readBook, uploadsInBook, type Book, type Draft } from '../book.js';
 import { cutJournal } from '../recording.js';
@@ -22,12 +22,17 @@ export function clearBook(run: Run): void {
   saveBook(run, { drafts: [], outcomes: [] });
 }
 
+export function countByOp(entries: readonly Entry[]): Map<string | undefined, number> {
+  const counts = new Map<string | undefined, number>();
+  for (const { op } of entries) counts.set(op, (counts.get(op) ?? 0) + 1);
+  return counts;
+}
+
 /** Cuts the journal short, and keeps its answers and the outcomes that must not come about twice. Gives the new drafts. */
 export async function cutAndKeep(run: Run, position: number, wordings?: ReadonlyMap<number, string>): Promise<Draft[]> {
   const { entries, type } = run.execution;
   const book = await bookOf(run);
-  const showings = new Map<string | undefined, number>();
-  for (const { op } of entries) showings.set(op, (showings.get(op) ?? 0) + 1);
+  const showings = countByOp(entries);
 
   const drafts: Draft[] = [];
   const outcomes: Book['outcomes'] = [];
