@@ -24,12 +24,9 @@ function kindOf(path) {
   return needsMoreThanNode.test(text) || takesSeconds.test(path) ? 'slow' : 'quick';
 }
 
-const tests = readdirSync(folder)
-  .flatMap((name) =>
-    name === 'bench'
-      ? []
-      : readdirSync(join(folder, name), { recursive: true }).map((path) => join('test', name, path)),
-  )
+const tests = readdirSync(folder, { withFileTypes: true })
+  .filter((entry) => entry.isDirectory() && entry.name !== 'bench')
+  .flatMap(({ name }) => readdirSync(join(folder, name), { recursive: true }).map((path) => join('test', name, path)))
   .filter((path) => path.endsWith('.test.ts'))
   .map((path) => path.replaceAll(sep, '/'));
 
